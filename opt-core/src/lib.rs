@@ -1,1 +1,42 @@
-//! Nonlinear optimisation.
+//! Nonlinear optimisation written inline, differentiated at compile time and solved with no heap.
+
+#![no_std]
+#![warn(missing_docs)]
+// `!(a <= b)` is how a comparison is made to fail safely on NaN.
+#![allow(clippy::neg_cmp_op_on_partial_ord)]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+// Each module uses only those listed before it.
+mod scalar;
+
+mod linalg;
+
+mod model;
+
+mod engine;
+
+pub mod method;
+
+mod api;
+
+#[doc(hidden)]
+pub mod generated;
+
+pub use api::{Failure, Problem, Solution, Solver, Start, WarmStart};
+pub use engine::{Conflict, Culprit, Reason, Settings};
+pub use model::InputError;
+pub use nalgebra;
+pub use scalar::Scalar;
+
+/// Watching a solve, iteration by iteration.
+pub mod observe {
+    pub use crate::engine::{Detail, Iteration, MatrixView, Observer};
+}
+
+/// What a program needs to write a model, solve it and read the result.
+pub mod prelude {
+    pub use crate::{Failure, Problem, Reason, Solution, Solver, Start};
+    pub use nalgebra::{SMatrix, SVector};
+}

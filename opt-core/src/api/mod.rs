@@ -1,0 +1,65 @@
+//! The types that users hold: problems, solvers and their results.
+
+mod definition;
+mod failure;
+mod placement;
+mod problem;
+mod solution;
+mod solver;
+mod warm_start;
+
+pub use definition::Definition;
+pub use failure::Failure;
+pub use placement::{Boxed, Placement, is_too_large, is_too_large_if_dense};
+pub use problem::Problem;
+pub use solution::Solution;
+pub use solver::{Solver, Start};
+pub use warm_start::WarmStart;
+
+use crate::linalg::Dense;
+use crate::model::Shape;
+
+// The types of a problem `P`, as they appear in public signatures.
+pub type Number<P> = <<P as Definition>::Shape as Shape>::Scalar;
+pub type Vars<P> = <<P as Definition>::Shape as Shape>::Vars;
+pub type Multipliers<P> = <<P as Definition>::Shape as Shape>::Multipliers;
+pub type N<P> = <<P as Definition>::Shape as Shape>::Variables;
+pub type M<P> = <<P as Definition>::Shape as Shape>::Rows;
+pub type VectorN<P> = Dense<Number<P>, N<P>>;
+pub type VectorM<P> = Dense<Number<P>, M<P>>;
+pub type MatrixNxN<P> = Dense<Number<P>, N<P>, N<P>>;
+pub type MatrixMxN<P> = Dense<Number<P>, M<P>, N<P>>;
+
+/// The name on line `index` of a shape's list.
+fn name(names: &'static str, index: usize) -> &'static str {
+    names.lines().nth(index).unwrap_or("?")
+}
+
+/// Derives traits for a struct that is generic in a problem, without asking them of the problem.
+macro_rules! plain_data {
+    ($type:ident { $($field:ident),* }) => {
+        impl<P: $crate::api::Definition> Copy for $type<P> {}
+
+        impl<P: $crate::api::Definition> Clone for $type<P> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        impl<P: $crate::api::Definition> PartialEq for $type<P> {
+            fn eq(&self, other: &Self) -> bool {
+                $(self.$field == other.$field)&&*
+            }
+        }
+    };
+    ($type:ident { $($field:ident),* } with Debug) => {
+        $crate::api::plain_data!($type { $($field),* });
+
+        impl<P: $crate::api::Definition> core::fmt::Debug for $type<P> {
+            fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                formatter.debug_struct(stringify!($type))$(.field(stringify!($field), &self.$field))*.finish()
+            }
+        }
+    };
+}
+pub(crate) use plain_data;

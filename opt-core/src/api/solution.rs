@@ -1,0 +1,134 @@
+//! The result of a solve, and its table.
+
+use core::fmt::{self, Display};
+
+use super::{Definition, Multipliers, Number, Vars, VectorM, VectorN, plain_data};
+use crate::engine::Iterate;
+use crate::linalg::Vector;
+use crate::model::{Bounds, Point, RowVector, Shape, sense};
+use crate::scalar::Real;
+
+/// A point of the problem `P` with its multipliers. It prints as a table.
+///
+/// Multipliers follow `L = f + λ·(lhs − rhs)`, with `f` as written: raising a constraint's
+/// right-hand side, or a bound, by `δ` moves the optimum by `−λδ`.
+#[non_exhaustive]
+pub struct Solution<P: Definition> {
+    /// The variables, by their names.
+    pub vars: Vars<P>,
+    /// The objective as written, also under `max`.
+    pub objective: Number<P>,
+    /// The multipliers of the named constraints.
+    pub multipliers: Multipliers<P>,
+    /// The multiplier of each variable's active bound, or zero.
+    pub bound_multipliers: Vars<P>,
+    /// The largest violation of a constraint.
+    pub violation: Number<P>,
+    /// The largest slope of the Lagrangian.
+    pub stationarity: Number<P>,
+    /// The steps that the method took.
+    pub iterations: usize,
+}
+
+plain_data!(Solution { vars, objective, multipliers, bound_multipliers, violation, stationarity, iterations } with Debug);
+
+impl<P: Definition> Solution<P> {
+    #[inline]
+    pub(super) fn new(point: &Iterate<P::Shape>, bounds: &Bounds<P::Shape>, iterations: usize) -> Self {
+        let (violation, stationarity): (Number<P>, Number<P>) = if point.objective.is_nan() {
+            (Real::NAN, Real::NAN)
+        } else {
+            let slopes: Point<P::Shape> =
+                point.lagrangian_gradient(&point.multipliers) + point.bound_multipliers;
+            (bounds.violation(&point.rows), slopes.max_abs())
+        };
+        Self {
+            vars: P::Shape::to_vars(&point.x),
+            objective: as_written::<P::Shape>(point.objective),
+            multipliers: P::Shape::to_multipliers(&Vector::from_fn(|i| {
+                as_written::<P::Shape>(point.multipliers[i])
+            })),
+            bound_multipliers: P::Shape::to_vars(&Vector::from_fn(|j| {
+                as_written::<P::Shape>(point.bound_multipliers[j])
+            })),
+            violation,
+            stationarity,
+            iterations,
+        }
+    }
+
+    /// All the variables in declaration order, as an `SVector`.
+    #[must_use]
+    pub fn point(&self) -> VectorN<P> {
+        P::Shape::from_vars(&self.vars).to_dense()
+    }
+
+    /// The multipliers of all the rows in order, named or not, as an `SVector`.
+    #[must_use]
+    pub fn row_multipliers(&self) -> VectorM<P> {
+        P::Shape::from_multipliers(&self.multipliers).to_dense()
+    }
+}
+
+/// Undoes the negation under `max`. Adding zero turns -0 into 0.
+#[inline]
+fn as_written<S: Shape>(value: S::Scalar) -> S::Scalar {
+    value * sense::<S>() + Real::ZERO
+}
+
+impl<P: Definition> Display for Solution<P> {
+    /// A precision, as in `{:.3}`, sets the decimals.
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (variables, rows): (&str, &str) = (P::Shape::variable_names(), P::Shape::row_names());
+        let name_width: usize =
+            variables.lines().chain(rows.lines()).map(|name| name.chars().count()).fold(12, usize::max);
+        let decimals: usize = out.precision().unwrap_or(6);
+        let width: usize = decimals + 12;
+        let cell = |value: Number<P>| Cell { value, decimals, width };
+
+        writeln!(out, "{:name_width$}{}", "objective", cell(self.objective))?;
+        writeln!(out, "{:name_width$}{:>width$}", "iterations", self.iterations)?;
+        writeln!(out, "{:name_width$}{:>width$.1e}", "violation", self.violation)?;
+        writeln!(out, "{:name_width$}{:>width$.1e}", "stationarity", self.stationarity)?;
+
+        write!(out, "\n{:name_width$}{:>width$}", "variable", "value")?;
+        if P::Shape::has_bounds() {
+            write!(out, "{:>width$}", "multiplier")?;
+        }
+        let x: Point<P::Shape> = P::Shape::from_vars(&self.vars);
+        let bound_multipliers: Point<P::Shape> = P::Shape::from_vars(&self.bound_multipliers);
+        for (j, name) in x.indices().zip(variables.lines()) {
+            write!(out, "\n{name:name_width$}{}", cell(x[j]))?;
+            if bound_multipliers[j] != Real::ZERO {
+                write!(out, "{}", cell(bound_multipliers[j]))?;
+            }
+        }
+
+        let multipliers: RowVector<P::Shape> = P::Shape::from_multipliers(&self.multipliers);
+        if !multipliers.indices().is_empty() {
+            write!(out, "\n\n{:name_width$}{:>width$}", "constraint", "multiplier")?;
+        }
+        for (i, name) in multipliers.indices().zip(rows.lines()) {
+            write!(out, "\n{name:name_width$}{}", cell(multipliers[i]))?;
+        }
+        Ok(())
+    }
+}
+
+/// A number in a column, with an exponent only where fixed decimals would hide it.
+struct Cell<T> {
+    value: T,
+    decimals: usize,
+    width: usize,
+}
+
+impl<T: Real> Display for Cell<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { value, decimals, width } = *self;
+        if value == T::ZERO || (T::of(1e-3)..T::of(1e8)).contains(&value.abs()) {
+            write!(out, "{value:>width$.decimals$}")
+        } else {
+            write!(out, "{value:>width$.decimals$e}")
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The reusable solver.
+
+use core::fmt::{self, Debug};
+
+use super::placement::Slot;
+use super::{Definition, Failure, Number, Placement, Solution, VectorN, WarmStart};
+use crate::engine::{Algorithm, Limits, Method, Observer, Origin, Reason, Settings, State, Unobserved};
+use crate::linalg::Vector;
+use crate::model::{Shape, sense};
+
+/// Where a solve of `P` begins.
+#[non_exhaustive]
+pub enum Start<'a, P: Definition> {
+    /// At the model's `start` clause.
+    Model,
+    /// At this `SVector` of all the variables.
+    Point(&'a VectorN<P>),
+    /// At the solver's [`WarmStart`], or at the model's start if it has none.
+    Warm,
+}
+
+/// Stands for the method in a problem's `#[method(…)]`, with the options given there.
+#[derive(Clone, Copy, Debug)]
+pub struct Declared;
+
+/// Where a solver gets its method from.
+pub trait Choice<P: Definition> {
+    type Method: Algorithm<P::Shape>;
+    type Placement: Placement;
+
+    fn method(&self, declared: P::Method) -> Self::Method;
+}
+
+impl<P: Definition> Choice<P> for Declared {
+    type Method = P::Method;
+    type Placement = P::Placement;
+
+    #[inline]
+    fn method(&self, declared: P::Method) -> P::Method {
+        declared
+    }
+}
+
+impl<P: Definition, A: Method + Algorithm<P::Shape>> Choice<P> for A {
+    type Method = A;
+    type Placement = P::DensePlacement;
+
+    #[inline]
+    fn method(&self, _: P::Method) -> A {
+        *self
+    }
+}
+
+type StateOf<P, C> = State<<P as Definition>::Shape, <C as Choice<P>>::Method>;
+
+/// A workspace and options for solving problems of type `P` again and again.
+///
+/// It borrows nothing, and [`new`](Self::new) is `const`, so it can live in a `static`. For a
+/// problem with a lifetime, name it with `'static`: a `Solver<Fit<'static>>` solves any `Fit`.
+///
+/// With the `std` feature, a workspace too large for a stack is allocated once, by the first solve.
+pub struct Solver<P: Definition, C: Choice<P> = Declared> {
+    /// The method and its own options, if chosen by [`with_method`](Self::with_method).
+    pub method: C,
+    /// The tolerances and the iteration budget.
+    pub settings: Settings<Number<P>>,
+    state: <C::Placement as Placement>::Slot<StateOf<P, C>>,
+}
+
+impl<P: Definition> Solver<P> {
+    /// A solver that uses the problem's `#[method(…)]`.
+    #[inline]
+    #[must_use]
+    pub const fn new() -> Self {
+        Self::with_method(Declared)
+    }
+}
+
+impl<P: Definition> Default for Solver<P> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<P: Definition, C: Choice<P>> Solver<P, C> {
+    /// The size of the workspace in bytes.
+    pub const WORKSPACE_BYTES: usize = size_of::<StateOf<P, C>>();
+
+    /// A solver that uses one of [`method`](crate::method)'s types instead of the declared one.
+    #[inline]
+    #[must_use]
+    pub const fn with_method(method: C) -> Self {
+        Self { method, settings: Settings::new(), state: bytemuck::zeroed() }
+    }
+
+    /// Solves from the model's start.
+    ///
+    /// # Errors
+    /// A [`Failure`] whenever no point passed the optimality test.
+    #[inline]
+    pub fn solve<Q>(&mut self, problem: &Q) -> Result<Solution<P>, Failure<P>>
+    where
+        Q: Definition<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+    {
+        self.solve_from(problem, Start::Model)
+    }
+
+    /// Solves from another point, or warm from the last result.
+    ///
+    /// # Errors
+    /// A [`Failure`] whenever no point passed the optimality test.
+    #[inline]
+    pub fn solve_from<Q>(&mut self, problem: &Q, start: Start<'_, P>) -> Result<Solution<P>, Failure<P>>
+    where
+        Q: Definition<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+    {
+        self.solve_observed(problem, start, &mut Unobserved)
+    }
+
+    /// Solves, and shows each iteration to `observer`.
+    ///
+    /// # Errors
+    /// A [`Failure`] whenever no point passed the optimality test, or the observer stopped the solve.
+    #[inline]
+    pub fn solve_observed<Q>(
+        &mut self,
+        problem: &Q,
+        start: Start<'_, P>,
+        observer: &mut impl Observer<Number<P>>,
+    ) -> Result<Solution<P>, Failure<P>>
+    where
+        Q: Definition<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+    {
+        let method: C::Method = self.method.method(problem.declared_method());
+        let limits: Limits<Number<P>> =
+            method.limits().overridden_by(&problem.declared_settings()).overridden_by(&self.settings);
+        let origin: Origin<P::Shape> = match start {
+            Start::Model => Origin::Model,
+            Start::Point(x) => Origin::Point(Vector::from_dense(x)),
+            Start::Warm => Origin::Warm,
+        };
+        let state: &mut StateOf<P, C> = self.state.get_or_create();
+        let outcome: Result<(), Reason> = match problem.bind() {
+            Ok(model) => state.solve(&method, limits, &model, &origin, observer),
+            Err(error) => {
+                state.clear_result();
+                Err(error.into())
+            }
+        };
+        let last: Solution<P> = Solution::new(&state.point, &state.bounds, state.iterations);
+        match outcome {
+            Ok(()) => Ok(last),
+            Err(reason) => Err(Failure { reason, last }),
+        }
+    }
+
+    /// Where [`Start::Warm`] would begin: the last solution, or the last iterate of a solve that
+    /// ran out of iterations or was stopped. There is none after a solve that went astray.
+    #[must_use]
+    pub fn warm_start(&self) -> Option<WarmStart<P>> {
+        let resume = &self.state.get()?.resume;
+        resume.is_set.then(|| WarmStart {
+            vars: P::Shape::to_vars(&resume.x),
+            multipliers: P::Shape::to_multipliers(&(resume.multipliers * sense::<P::Shape>())),
+            bound_multipliers: P::Shape::to_vars(&(resume.bound_multipliers * sense::<P::Shape>())),
+        })
+    }
+
+    /// Sets where [`Start::Warm`] begins.
+    pub fn set_warm_start(&mut self, start: &WarmStart<P>) {
+        let resume = &mut self.state.get_or_create().resume;
+        resume.is_set = true;
+        resume.x = P::Shape::from_vars(&start.vars);
+        resume.multipliers = P::Shape::from_multipliers(&start.multipliers) * sense::<P::Shape>();
+        resume.bound_multipliers = P::Shape::from_vars(&start.bound_multipliers) * sense::<P::Shape>();
+    }
+}
+
+impl<P: Definition, C: Choice<P> + Debug> Debug for Solver<P, C> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Solver")
+            .field("method", &self.method)
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<P: Definition> Copy for Start<'_, P> {}
+
+impl<P: Definition> Clone for Start<'_, P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P: Definition> Debug for Start<'_, P> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Model => out.write_str("Model"),
+            Self::Point(x) => out.debug_tuple("Point").field(x).finish(),
+            Self::Warm => out.write_str("Warm"),
+        }
+    }
+}

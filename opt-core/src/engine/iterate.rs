@@ -1,0 +1,71 @@
+//! A primal-dual point with the model's values there.
+
+use bytemuck::Zeroable;
+
+use super::Culprit;
+use crate::model::{Bounds, Hessian, Jacobian, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// Multipliers follow `L = f + multipliers·c + bound_multipliers·x` for the minimised `f`: positive
+/// where an upper limit is active, negative where a lower one is.
+#[derive(Clone, Copy, Zeroable)]
+#[zeroable(bound = "")]
+pub struct Iterate<S: Shape> {
+    pub x: Point<S>,
+    pub multipliers: RowVector<S>,
+    /// Derived when a solve ends. A method need not keep them, but may read them on a warm start.
+    pub bound_multipliers: Point<S>,
+    pub objective: S::Scalar,
+    pub rows: RowVector<S>,
+    pub gradient: Point<S>,
+    pub jacobian: Jacobian<S>,
+    /// Scratch space, shared by the method and the optimality test.
+    pub hessian: Hessian<S>,
+}
+
+impl<S: Shape> Iterate<S> {
+    /// Brings the values and slopes up to date with `x`, and says whether they are all finite.
+    #[inline]
+    pub fn evaluate(&mut self, model: &impl Model<S>) -> bool {
+        self.objective = model.slopes(&self.x, &mut self.rows, &mut self.gradient, &mut self.jacobian);
+        self.objective.is_finite()
+            & self.gradient.is_finite()
+            & self.rows.is_finite()
+            & self.jacobian.values.is_finite()
+    }
+
+    /// The function to blame when [`evaluate`](Self::evaluate) says no.
+    #[cold]
+    pub fn culprit(&self) -> Culprit {
+        if !self.objective.is_finite() {
+            return Culprit::Objective;
+        }
+        let mut row: Option<usize> = self.rows.indices().find(|&i| !self.rows[i].is_finite());
+        self.jacobian.for_each(|i, _, slope| {
+            if !slope.is_finite() {
+                row = row.or(Some(i));
+            }
+        });
+        row.map_or(Culprit::Objective, Culprit::Row)
+    }
+
+    /// `∇f + Jᵀ multipliers`.
+    #[inline]
+    pub fn lagrangian_gradient(&self, multipliers: &RowVector<S>) -> Point<S> {
+        let mut gradient: Point<S> = self.gradient;
+        self.jacobian.add_transposed_times(multipliers, &mut gradient);
+        gradient
+    }
+
+    /// The multipliers of the bounds that `x` is on, and the largest slope that they leave.
+    #[inline]
+    pub fn balance(&self, bounds: &Bounds<S>) -> (Point<S>, S::Scalar) {
+        let zero: S::Scalar = Real::ZERO;
+        let slopes: Point<S> = self.lagrangian_gradient(&self.multipliers);
+        let multipliers: Point<S> = Point::<S>::from_fn(|j| {
+            let bound: S::Scalar = if slopes[j] > zero { bounds.lower[j] } else { bounds.upper[j] };
+            if self.x[j] == bound { -slopes[j] } else { zero }
+        });
+        (multipliers, (slopes + multipliers).max_abs())
+    }
+}

@@ -1,0 +1,184 @@
+//! The one test that grants `Ok`.
+//!
+//! A point must pass twice: in the user's own units, and relative to the sizes of the terms
+//! involved, so that a model in tiny units is not solved by being tiny.
+
+use super::{Iterate, Limits};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, Form, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// Proof that a point passed the test. Only this module can make one.
+#[derive(Debug)]
+#[must_use]
+pub struct Optimal(());
+
+/// Whether an error that rounding explains is excused, although it is above the tolerance.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rounding {
+    Counted,
+    Excused,
+}
+
+pub struct Test<'a, S: Shape> {
+    pub bounds: &'a Bounds<S>,
+    pub limits: Limits<S::Scalar>,
+    /// The largest objective seen, up to 1: the unit of an objective whose optimum is near 0.
+    pub objective_unit: S::Scalar,
+    pub rounding: Rounding,
+}
+
+impl<S: Shape> Test<'_, S> {
+    /// Judges an evaluated point and its multipliers. On success it leaves them cleaned: zero
+    /// where nothing is active.
+    #[inline]
+    pub fn judge(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
+        if self.rounding == Rounding::Counted && self.fails_at_a_glance(point) {
+            return None;
+        }
+        self.judge_in_full(model, point)
+    }
+
+    /// Rejects most iterates cheaply.
+    #[inline]
+    fn fails_at_a_glance(&self, point: &Iterate<S>) -> bool {
+        if point.rows.indices().is_empty() {
+            let allowed: S::Scalar = self.absolute_tolerance(point);
+            let mut fails: bool = false;
+            for j in point.x.indices() {
+                fails |= point.gradient[j].abs() > allowed && !self.bound_holds(point, j, point.gradient[j]);
+            }
+            return fails;
+        }
+        self.bounds.violation(&point.rows) > self.limits.feasibility_tolerance
+    }
+
+    fn judge_in_full(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
+        let sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs().max(Real::ONE));
+        let row_noise: RowVector<S> = point.jacobian.reach(&point.x) * Real::NOISE;
+        if !(self.is_defined(point) && self.is_feasible(point, &sizes, &row_noise)) {
+            return None;
+        }
+        let multipliers: RowVector<S> = self.active_multipliers(point, &row_noise);
+        let slopes: Point<S> = point.lagrangian_gradient(&multipliers);
+        let bound_multipliers: Point<S> =
+            Vector::from_fn(|j| if self.bound_holds(point, j, slopes[j]) { -slopes[j] } else { Real::ZERO });
+        if !self.is_stationary(model, point, &multipliers, &(slopes + bound_multipliers), &sizes) {
+            return None;
+        }
+        point.multipliers = multipliers;
+        point.bound_multipliers = bound_multipliers;
+        Some(Optimal(()))
+    }
+
+    fn is_defined(&self, point: &Iterate<S>) -> bool {
+        let mut inside: bool = true;
+        for j in point.x.indices() {
+            inside &= self.bounds.lower[j] <= point.x[j] && point.x[j] <= self.bounds.upper[j];
+        }
+        inside & point.x.is_finite() & point.objective.is_finite() & point.gradient.is_finite()
+    }
+
+    fn is_feasible(&self, point: &Iterate<S>, sizes: &Point<S>, row_noise: &RowVector<S>) -> bool {
+        let reach: RowVector<S> = point.jacobian.reach(sizes);
+        let mut feasible: bool = true;
+        for i in point.rows.indices() {
+            let mut allowed: S::Scalar = self.limits.feasibility_tolerance * reach[i].min(Real::ONE);
+            if self.rounding == Rounding::Excused {
+                allowed = allowed.max(row_noise[i]);
+            }
+            feasible &= self.bounds.row_violation(i, point.rows[i]) <= allowed;
+        }
+        feasible
+    }
+
+    /// The method's multipliers, without those whose sign points to a limit that is not active.
+    fn active_multipliers(&self, point: &Iterate<S>, row_noise: &RowVector<S>) -> RowVector<S> {
+        Vector::from_fn(|i| {
+            let multiplier: S::Scalar = point.multipliers[i];
+            let slack: S::Scalar = if multiplier > Real::ZERO {
+                self.bounds.row_upper[i] - point.rows[i]
+            } else {
+                point.rows[i] - self.bounds.row_lower[i]
+            };
+            let active: bool = self.bounds.is_equality(i)
+                || slack <= row_noise[i]
+                || self.is_active(point, slack, multiplier);
+            if active && S::objective_form() != Form::Constant { multiplier } else { Real::ZERO }
+        })
+    }
+
+    /// Whether a bound stops variable `j` from going down `slope`.
+    #[inline]
+    fn bound_holds(&self, point: &Iterate<S>, j: usize, slope: S::Scalar) -> bool {
+        let x: S::Scalar = point.x[j];
+        let slack: S::Scalar =
+            if slope > Real::ZERO { x - self.bounds.lower[j] } else { self.bounds.upper[j] - x };
+        S::has_bounds() && (slack <= S::Scalar::NOISE * x.abs() || self.is_active(point, slack, slope))
+    }
+
+    /// A limit is active if it is near, and going all the way to it would gain nothing.
+    #[inline]
+    fn is_active(&self, point: &Iterate<S>, slack: S::Scalar, multiplier: S::Scalar) -> bool {
+        slack <= S::Scalar::of(100.0) * self.limits.feasibility_tolerance
+            && slack * multiplier.abs()
+                <= self.limits.tolerance * point.objective.abs().max(self.objective_unit)
+    }
+
+    #[inline]
+    fn absolute_tolerance(&self, point: &Iterate<S>) -> S::Scalar {
+        self.limits.tolerance * point.gradient.max_abs().max(Real::ONE)
+    }
+
+    /// Each residual must be small in the user's units. It must also be small beside the terms that
+    /// cancel in it, or beside the change of slope over the variable's size, or be lost in rounding.
+    fn is_stationary(
+        &self,
+        model: &impl Model<S>,
+        point: &mut Iterate<S>,
+        multipliers: &RowVector<S>,
+        residuals: &Point<S>,
+        sizes: &Point<S>,
+    ) -> bool {
+        let (tolerance, noise): (S::Scalar, S::Scalar) = (self.limits.tolerance, Real::NOISE);
+        let absolute: S::Scalar = self.absolute_tolerance(point);
+        if !residuals.is_finite() || (self.rounding == Rounding::Counted && residuals.max_abs() > absolute) {
+            return false;
+        }
+        let mut terms: Point<S> = Vector::from_fn(|j| point.gradient[j].abs());
+        point.jacobian.for_each(|i, j, slope| terms[j] += (slope * multipliers[i]).abs());
+        let mut largest_effect: S::Scalar = self.objective_unit;
+        for j in terms.indices() {
+            largest_effect = largest_effect.max(terms[j] * point.x[j].abs());
+        }
+        let negligible: S::Scalar = noise.max(tolerance * tolerance) * largest_effect;
+        let mut allowed: Point<S> =
+            Vector::from_fn(|j| (tolerance * terms[j]).max(negligible / sizes[j]).min(absolute));
+        if within(residuals, &allowed) {
+            return true;
+        }
+
+        model.curvature(&point.x, Real::ONE, multipliers, &mut point.hessian);
+        point.hessian.drop_non_finite();
+        let reach: Point<S> = point.hessian.reach(sizes);
+        for j in allowed.indices() {
+            allowed[j] = allowed[j].max(tolerance * reach[j]).min(absolute);
+        }
+        if self.rounding == Rounding::Excused {
+            let reach: Point<S> = point.hessian.reach(&point.x);
+            for j in allowed.indices() {
+                allowed[j] = allowed[j].max(noise * (terms[j] + reach[j]));
+            }
+        }
+        within(residuals, &allowed)
+    }
+}
+
+#[inline]
+fn within<T: Real, D: Dim>(errors: &Vector<T, D>, allowed: &Vector<T, D>) -> bool {
+    let mut within: bool = true;
+    for j in errors.indices() {
+        within &= errors[j].abs() <= allowed[j];
+    }
+    within
+}

@@ -1,0 +1,61 @@
+//! The options that all methods have.
+
+use crate::model::InputError;
+use crate::scalar::Real;
+
+/// The options that all methods have. One left at `None` takes its value from `#[method(…)]`, or
+/// else the method's default.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Settings<T = f64> {
+    /// How stationary a solution must be. Most methods default to 1e-8, or 1e-4 in `f32`.
+    pub tolerance: Option<T>,
+    /// How much a solution may violate a constraint. The default is 1e-8, or 1e-4 in `f32`.
+    pub feasibility_tolerance: Option<T>,
+    /// The iterations after which a solve ends with the best point so far.
+    pub max_iterations: Option<usize>,
+}
+
+impl<T> Settings<T> {
+    /// Sets nothing.
+    #[must_use]
+    pub const fn new() -> Self {
+        Self { tolerance: None, feasibility_tolerance: None, max_iterations: None }
+    }
+}
+
+/// [`Settings`] with every value decided.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits<T> {
+    pub tolerance: T,
+    pub feasibility_tolerance: T,
+    pub max_iterations: usize,
+}
+
+impl<T: Real> Limits<T> {
+    #[inline]
+    pub fn standard() -> Self {
+        Self { tolerance: T::TOLERANCE, feasibility_tolerance: T::TOLERANCE, max_iterations: 1000 }
+    }
+
+    #[inline]
+    #[must_use]
+    pub fn overridden_by(self, settings: &Settings<T>) -> Self {
+        Self {
+            tolerance: settings.tolerance.unwrap_or(self.tolerance),
+            feasibility_tolerance: settings.feasibility_tolerance.unwrap_or(self.feasibility_tolerance),
+            max_iterations: settings.max_iterations.unwrap_or(self.max_iterations),
+        }
+    }
+
+    #[inline]
+    pub fn check(&self) -> Result<(), InputError> {
+        let is_fraction = |value: T| value > T::ZERO && value < T::ONE;
+        InputError::unless(is_fraction(self.tolerance), "tolerance", "between 0 and 1")?;
+        InputError::unless(
+            is_fraction(self.feasibility_tolerance),
+            "feasibility_tolerance",
+            "between 0 and 1",
+        )
+    }
+}

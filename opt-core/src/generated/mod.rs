@@ -1,0 +1,19 @@
+//! What the code that `problem!` generates refers to. None of it is public interface.
+
+pub use bytemuck::Zeroable;
+
+pub use crate::api::{Boxed, Definition, is_too_large, is_too_large_if_dense};
+pub use crate::engine::Algorithm;
+pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
+pub use crate::model::{
+    Bounds, Form, Hessian, Jacobian, KktPattern, Model, Parametric, Partial, Point, Residual, RowVector,
+    Shape, class,
+};
+pub use crate::scalar::Real;
+pub use crate::{__placement as placement, __sizes as sizes};
+
+/// The elements that an array of length `len` is stored in.
+#[must_use]
+pub const fn room(len: usize) -> usize {
+    if len == 0 { 1 } else { len }
+}

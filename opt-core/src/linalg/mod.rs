@@ -1,0 +1,12 @@
+//! Fixed-size storage and the factorisations built on it.
+//!
+//! The solvers use these types, not nalgebra's, because they are sized by associated types, can be
+//! indexed with no panic, and cost far less to compile for each model.
+
+mod array;
+mod dim;
+mod vector;
+
+pub use array::{Array, Element};
+pub use dim::{Const, Dense, DenseMatrix, Dim};
+pub use vector::{Matrix, Vector};

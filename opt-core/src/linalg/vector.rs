@@ -1,0 +1,164 @@
+//! Arithmetic on vectors and on matrices stored by rows.
+
+use core::ops::{Add, Mul, Neg, Sub};
+
+use super::{Array, Dense, DenseMatrix, Dim};
+use crate::scalar::Real;
+
+pub type Vector<T, D> = Array<T, D>;
+
+/// `R` rows of length `C`, indexed as `matrix[row][column]`.
+pub type Matrix<T, R, C> = Array<Vector<T, C>, R>;
+
+impl<T: Real, D: Dim> Vector<T, D> {
+    #[inline(always)]
+    pub fn from_dense(vector: &Dense<T, D>) -> Self {
+        Self::from_slice(vector.entries())
+    }
+
+    #[inline(always)]
+    pub fn to_dense(&self) -> Dense<T, D> {
+        let mut vector: Dense<T, D> = DenseMatrix::filled(T::ZERO);
+        self.copy_to(vector.entries_mut());
+        vector
+    }
+
+    #[inline]
+    pub fn dot(&self, other: &Self) -> T {
+        // Adding to -0 is exact, so the first addition compiles to nothing.
+        let start: T = -T::ZERO;
+        if D::len() < 8 {
+            let mut sum: T = start;
+            for i in 0..D::len() {
+                sum += self[i] * other[i];
+            }
+            return sum;
+        }
+        // Four running sums let the compiler use vector instructions.
+        let mut sums: [T; 4] = [start; 4];
+        for block in 0..D::len() / 4 {
+            let i: usize = 4 * block;
+            sums[0] += self[i] * other[i];
+            sums[1] += self[i + 1] * other[i + 1];
+            sums[2] += self[i + 2] * other[i + 2];
+            sums[3] += self[i + 3] * other[i + 3];
+        }
+        let mut sum: T = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        for i in D::len() / 4 * 4..D::len() {
+            sum += self[i] * other[i];
+        }
+        sum
+    }
+
+    /// `self += factor * other`.
+    #[inline]
+    pub fn add_scaled(&mut self, factor: T, other: &Self) {
+        for i in 0..D::len() {
+            self[i] += factor * other[i];
+        }
+    }
+
+    #[inline]
+    pub fn norm(&self) -> T {
+        self.dot(self).sqrt()
+    }
+
+    /// The largest magnitude, ignoring NaN.
+    #[inline]
+    pub fn max_abs(&self) -> T {
+        let mut largest: T = T::ZERO;
+        for i in 0..D::len() {
+            largest = largest.max(self[i].abs());
+        }
+        largest
+    }
+
+    #[inline]
+    pub fn is_finite(&self) -> bool {
+        let mut finite: bool = true;
+        for i in 0..D::len() {
+            finite &= self[i].abs() < T::INFINITY;
+        }
+        finite
+    }
+}
+
+impl<T: Real, D: Dim> Add for Vector<T, D> {
+    type Output = Self;
+
+    #[inline]
+    fn add(mut self, other: Self) -> Self {
+        self.add_scaled(T::ONE, &other);
+        self
+    }
+}
+
+impl<T: Real, D: Dim> Sub for Vector<T, D> {
+    type Output = Self;
+
+    #[inline]
+    fn sub(mut self, other: Self) -> Self {
+        self.add_scaled(-T::ONE, &other);
+        self
+    }
+}
+
+impl<T: Real, D: Dim> Mul<T> for Vector<T, D> {
+    type Output = Self;
+
+    #[inline]
+    fn mul(mut self, factor: T) -> Self {
+        for i in 0..D::len() {
+            self[i] *= factor;
+        }
+        self
+    }
+}
+
+impl<T: Real, D: Dim> Neg for Vector<T, D> {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        self * -T::ONE
+    }
+}
+
+// A matrix can be too large for the stack, so none of these makes or returns one.
+impl<T: Real, R: Dim, C: Dim> Matrix<T, R, C> {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.fill(Vector::zeros());
+    }
+
+    /// Makes this `value` times the identity.
+    #[inline]
+    pub fn set_diagonal(&mut self, value: T) {
+        self.clear();
+        for i in 0..R::len().min(C::len()) {
+            self[i][i] = value;
+        }
+    }
+
+    #[inline]
+    pub fn times(&self, vector: &Vector<T, C>) -> Vector<T, R> {
+        Vector::from_fn(|i| self[i].dot(vector))
+    }
+
+    #[inline]
+    pub fn transposed_times(&self, vector: &Vector<T, R>) -> Vector<T, C> {
+        let mut product: Vector<T, C> = Vector::zeros();
+        for i in 0..R::len() {
+            product.add_scaled(vector[i], &self[i]);
+        }
+        product
+    }
+
+    /// `self += factor * left * rightᵀ`.
+    #[inline]
+    pub fn add_outer(&mut self, factor: T, left: &Vector<T, R>, right: &Vector<T, C>) {
+        for i in 0..R::len() {
+            self[i].add_scaled(factor * left[i], right);
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The methods. Each type holds one method's options.
+
+mod auto;
+
+pub use crate::engine::Method;
+pub use auto::Auto;

@@ -1,0 +1,76 @@
+//! The ranges of the variables and of the rows.
+
+use bytemuck::Zeroable;
+
+use super::{InputError, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// A missing bound is infinite, and an equality has equal bounds.
+#[derive(Clone, Copy, Zeroable)]
+#[zeroable(bound = "")]
+pub struct Bounds<S: Shape> {
+    pub lower: Point<S>,
+    pub upper: Point<S>,
+    pub row_lower: RowVector<S>,
+    pub row_upper: RowVector<S>,
+}
+
+impl<S: Shape> Bounds<S> {
+    /// Reads the model's bounds, and checks that each range holds a number.
+    #[inline]
+    pub fn load(&mut self, model: &impl Model<S>) -> Result<(), InputError> {
+        let infinity: S::Scalar = Real::INFINITY;
+        self.lower.fill(-infinity);
+        self.upper.fill(infinity);
+        self.row_lower.fill(-infinity);
+        self.row_upper.fill(infinity);
+        model.bounds(self);
+        for variable in self.lower.indices() {
+            if is_empty(self.lower[variable], self.upper[variable]) {
+                return Err(InputError::CrossedBounds { variable });
+            }
+        }
+        for row in self.row_lower.indices() {
+            if is_empty(self.row_lower[row], self.row_upper[row]) {
+                return Err(InputError::CrossedRange { row });
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves `x` to the nearest point inside the bounds.
+    #[inline]
+    pub fn project(&self, x: &mut Point<S>) {
+        if S::has_bounds() {
+            for j in x.indices() {
+                x[j] = x[j].clamp(self.lower[j], self.upper[j]);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn is_equality(&self, row: usize) -> bool {
+        self.row_lower[row] == self.row_upper[row]
+    }
+
+    /// How far `value` lies outside the range of `row`; NaN if it is NaN.
+    #[inline]
+    pub fn row_violation(&self, row: usize, value: S::Scalar) -> S::Scalar {
+        (value - value.clamp(self.row_lower[row], self.row_upper[row])).abs()
+    }
+
+    /// The largest violation of a row; infinite if one is not finite.
+    #[inline]
+    pub fn violation(&self, rows: &RowVector<S>) -> S::Scalar {
+        let mut largest: S::Scalar = Real::ZERO;
+        for row in rows.indices() {
+            largest = largest.max(self.row_violation(row, rows[row]));
+        }
+        if rows.is_finite() { largest } else { Real::INFINITY }
+    }
+}
+
+#[inline]
+fn is_empty<T: Real>(lower: T, upper: T) -> bool {
+    !(lower <= upper && lower < T::INFINITY && upper > -T::INFINITY)
+}

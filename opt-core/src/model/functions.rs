@@ -1,0 +1,51 @@
+//! The functions of a model whose parameters have their values.
+
+use super::{Bounds, Hessian, Jacobian, Point, RowVector, Shape};
+
+/// Minimise `f(x)` with `x` and the rows `c(x)` inside their [`Bounds`].
+///
+/// Under `max`, `f` is the negative of what the user wrote. A row is `lhs - rhs` with bounds of zero
+/// or infinity, or the middle of a range. Outputs arrive holding anything, and leave fully written.
+/// For a generated shape, the field `.0` of a vector is a plain array of `max(len, 1)` numbers.
+pub trait Model<S: Shape> {
+    /// Tightens `bounds`, which arrives infinite.
+    fn bounds(&self, bounds: &mut Bounds<S>);
+
+    /// Writes the starts that are given into `x`, which arrives zero.
+    fn start(&self, x: &mut Point<S>);
+
+    /// Returns `f` and writes `c`.
+    fn values(&self, x: &Point<S>, rows: &mut RowVector<S>) -> S::Scalar;
+
+    /// Returns `f` and writes `c`, exactly as `values` does, with their first derivatives.
+    fn slopes(
+        &self,
+        x: &Point<S>,
+        rows: &mut RowVector<S>,
+        gradient: &mut Point<S>,
+        jacobian: &mut Jacobian<S>,
+    ) -> S::Scalar;
+
+    /// Writes `weight ∇²f + Σ multipliers[i] ∇²cᵢ`. A zero factor hides a non-finite term.
+    fn curvature(
+        &self,
+        x: &Point<S>,
+        weight: S::Scalar,
+        multipliers: &RowVector<S>,
+        hessian: &mut Hessian<S>,
+    );
+
+    /// Visits the terms of `f = Σ weight value² + constant`, if the shape says that it is such a sum.
+    fn residuals(&self, _x: &Point<S>, _visit: &mut impl FnMut(Residual<'_, S::Scalar>)) {}
+}
+
+/// One term of a sum of squares, with its gradient in sparse form.
+#[derive(Clone, Copy, Debug)]
+pub struct Residual<'a, T> {
+    /// Free of the variables. It can come from data, and so be negative.
+    pub weight: T,
+    pub value: T,
+    /// The distinct variables that `value` depends on, in any order.
+    pub variables: &'a [u16],
+    pub slopes: &'a [T],
+}

@@ -1,0 +1,28 @@
+//! What a solver knows of a model. `problem!` generates the implementations.
+
+mod bounds;
+mod functions;
+mod input_error;
+mod kkt_pattern;
+mod parametric;
+mod shape;
+mod sparse;
+
+pub use bounds::Bounds;
+pub use functions::{Model, Residual};
+pub use input_error::InputError;
+pub use kkt_pattern::KktPattern;
+pub use parametric::{Parametric, Partial};
+pub use shape::{Form, Shape, class, sense};
+pub use sparse::{Hessian, Jacobian};
+
+use crate::linalg::{Matrix, Vector};
+
+/// One number for each variable.
+pub type Point<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Variables>;
+/// One number for each constraint row.
+pub type RowVector<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Rows>;
+/// A dense matrix of variables by variables.
+pub type Square<S> = Matrix<<S as Shape>::Scalar, <S as Shape>::Variables, <S as Shape>::Variables>;
+/// A dense matrix of rows by variables.
+pub type RowMatrix<S> = Matrix<<S as Shape>::Scalar, <S as Shape>::Rows, <S as Shape>::Variables>;

@@ -1,0 +1,105 @@
+//! All that is known of a model at compile time.
+
+use core::fmt::Debug;
+
+use super::{KktPattern, Point, RowVector};
+use crate::linalg::{Dim, Element};
+use crate::scalar::{Real, Scalar};
+
+/// The sizes, structure and names of a model, on a marker type.
+///
+/// The functions return constants and are `#[inline]`, so a branch on one costs nothing.
+pub trait Shape: Element {
+    type Scalar: Scalar;
+
+    // `sizes!` writes these seven.
+    type Variables: Dim;
+    type Rows: Dim;
+    /// Variables plus rows.
+    type Joint: Dim;
+    /// Variables plus one.
+    type Extended: Dim;
+    type JacobianEntries: Dim;
+    type HessianEntries: Dim;
+    /// The numbers that the sparse factor of [`kkt_pattern`](Self::kkt_pattern) holds.
+    type FactorEntries: Dim;
+
+    /// One of [`class`], from which `auto` chooses.
+    type Class;
+    /// The struct with a field for each variable.
+    type Vars: Copy + Debug + PartialEq + Send + Sync + 'static;
+    /// The struct with a field for each named constraint, and a hidden one for the other rows.
+    type Multipliers: Copy + Debug + PartialEq + Send + Sync + 'static;
+
+    /// Whether the user wrote `max`. A [`Model`](super::Model) then minimises the negative.
+    fn maximises() -> bool;
+    fn objective_form() -> Form;
+    /// Whether [`Model::residuals`](super::Model::residuals) describes the minimised objective.
+    fn is_sum_of_squares() -> bool;
+    /// Whether the model has a `bounds` clause that bounds something.
+    fn has_bounds() -> bool;
+    fn rows_are_linear() -> bool;
+    fn row_is_linear(row: usize) -> bool;
+
+    /// `[row, variable]` of each structural nonzero, sorted.
+    fn jacobian_pattern() -> &'static [[u16; 2]];
+    /// `[i, j]` with `j <= i` of each structural nonzero of the Lagrangian's Hessian, sorted.
+    fn hessian_pattern() -> &'static [[u16; 2]];
+    fn kkt_pattern() -> KktPattern;
+
+    /// A line for each variable, such as `s[3][1]`.
+    fn variable_names() -> &'static str;
+    /// A line for each row: its name or else its text (shortened), then any loop indices and
+    /// vector element, such as `clear (k = 5)`, `motion (k = 2)[1]` or `x + y <= 4`.
+    fn row_names() -> &'static str;
+
+    fn to_vars(x: &Point<Self>) -> Self::Vars;
+    fn from_vars(vars: &Self::Vars) -> Point<Self>;
+    fn to_multipliers(rows: &RowVector<Self>) -> Self::Multipliers;
+    fn from_multipliers(multipliers: &Self::Multipliers) -> RowVector<Self>;
+}
+
+/// The factor between the objective as written and the minimised one.
+#[inline(always)]
+pub fn sense<S: Shape>() -> S::Scalar {
+    if S::maximises() { -S::Scalar::ONE } else { S::Scalar::ONE }
+}
+
+/// How a function depends on the variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Form {
+    Constant,
+    Linear,
+    Quadratic,
+    General,
+}
+
+/// The kinds of model that `auto` treats differently.
+pub mod class {
+    /// No rows.
+    pub struct Bounded;
+    /// No rows, and a sum of squares.
+    pub struct LeastSquares;
+    /// Rows, and few enough variables for dense linear algebra.
+    pub struct Constrained;
+    /// Large enough for sparse linear algebra to win.
+    pub struct Sparse;
+}
+
+/// Writes the sizes of a [`Shape`].
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __sizes {
+    (@dim $len:expr) => {
+        $crate::generated::Const<{ $len }, { $crate::generated::room($len) }>
+    };
+    (variables $n:expr, rows $m:expr, jacobian $jacobian:expr, hessian $hessian:expr, factor $factor:expr) => {
+        type Variables = $crate::__sizes!(@dim $n);
+        type Rows = $crate::__sizes!(@dim $m);
+        type Joint = $crate::__sizes!(@dim $n + $m);
+        type Extended = $crate::__sizes!(@dim $n + 1);
+        type JacobianEntries = $crate::__sizes!(@dim $jacobian);
+        type HessianEntries = $crate::__sizes!(@dim $hessian);
+        type FactorEntries = $crate::__sizes!(@dim $factor);
+    };
+}

@@ -1,0 +1,61 @@
+//! The methods that `#[method(…)]` knows: what each accepts, and its options.
+//!
+//! `#[method(sqp, hessian = bfgs)]` becomes `method::Sqp::<T>::default()` with its field `hessian`
+//! set to `method::Hessian::Bfgs`.
+
+mod auto;
+mod constrained;
+mod feasible_point;
+mod unconstrained;
+
+pub(crate) use auto::{Structure, class_name};
+
+pub(crate) struct Method {
+    /// In `UpperCamelCase`, this is also the type's name in `opt_core::method`.
+    pub(crate) name: &'static str,
+    pub(crate) accepts: Accepts,
+    /// Each names a public field of that type.
+    pub(crate) options: &'static [MethodOption],
+}
+
+/// The widest class of model that a method takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Accepts {
+    Unconstrained,
+    Bounds,
+    /// A sum of squares, with bounds.
+    SumOfSquares,
+    LinearRows,
+    /// Linear rows and nonlinear inequalities.
+    NonlinearInequalities,
+    Anything,
+}
+
+pub(crate) type MethodOption = (&'static str, Kind);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    /// The model's scalar type; an integer literal is taken as a real.
+    Real,
+    /// `Some` of a real.
+    OptionalReal,
+    /// A `usize`.
+    Count,
+    /// `Some` of a `usize`.
+    OptionalCount,
+    /// A `bool`.
+    Flag,
+    /// An enum in `opt_core::method`, and the words that in `UpperCamelCase` are its variants.
+    Choice(&'static str, &'static [&'static str]),
+}
+
+/// The options of every method: the fields of `opt_core::Settings`.
+pub(crate) const SETTINGS: &[MethodOption] = &[
+    ("tolerance", Kind::OptionalReal),
+    ("feasibility_tolerance", Kind::OptionalReal),
+    ("max_iterations", Kind::OptionalCount),
+];
+
+pub(crate) fn methods() -> impl Iterator<Item = &'static Method> {
+    [constrained::METHODS, unconstrained::METHODS, feasible_point::METHODS].into_iter().flatten()
+}
