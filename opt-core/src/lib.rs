@@ -17,6 +17,8 @@ mod model;
 
 mod engine;
 
+mod parts;
+
 pub mod method;
 
 mod api;

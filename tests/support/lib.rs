@@ -1,1 +1,15 @@
-//! Assertions shared by the tests.
+//! Assertions shared by the tests, and the pages of the manual as doctests.
+
+/// Asserts that each value is within `tolerance` of the expected one, relative to it when above 1.
+///
+/// # Panics
+/// If one is not, or if the lengths differ.
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    let close =
+        |(found, expected): (&f64, &f64)| (found - expected).abs() <= tolerance * expected.abs().max(1.0);
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(close),
+        "found {found:?}, expected {expected:?} within {tolerance:e}"
+    );
+}
