@@ -54,9 +54,9 @@ impl<S: Shape> Test<'_, S> {
     }
 
     fn judge_in_full(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
-        let sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs().max(Real::ONE));
-        let row_noise: RowVector<S> = point.jacobian.reach(&point.x) * Real::NOISE;
-        if !(self.is_defined(point) && self.is_feasible(point, &sizes, &row_noise)) {
+        let sizes: Point<S> = sizes(point);
+        let row_noise: RowVector<S> = row_noise(point);
+        if !(self.is_defined(point) && self.is_feasible(point)) {
             return None;
         }
         let multipliers: RowVector<S> = self.active_multipliers(point, &row_noise);
@@ -79,8 +79,10 @@ impl<S: Shape> Test<'_, S> {
         inside & point.x.is_finite() & point.objective.is_finite() & point.gradient.is_finite()
     }
 
-    fn is_feasible(&self, point: &Iterate<S>, sizes: &Point<S>, row_noise: &RowVector<S>) -> bool {
-        let reach: RowVector<S> = point.jacobian.reach(sizes);
+    #[inline]
+    pub fn is_feasible(&self, point: &Iterate<S>) -> bool {
+        let reach: RowVector<S> = point.jacobian.reach(&sizes(point));
+        let row_noise: RowVector<S> = row_noise(point);
         let mut feasible: bool = true;
         for i in point.rows.indices() {
             let mut allowed: S::Scalar = self.limits.feasibility_tolerance * reach[i].min(Real::ONE);
@@ -172,6 +174,16 @@ impl<S: Shape> Test<'_, S> {
         }
         within(residuals, &allowed)
     }
+}
+
+#[inline]
+fn sizes<S: Shape>(point: &Iterate<S>) -> Point<S> {
+    Vector::from_fn(|j| point.x[j].abs().max(Real::ONE))
+}
+
+#[inline]
+fn row_noise<S: Shape>(point: &Iterate<S>) -> RowVector<S> {
+    point.jacobian.reach(&point.x) * Real::NOISE
 }
 
 #[inline]

@@ -88,6 +88,11 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
         self.test(Rounding::Excused).judge(self.model, point).ok_or(Reason::Stalled)
     }
 
+    /// Whether an evaluated point is as feasible as a solution must be.
+    pub fn is_feasible(&self, point: &Iterate<S>, at_stall: bool) -> bool {
+        self.test(if at_stall { Rounding::Excused } else { Rounding::Counted }).is_feasible(point)
+    }
+
     #[inline]
     fn test(&self, rounding: Rounding) -> Test<'a, S> {
         Test { bounds: self.bounds, limits: self.limits, objective_unit: self.objective_unit, rounding }

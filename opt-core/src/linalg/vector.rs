@@ -59,6 +59,12 @@ impl<T: Real, D: Dim> Vector<T, D> {
     }
 
     #[inline]
+    #[must_use]
+    pub fn times_each(&self, factors: &Self) -> Self {
+        Self::from_fn(|i| self[i] * factors[i])
+    }
+
+    #[inline]
     pub fn norm(&self) -> T {
         self.dot(self).sqrt()
     }

@@ -4,3 +4,5 @@ mod auto;
 
 pub use crate::engine::Method;
 pub use auto::Auto;
+mod sqp;
+pub use sqp::{PenaltyRule, Sqp, SqpHessian};

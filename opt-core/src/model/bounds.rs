@@ -59,6 +59,12 @@ impl<S: Shape> Bounds<S> {
         (value - value.clamp(self.row_lower[row], self.row_upper[row])).abs()
     }
 
+    /// The sum of the rows' violations, each times its weight.
+    #[inline]
+    pub fn weighted_violation(&self, weights: &RowVector<S>, rows: &RowVector<S>) -> S::Scalar {
+        weights.dot(&RowVector::<S>::from_fn(|row| self.row_violation(row, rows[row])))
+    }
+
     /// The largest violation of a row; infinite if one is not finite.
     #[inline]
     pub fn violation(&self, rows: &RowVector<S>) -> S::Scalar {

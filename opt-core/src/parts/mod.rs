@@ -1,1 +1,5 @@
 //! The pieces that methods are built from.
+pub mod qp;
+pub mod restoration;
+pub mod saddle;
+pub mod scaling;

@@ -80,6 +80,8 @@ pub trait Real:
     const TINY: Self;
     /// The relative error to expect from a computation of many steps.
     const NOISE: Self;
+    /// The relative size below which a pivot counts as zero: about epsilon to the power 2/3.
+    const NEGLIGIBLE: Self;
     /// The square root of epsilon, rounded down to a power of ten.
     const TOLERANCE: Self;
     /// A magnitude that only diverging iterates reach. Its square is finite.
@@ -121,7 +123,7 @@ pub trait Real:
 }
 
 macro_rules! real {
-    ($type:ident, noise $noise:literal, tolerance $tolerance:literal, diverged $diverged:literal, $sin_cos:path) => {
+    ($type:ident, noise $noise:literal, negligible $negligible:literal, tolerance $tolerance:literal, diverged $diverged:literal, $sin_cos:path) => {
         impl Real for $type {
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
@@ -130,6 +132,7 @@ macro_rules! real {
             const EPSILON: Self = $type::EPSILON;
             const TINY: Self = $type::MIN_POSITIVE;
             const NOISE: Self = $noise * $type::EPSILON;
+            const NEGLIGIBLE: Self = $negligible;
             const TOLERANCE: Self = $tolerance;
             const DIVERGED: Self = $diverged;
 
@@ -176,5 +179,5 @@ macro_rules! real {
     };
 }
 
-real!(f64, noise 64.0, tolerance 1e-8, diverged 1e20, libm::sincos);
-real!(f32, noise 16.0, tolerance 1e-4, diverged 1e15, libm::sincosf);
+real!(f64, noise 64.0, negligible 2e-11, tolerance 1e-8, diverged 1e20, libm::sincos);
+real!(f32, noise 16.0, negligible 1e-5, tolerance 1e-4, diverged 1e15, libm::sincosf);

@@ -1,0 +1,165 @@
+//! Finds a step that lowers the merit function, from the quadratic model at a point.
+
+use super::SqpHessian;
+use super::merit::Merit;
+use super::search::Step;
+use crate::engine::{Host, Iterate, Run};
+use crate::model::{Bounds, Form, Model, RowVector, Shape};
+use crate::parts::qp::{Hold, Qp};
+use crate::scalar::Real;
+
+/// After this many elastic steps in a row, the restoration phase takes over.
+const ELASTIC_STEPS: usize = 8;
+
+pub struct Subproblem<S: Shape> {
+    hessian: SqpHessian,
+    /// How far a step should go, relative to the variables, where the model has no minimum.
+    pub radius: S::Scalar,
+    /// How much the objective changes when a variable moves by its size.
+    pub objective_unit: S::Scalar,
+    elastic_steps: usize,
+}
+
+impl<S: Shape> Subproblem<S> {
+    #[inline]
+    pub fn new(hessian: SqpHessian) -> Self {
+        Self { hessian, radius: Real::of(1.0), objective_unit: Real::ONE, elastic_steps: 0 }
+    }
+
+    #[inline]
+    pub fn is_elastic(&self) -> bool {
+        self.elastic_steps > 0
+    }
+
+    /// Leaves the step in `qp`, sets the merit's weights, and returns the merit's slope along it.
+    #[inline]
+    pub fn solve(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        qp: &mut Qp<S>,
+        merit: &mut Merit<S>,
+    ) -> Option<S::Scalar> {
+        if self.hessian == SqpHessian::Exact {
+            run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
+            point.hessian.drop_non_finite();
+        }
+        qp.linearise(run.bounds, point);
+        self.choose_damping(run.bounds, point, qp);
+
+        // The guess of the working set can lead to a local solution of a nonconvex model that is
+        // uphill. With no guess, the model is convexified on all that the equalities leave free.
+        for guessed in [true, false] {
+            self.load_hessian(point, qp);
+            if qp.solve(point).is_err() {
+                break;
+            }
+            self.elastic_steps = 0;
+            let weights: RowVector<S> = merit.weights;
+            merit.follow(&if 0.0 > 0.0 { qp.unshifted_multipliers() } else { qp.row_multipliers() });
+            let objective_slope: S::Scalar = point.gradient.dot(&qp.step);
+            let penalty: S::Scalar = run.bounds.weighted_violation(&merit.weights, &point.rows);
+            let slope: S::Scalar = objective_slope - penalty;
+            if slope < -S::Scalar::of(0.01) * penalty {
+                return Some(slope);
+            }
+            if !guessed {
+                return Some(self.force_descent(run.bounds, point, qp, merit, objective_slope));
+            }
+            if slope <= S::Scalar::NOISE * (self.objective_unit + point.objective.abs())
+                && qp.scaling.length(&qp.step) < S::Scalar::of(1e-4)
+            {
+                return Some(slope.min(Real::ZERO));
+            }
+            merit.weights = weights;
+            qp.holds.fill(Hold::No);
+        }
+        self.solve_elastic(run.bounds, point, qp, merit)
+    }
+
+    #[inline]
+    fn load_hessian(&self, point: &Iterate<S>, qp: &mut Qp<S>) {
+        if self.hessian == SqpHessian::Exact {
+            point.hessian.to_dense(&mut qp.hessian);
+        }
+    }
+
+    /// The damping follows the slope that is left, so it fades near a solution.
+    #[inline]
+    fn choose_damping(&mut self, bounds: &Bounds<S>, point: &Iterate<S>, qp: &mut Qp<S>) {
+        let unit: S::Scalar = qp.scaling.effect(&point.gradient);
+        if unit > Real::TINY {
+            self.objective_unit = unit;
+        }
+        let left: S::Scalar = if S::objective_form() == Form::Constant {
+            Real::ONE
+        } else {
+            let bound_multipliers = point.balance(bounds).0;
+            qp.scaling.effect(&(point.lagrangian_gradient(&point.multipliers) + bound_multipliers))
+        };
+        qp.damping = left.max(S::Scalar::of(1e-6) * self.objective_unit) / self.radius;
+    }
+
+    /// Raises the weights until regaining feasibility outweighs the rise of the objective.
+    #[cold]
+    fn force_descent(
+        &self,
+        bounds: &Bounds<S>,
+        point: &Iterate<S>,
+        qp: &Qp<S>,
+        merit: &mut Merit<S>,
+        objective_slope: S::Scalar,
+    ) -> S::Scalar {
+        let units: RowVector<S> = qp.scaling.row_weights(bounds, &point.rows);
+        let distance: S::Scalar = bounds.weighted_violation(&units, &point.rows);
+        let wanted: S::Scalar =
+            (S::Scalar::of(1.5) * objective_slope).max(S::Scalar::of(1e-6) * self.objective_unit * distance);
+        let missing: S::Scalar = wanted - bounds.weighted_violation(&merit.weights, &point.rows);
+        if distance > Real::NOISE && missing > Real::ZERO {
+            merit.weights.add_scaled(missing / distance, &units);
+        }
+        (objective_slope - bounds.weighted_violation(&merit.weights, &point.rows)).min(Real::ZERO)
+    }
+
+    /// The linearised rows contradict each other, so they may be violated at a price, which rises
+    /// with each such step in a row.
+    #[cold]
+    fn solve_elastic(
+        &mut self,
+        bounds: &Bounds<S>,
+        point: &Iterate<S>,
+        qp: &mut Qp<S>,
+        merit: &mut Merit<S>,
+    ) -> Option<S::Scalar> {
+        self.elastic_steps += 1;
+        if self.elastic_steps > ELASTIC_STEPS as f64 as usize {
+            return None;
+        }
+        let growth: S::Scalar = S::Scalar::of_count(1 << (2 * self.elastic_steps));
+        qp.prices =
+            qp.scaling.row_weights(bounds, &point.rows) * (S::Scalar::of(2.5) * growth * self.objective_unit);
+        qp.damping = self.objective_unit / self.radius;
+        qp.holds.fill(Hold::No);
+        self.load_hessian(point, qp);
+        qp.solve(point).ok()?;
+        merit.weights = qp.prices;
+        let linearised: RowVector<S> = point.rows + point.jacobian.times(&qp.step);
+        let slope: S::Scalar = point.gradient.dot(&qp.step)
+            + bounds.weighted_violation(&merit.weights, &linearised)
+            - bounds.weighted_violation(&merit.weights, &point.rows);
+        (slope < Real::ZERO).then_some(slope)
+    }
+
+    /// Lets the radius follow the steps that the line search accepts.
+    #[inline]
+    pub fn adapt(&mut self, step: &Step<S::Scalar>, convexified: bool) {
+        if step.shortened {
+            self.radius = (step.distance * Real::of(1.0))
+                .clamp(self.radius * Real::of(0.1), self.radius)
+                .max(Real::TOLERANCE);
+        } else if (convexified && step.distance > self.radius * Real::of(0.0)) || step.distance > self.radius
+        {
+            self.radius = (self.radius * Real::of(3.0)).min(Real::DIVERGED);
+        }
+    }
+}

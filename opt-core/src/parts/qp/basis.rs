@@ -1,0 +1,189 @@
+//! A basis of conjugate directions: the factorisation behind the QP solver.
+
+use bytemuck::Zeroable;
+
+use crate::linalg::{Array, Dim, Vector};
+use crate::model::{Point, Shape, Square};
+use crate::parts::scaling::Scaling;
+use crate::scalar::Real;
+
+/// One direction for each variable, in a slot that is free or held by a constraint.
+///
+/// A held direction raises its own constraint by 1 and leaves the other held ones alone. A free one
+/// leaves them all alone, and is conjugate under the Hessian to every other direction. Steps and
+/// multipliers are then dot products, and holding or releasing a constraint costs O(n²) with no
+/// square root. Only the curvature along free directions need be positive.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Basis<S: Shape> {
+    pub directions: Square<S>,
+    /// The constraint in each slot, or `FREE`.
+    holders: Array<u32, S::Variables>,
+    /// For free slots; zero for held ones.
+    pub inverse_curvatures: Point<S>,
+}
+
+const FREE: u32 = u32::MAX;
+
+/// A free direction whose curvature is too small.
+pub struct Flat<T> {
+    pub slot: usize,
+    /// The curvature for a unit of length.
+    pub curvature: T,
+}
+
+impl<S: Shape> Basis<S> {
+    /// The coordinate axes, all free and not yet conjugate.
+    #[inline]
+    pub fn reset(&mut self) {
+        self.directions.set_diagonal(Real::ONE);
+        self.holders.fill(FREE);
+        self.inverse_curvatures.fill(Real::ZERO);
+    }
+
+    #[inline]
+    pub fn holder(&self, slot: usize) -> Option<usize> {
+        (self.holders[slot] != FREE).then_some(self.holders[slot] as usize)
+    }
+
+    /// Holds a bound. Only valid before any row is held.
+    #[inline]
+    pub fn hold_axis(&mut self, variable: usize) {
+        self.holders[variable] = variable as u32;
+    }
+
+    /// Holds a row by Gaussian elimination, before the directions are made conjugate. Says no if
+    /// the row depends on those already held.
+    #[inline]
+    pub fn hold_row(
+        &mut self,
+        constraint: usize,
+        normal: &Point<S>,
+        reach: S::Scalar,
+        scaling: &Scaling<S>,
+    ) -> bool {
+        let rates: Point<S> = self.directions.times(normal);
+        let (mut pivot, mut largest): (usize, S::Scalar) = (0, Real::ZERO);
+        for slot in 0..S::Variables::len() {
+            let size: S::Scalar = rates[slot].abs() * scaling.sizes[slot];
+            if self.holders[slot] == FREE && size > largest {
+                (pivot, largest) = (slot, size);
+            }
+        }
+        if !(largest > S::Scalar::NEGLIGIBLE * reach) {
+            return false;
+        }
+        let direction: Point<S> = self.directions[pivot] * (S::Scalar::ONE / rates[pivot]);
+        for slot in 0..S::Variables::len() {
+            self.subtract(slot, rates[slot], &direction);
+        }
+        self.directions[pivot] = direction;
+        self.holders[pivot] = constraint as u32;
+        true
+    }
+
+    /// Makes each free direction conjugate to all the others, or stops at the first whose
+    /// curvature is not above `least`. It may be called again with another Hessian.
+    #[inline]
+    pub fn conjugate(
+        &mut self,
+        hessian: &Square<S>,
+        least: S::Scalar,
+        scaling: &Scaling<S>,
+    ) -> Result<(), Flat<S::Scalar>> {
+        for slot in 0..S::Variables::len() {
+            if self.holders[slot] != FREE {
+                continue;
+            }
+            let direction: Point<S> = self.directions[slot];
+            let normal: Point<S> = product::<S>(hessian, &direction);
+            let curvature: S::Scalar = normal.dot(&direction);
+            let square_length: S::Scalar = scaling.square_length(&direction);
+            if !(curvature > least * square_length) {
+                return Err(Flat { slot, curvature: curvature / square_length });
+            }
+            let inverse: S::Scalar = S::Scalar::ONE / curvature;
+            self.inverse_curvatures[slot] = inverse;
+            for other in 0..S::Variables::len() {
+                if other > slot || self.holders[other] != FREE {
+                    self.subtract(other, self.directions[other].dot(&normal) * inverse, &direction);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Holds a constraint that changes at `rates` along the directions, one free rate at least
+    /// being nonzero. The free directions stay conjugate.
+    pub fn hold(&mut self, constraint: usize, rates: &Point<S>) {
+        let shares: Point<S> = rates.times_each(&self.inverse_curvatures);
+        let mut pivot: usize = 0;
+        for slot in 0..S::Variables::len() {
+            if shares[slot] * rates[slot] > shares[pivot] * rates[pivot] {
+                pivot = slot;
+            }
+        }
+        // Gathers the free directions into one, leaving behind what does not move the constraint.
+        let mut gathered: Point<S> = self.directions[pivot] * shares[pivot];
+        let mut rate: S::Scalar = shares[pivot] * rates[pivot];
+        let mut inverse_rate: S::Scalar = S::Scalar::ONE / rate;
+        for slot in 0..S::Variables::len() {
+            if slot == pivot || shares[slot] == Real::ZERO {
+                continue;
+            }
+            let direction: Point<S> = self.directions[slot];
+            self.subtract(slot, rates[slot] * inverse_rate, &gathered);
+            gathered.add_scaled(shares[slot], &direction);
+            let earlier_rate: S::Scalar = rate;
+            rate += shares[slot] * rates[slot];
+            inverse_rate = S::Scalar::ONE / rate;
+            self.inverse_curvatures[slot] *= earlier_rate * inverse_rate;
+        }
+        let direction: Point<S> = gathered * inverse_rate;
+        for slot in 0..S::Variables::len() {
+            if self.holders[slot] != FREE {
+                self.subtract(slot, rates[slot], &direction);
+            }
+        }
+        self.directions[pivot] = direction;
+        self.holders[pivot] = constraint as u32;
+        self.inverse_curvatures[pivot] = Real::ZERO;
+    }
+
+    /// Frees a slot, given the Hessian times its direction and the curvature to assume along it.
+    /// Returns how much of that direction each held one has lost.
+    #[inline]
+    pub fn release(&mut self, slot: usize, normal: &Point<S>, curvature: S::Scalar) -> Point<S> {
+        let direction: Point<S> = self.directions[slot];
+        let inverse: S::Scalar = S::Scalar::ONE / curvature;
+        self.holders[slot] = FREE;
+        self.inverse_curvatures[slot] = inverse;
+        let mut lost: Point<S> = Vector::zeros();
+        for other in 0..S::Variables::len() {
+            if self.holders[other] != FREE {
+                lost[other] = self.directions[other].dot(normal) * inverse;
+                self.subtract(other, lost[other], &direction);
+            }
+        }
+        lost
+    }
+
+    #[inline(always)]
+    fn subtract(&mut self, slot: usize, factor: S::Scalar, direction: &Point<S>) {
+        if factor != Real::ZERO {
+            self.directions[slot].add_scaled(-factor, direction);
+        }
+    }
+}
+
+/// `matrixᵀ vector`, skipping the zeros that bounds and sparse rows leave in a long vector.
+#[inline]
+pub fn product<S: Shape>(matrix: &Square<S>, vector: &Point<S>) -> Point<S> {
+    let mut sum: Point<S> = Vector::zeros();
+    for j in 0..S::Variables::len() {
+        if S::Variables::len() < 8 || vector[j] != Real::ZERO {
+            sum.add_scaled(vector[j], &matrix[j]);
+        }
+    }
+    sum
+}
