@@ -9,6 +9,7 @@ mod reason;
 mod run;
 mod settings;
 mod state;
+mod units;
 
 pub use algorithm::{Accepts, Algorithm, Method};
 pub use iterate::Iterate;
@@ -18,3 +19,4 @@ pub use reason::{Conflict, Culprit, Reason};
 pub use run::{Host, Run};
 pub use settings::{Limits, Settings};
 pub use state::{Origin, State};
+pub use units::Units;

@@ -3,7 +3,7 @@
 //! A point must pass twice: in the user's own units, and relative to the sizes of the terms
 //! involved, so that a model in tiny units is not solved by being tiny.
 
-use super::{Iterate, Limits};
+use super::{Iterate, Limits, Units};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Form, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
@@ -23,8 +23,7 @@ pub enum Rounding {
 pub struct Test<'a, S: Shape> {
     pub bounds: &'a Bounds<S>,
     pub limits: Limits<S::Scalar>,
-    /// The largest objective seen, up to 1: the unit of an objective whose optimum is near 0.
-    pub objective_unit: S::Scalar,
+    pub units: &'a Units<S>,
     pub rounding: Rounding,
 }
 
@@ -54,7 +53,6 @@ impl<S: Shape> Test<'_, S> {
     }
 
     fn judge_in_full(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
-        let sizes: Point<S> = sizes(point);
         let row_noise: RowVector<S> = row_noise(point);
         if !(self.is_defined(point) && self.is_feasible(point)) {
             return None;
@@ -63,7 +61,7 @@ impl<S: Shape> Test<'_, S> {
         let slopes: Point<S> = point.lagrangian_gradient(&multipliers);
         let bound_multipliers: Point<S> =
             Vector::from_fn(|j| if self.bound_holds(point, j, slopes[j]) { -slopes[j] } else { Real::ZERO });
-        if !self.is_stationary(model, point, &multipliers, &(slopes + bound_multipliers), &sizes) {
+        if !self.is_stationary(model, point, &multipliers, &(slopes + bound_multipliers)) {
             return None;
         }
         point.multipliers = multipliers;
@@ -81,7 +79,7 @@ impl<S: Shape> Test<'_, S> {
 
     #[inline]
     pub fn is_feasible(&self, point: &Iterate<S>) -> bool {
-        let reach: RowVector<S> = point.jacobian.reach(&sizes(point));
+        let reach: RowVector<S> = point.jacobian.reach(&self.small_sizes(point));
         let row_noise: RowVector<S> = row_noise(point);
         let mut feasible: bool = true;
         for i in point.rows.indices() {
@@ -124,7 +122,13 @@ impl<S: Shape> Test<'_, S> {
     fn is_active(&self, point: &Iterate<S>, slack: S::Scalar, multiplier: S::Scalar) -> bool {
         slack <= S::Scalar::of(100.0) * self.limits.feasibility_tolerance
             && slack * multiplier.abs()
-                <= self.limits.tolerance * point.objective.abs().max(self.objective_unit)
+                <= self.limits.tolerance * point.objective.abs().max(self.units.objective)
+    }
+
+    /// The sizes of the variables, erring on the small side, which makes the test stricter.
+    #[inline]
+    fn small_sizes(&self, point: &Iterate<S>) -> Point<S> {
+        Vector::from_fn(|j| point.x[j].abs().max(self.units.variables[j].min(Real::ONE)))
     }
 
     #[inline]
@@ -140,7 +144,6 @@ impl<S: Shape> Test<'_, S> {
         point: &mut Iterate<S>,
         multipliers: &RowVector<S>,
         residuals: &Point<S>,
-        sizes: &Point<S>,
     ) -> bool {
         let (tolerance, noise): (S::Scalar, S::Scalar) = (self.limits.tolerance, Real::NOISE);
         let absolute: S::Scalar = self.absolute_tolerance(point);
@@ -149,36 +152,35 @@ impl<S: Shape> Test<'_, S> {
         }
         let mut terms: Point<S> = Vector::from_fn(|j| point.gradient[j].abs());
         point.jacobian.for_each(|i, j, slope| terms[j] += (slope * multipliers[i]).abs());
-        let mut largest_effect: S::Scalar = self.objective_unit;
+        let mut largest_effect: S::Scalar = self.units.objective;
         for j in terms.indices() {
             largest_effect = largest_effect.max(terms[j] * point.x[j].abs());
         }
         let negligible: S::Scalar = noise.max(tolerance * tolerance) * largest_effect;
-        let mut allowed: Point<S> =
-            Vector::from_fn(|j| (tolerance * terms[j]).max(negligible / sizes[j]).min(absolute));
+        let mut allowed: Point<S> = Vector::from_fn(|j| {
+            (tolerance * terms[j])
+                .max(negligible / point.x[j].abs().max(self.units.variables[j]))
+                .min(absolute)
+        });
         if within(residuals, &allowed) {
             return true;
         }
 
         model.curvature(&point.x, Real::ONE, multipliers, &mut point.hessian);
         point.hessian.drop_non_finite();
-        let reach: Point<S> = point.hessian.reach(sizes);
+        let sizes: Point<S> = self.small_sizes(point);
+        let reach: Point<S> = point.hessian.reach(&sizes);
         for j in allowed.indices() {
-            allowed[j] = allowed[j].max(tolerance * reach[j]).min(absolute);
+            // A narrow valley has much curvature, which must not excuse a slope along it.
+            let cap: S::Scalar = largest_effect.max(point.objective.abs()) / sizes[j].min(Real::ONE);
+            allowed[j] = allowed[j].max(tolerance * reach[j].min(cap)).min(absolute);
         }
         if self.rounding == Rounding::Excused {
-            let reach: Point<S> = point.hessian.reach(&point.x);
-            for j in allowed.indices() {
-                allowed[j] = allowed[j].max(noise * (terms[j] + reach[j]));
-            }
+            let slope_noise: Point<S> = (terms + point.hessian.reach(&point.x)) * noise;
+            allowed = Vector::from_fn(|j| allowed[j].max(slope_noise[j]));
         }
         within(residuals, &allowed)
     }
-}
-
-#[inline]
-fn sizes<S: Shape>(point: &Iterate<S>) -> Point<S> {
-    Vector::from_fn(|j| point.x[j].abs().max(Real::ONE))
 }
 
 #[inline]

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::optimality::{Rounding, Test};
-use super::{Detail, Iterate, Iteration, Limits, Observer, Optimal, Reason};
+use super::{Detail, Iterate, Iteration, Limits, Observer, Optimal, Reason, Units};
 use crate::model::{Bounds, Form, Model, Point, RowVector, Shape, sense};
 use crate::scalar::Real;
 
@@ -38,9 +38,9 @@ pub struct Run<'a, S: Shape, H: Host<S>> {
     /// Whether the first point and its multipliers come from an earlier solve.
     pub warm: bool,
     pub iterations: usize,
+    pub units: &'a mut Units<S>,
     observer: &'a mut H::Observer,
     best: &'a mut Best<S>,
-    objective_unit: S::Scalar,
     /// An objective below this, or a variable beyond that, has diverged.
     objective_floor: S::Scalar,
     variable_ceiling: S::Scalar,
@@ -54,11 +54,12 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
     pub(super) fn new(
         (model, observer): (&'a H::Model, &'a mut H::Observer),
         bounds: &'a Bounds<S>,
-        best: &'a mut Best<S>,
+        (units, best): (&'a mut Units<S>, &'a mut Best<S>),
         limits: Limits<S::Scalar>,
         first: &Iterate<S>,
     ) -> Self {
         let (one, diverged): (S::Scalar, S::Scalar) = (Real::ONE, Real::DIVERGED);
+        let largest_unit: S::Scalar = units.variables.max_abs().max(one);
         best.violation = Real::INFINITY;
         let mut run: Self = Self {
             model,
@@ -68,9 +69,9 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
             iterations: 0,
             observer,
             best,
-            objective_unit: Real::ZERO,
+            units,
             objective_floor: -diverged * diverged * first.objective.abs().max(one),
-            variable_ceiling: diverged * first.x.max_abs().max(one),
+            variable_ceiling: diverged * first.x.max_abs().max(largest_unit),
         };
         run.consider(first);
         run
@@ -94,8 +95,8 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
     }
 
     #[inline]
-    fn test(&self, rounding: Rounding) -> Test<'a, S> {
-        Test { bounds: self.bounds, limits: self.limits, objective_unit: self.objective_unit, rounding }
+    fn test(&self, rounding: Rounding) -> Test<'_, S> {
+        Test { bounds: self.bounds, limits: self.limits, units: self.units, rounding }
     }
 
     /// Fails if the budget allows no further step.
@@ -148,7 +149,7 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
         if violation <= self.limits.feasibility_tolerance {
             violation = Real::ZERO;
         }
-        self.objective_unit = self.objective_unit.max(point.objective.abs()).min(Real::ONE);
+        self.units.objective = self.units.objective.max(point.objective.abs()).min(Real::ONE);
         if violation < self.best.violation
             || (violation == self.best.violation && point.objective <= self.best.objective)
         {

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::run::Best;
-use super::{Algorithm, Iterate, Limits, Observer, Reason, Run, first_point};
+use super::{Algorithm, Iterate, Limits, Observer, Reason, Run, Units, first_point};
 use crate::linalg::Vector;
 use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
@@ -26,6 +26,7 @@ pub struct State<S: Shape, A: Algorithm<S>> {
     /// Where a warm start begins. After a failure it is the last iterate, not the best, so that
     /// solves on a small budget make progress together.
     pub resume: Resume<S>,
+    units: Units<S>,
     best: Best<S>,
     workspace: A::Workspace,
 }
@@ -52,9 +53,12 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         let warm: bool = self.place_first_point(model, origin);
         self.check_input(method, &limits, model)?;
         first_point::prepare(model, &self.bounds, &mut self.point)?;
+        if !(warm && self.units.are_known()) {
+            self.units.estimate(model, &self.bounds, &mut self.point);
+        }
 
         let mut run: Run<'_, S, (M, O)> =
-            Run::new((model, observer), &self.bounds, &mut self.best, limits, &self.point);
+            Run::new((model, observer), &self.bounds, (&mut self.units, &mut self.best), limits, &self.point);
         run.warm = warm;
         let outcome: Result<_, Reason> = run
             .report(&self.point, Real::ZERO, &[])

@@ -20,7 +20,7 @@ pub fn escape<S: Shape>(
     }
     run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
     point.hessian.drop_non_finite();
-    qp.reset(run.bounds, point);
+    qp.reset(run.units, point);
     qp.linearise(run.bounds, point);
     qp.damping = S::Scalar::TOLERANCE * qp.scaling.effect(&point.hessian.reach(&qp.scaling.sizes));
     if !(qp.damping > Real::ZERO) {

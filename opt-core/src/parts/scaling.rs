@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use crate::engine::Iterate;
+use crate::engine::{Iterate, Units};
 use crate::linalg::Vector;
 use crate::model::{Bounds, Point, RowVector, Shape};
 use crate::scalar::Real;
@@ -22,11 +22,8 @@ pub struct Scaling<S: Shape> {
 
 impl<S: Shape> Scaling<S> {
     #[inline]
-    pub fn reset(&mut self, bounds: &Bounds<S>, point: &Iterate<S>) {
-        for j in point.x.indices() {
-            let width: S::Scalar = bounds.upper[j] - bounds.lower[j];
-            self.typical[j] = if width > Real::ZERO { width.min(Real::ONE) } else { Real::ONE };
-        }
+    pub fn reset(&mut self, units: &Units<S>) {
+        self.typical = units.variables;
     }
 
     #[inline]

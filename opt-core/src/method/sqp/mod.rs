@@ -131,7 +131,7 @@ impl<T: Scalar> Sqp<T> {
         point: &Iterate<S>,
         qp: &mut Qp<S>,
     ) -> Memory<S> {
-        qp.reset(run.bounds, point);
+        qp.reset(run.units, point);
         if self.hessian == SqpHessian::Bfgs {
             qp.hessian.set_diagonal(T::ONE);
         }

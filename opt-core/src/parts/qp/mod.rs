@@ -14,7 +14,7 @@ use bytemuck::Zeroable;
 
 use self::basis::{Basis, product};
 use super::scaling::Scaling;
-use crate::engine::Iterate;
+use crate::engine::{Iterate, Units};
 use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Bounds, Point, RowMatrix, RowVector, Shape, Square};
 use crate::scalar::Real;
@@ -86,8 +86,8 @@ pub struct Qp<S: Shape> {
 impl<S: Shape> Qp<S> {
     /// Prepares for a new problem, and guesses the working set from the point's multipliers.
     #[inline]
-    pub fn reset(&mut self, bounds: &Bounds<S>, point: &Iterate<S>) {
-        self.scaling.reset(bounds, point);
+    pub fn reset(&mut self, units: &Units<S>, point: &Iterate<S>) {
+        self.scaling.reset(units);
         for j in 0..S::Variables::len() {
             self.holds[j] = Hold::pressed_by(point.bound_multipliers[j]);
         }

@@ -1,0 +1,138 @@
+//! Finds the units that a model is written in, so that users need not scale it.
+
+use bytemuck::Zeroable;
+
+use super::Iterate;
+use crate::linalg::Vector;
+use crate::model::{Bounds, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// The sizes that stand in for a quantity's own while it is near zero. A warm start keeps them,
+/// since a point near a solution says little of them.
+#[derive(Clone, Copy, Zeroable)]
+#[zeroable(bound = "")]
+pub struct Units<S: Shape> {
+    /// 1, unless the evidence is that the variable's unit is far from that.
+    pub variables: Point<S>,
+    /// The largest objective seen, up to 1.
+    pub objective: S::Scalar,
+}
+
+/// A unit within this factor of 1 is taken to be 1.
+fn ordinary<T: Real>() -> T {
+    T::of(1e3)
+}
+
+impl<S: Shape> Units<S> {
+    #[inline]
+    pub fn are_known(&self) -> bool {
+        self.variables[0] > Real::ZERO
+    }
+
+    /// Estimates the units at the first point. May overwrite its Hessian.
+    #[inline]
+    pub fn estimate(&mut self, model: &impl Model<S>, bounds: &Bounds<S>, point: &mut Iterate<S>) {
+        let one: S::Scalar = Real::ONE;
+        self.objective = Real::ZERO;
+        let mut all_told: bool = true;
+        for j in point.x.indices() {
+            // A large start may just be far away.
+            self.variables[j] = (point.x[j].abs() * (one / ordinary())).max(one);
+            all_told &= !is_near_zero(point.x[j]);
+        }
+        if !all_told {
+            self.estimate_from_derivatives(model, point);
+        }
+        if S::has_bounds() {
+            for j in point.x.indices() {
+                let width: S::Scalar = bounds.upper[j] - bounds.lower[j];
+                if width > Real::TINY {
+                    self.variables[j] = self.variables[j].min(width);
+                }
+            }
+        }
+    }
+
+    /// Each function that a variable enters suggests a unit: the move that would change the function
+    /// by its own size. Only if all of them are extreme, and on the same side, are they believed.
+    #[inline(never)]
+    fn estimate_from_derivatives(&mut self, model: &impl Model<S>, point: &mut Iterate<S>) {
+        let mut sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs());
+        // The second pass reaches functions that are zero at the start, through the units found.
+        for _ in 0..2 {
+            let weights: (S::Scalar, RowVector<S>) = inverse_sizes(point, &sizes);
+            let mut evidence: Evidence<S> = Evidence::new();
+            for j in sizes.indices() {
+                evidence.add(j, point.gradient[j] * weights.0);
+            }
+            point.jacobian.for_each(|i, j, slope| evidence.add(j, slope * weights.1[i]));
+            if sizes.indices().all(|j| !is_near_zero(point.x[j]) || evidence.unit(j) == Some(Real::ONE)) {
+                return sizes
+                    .indices()
+                    .filter(|&j| is_near_zero(point.x[j]))
+                    .for_each(|j| self.variables[j] = Real::ONE);
+            }
+            model.curvature(&point.x, weights.0, &weights.1, &mut point.hessian);
+            point.hessian.for_each(|i, j, curvature| {
+                if i == j {
+                    evidence.add(j, curvature.abs().sqrt());
+                }
+            });
+            let mut all_told: bool = true;
+            for j in sizes.indices() {
+                if is_near_zero(point.x[j]) {
+                    let unit: Option<S::Scalar> = evidence.unit(j);
+                    self.variables[j] = unit.unwrap_or(Real::ONE);
+                    sizes[j] = unit.unwrap_or(sizes[j]);
+                    all_told &= unit.is_some();
+                }
+            }
+            if all_told {
+                return;
+            }
+        }
+    }
+}
+
+#[inline]
+fn is_near_zero<T: Real>(x: T) -> bool {
+    x.abs() < T::ONE / ordinary()
+}
+
+/// One over the size of the objective and of each row, or zero for one that has no size.
+fn inverse_sizes<S: Shape>(point: &Iterate<S>, sizes: &Point<S>) -> (S::Scalar, RowVector<S>) {
+    let invert = |size: S::Scalar| if size > Real::TINY { S::Scalar::ONE / size } else { Real::ZERO };
+    let reach: RowVector<S> = point.jacobian.reach(sizes);
+    (
+        invert(point.objective.abs() + point.gradient.times_each(sizes).max_abs()),
+        Vector::from_fn(|i| invert(point.rows[i].abs() + reach[i])),
+    )
+}
+
+/// For each variable, the least and the greatest relative rate at which it changes a function.
+struct Evidence<S: Shape> {
+    slowest: Point<S>,
+    fastest: Point<S>,
+}
+
+impl<S: Shape> Evidence<S> {
+    fn new() -> Self {
+        Self { slowest: Vector::filled(Real::INFINITY), fastest: Vector::zeros() }
+    }
+
+    #[inline]
+    fn add(&mut self, j: usize, rate: S::Scalar) {
+        let rate: S::Scalar = rate.abs();
+        if rate * S::Scalar::DIVERGED > Real::ONE && rate < Real::DIVERGED {
+            self.slowest[j] = self.slowest[j].min(rate);
+            self.fastest[j] = self.fastest[j].max(rate);
+        }
+    }
+
+    fn unit(&self, j: usize) -> Option<S::Scalar> {
+        let one: S::Scalar = Real::ONE;
+        let rate: S::Scalar = one.clamp(self.slowest[j], self.fastest[j]);
+        let is_extreme: bool = rate > ordinary() || is_near_zero(rate);
+        (rate > Real::ZERO).then(|| if is_extreme { one / rate } else { one })
+    }
+}
