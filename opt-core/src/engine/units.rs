@@ -41,7 +41,7 @@ impl<S: Shape> Units<S> {
             all_told &= !is_near_zero(point.x[j]);
         }
         if !all_told {
-            self.estimate_from_derivatives(model, point);
+            self.estimate_from_derivatives(model, bounds, point);
         }
         if S::has_bounds() {
             for j in point.x.indices() {
@@ -56,11 +56,16 @@ impl<S: Shape> Units<S> {
     /// Each function that a variable enters suggests a unit: the move that would change the function
     /// by its own size. Only if all of them are extreme, and on the same side, are they believed.
     #[inline(never)]
-    fn estimate_from_derivatives(&mut self, model: &impl Model<S>, point: &mut Iterate<S>) {
+    fn estimate_from_derivatives(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+    ) {
         let mut sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs());
         // The second pass reaches functions that are zero at the start, through the units found.
         for _ in 0..2 {
-            let weights: (S::Scalar, RowVector<S>) = inverse_sizes(point, &sizes);
+            let weights: (S::Scalar, RowVector<S>) = inverse_sizes(bounds, point, &sizes);
             let mut evidence: Evidence<S> = Evidence::new();
             for j in sizes.indices() {
                 evidence.add(j, point.gradient[j] * weights.0);
@@ -100,12 +105,20 @@ fn is_near_zero<T: Real>(x: T) -> bool {
 }
 
 /// One over the size of the objective and of each row, or zero for one that has no size.
-fn inverse_sizes<S: Shape>(point: &Iterate<S>, sizes: &Point<S>) -> (S::Scalar, RowVector<S>) {
+fn inverse_sizes<S: Shape>(
+    bounds: &Bounds<S>,
+    point: &Iterate<S>,
+    sizes: &Point<S>,
+) -> (S::Scalar, RowVector<S>) {
     let invert = |size: S::Scalar| if size > Real::TINY { S::Scalar::ONE / size } else { Real::ZERO };
     let reach: RowVector<S> = point.jacobian.reach(sizes);
     (
         invert(point.objective.abs() + point.gradient.times_each(sizes).max_abs()),
-        Vector::from_fn(|i| invert(point.rows[i].abs() + reach[i])),
+        Vector::from_fn(|i| {
+            let limit: S::Scalar =
+                if bounds.row_lower[i].is_finite() { bounds.row_lower[i] } else { bounds.row_upper[i] };
+            invert((point.rows[i] - limit).abs() + reach[i])
+        }),
     )
 }
 

@@ -65,6 +65,12 @@ pub fn sense<S: Shape>() -> S::Scalar {
     if S::maximises() { -S::Scalar::ONE } else { S::Scalar::ONE }
 }
 
+/// Whether the quadratic model at any point is the problem itself.
+#[inline(always)]
+pub fn is_quadratic_program<S: Shape>() -> bool {
+    S::objective_form() <= Form::Quadratic && S::rows_are_linear()
+}
+
 /// How a function depends on the variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Form {

@@ -9,7 +9,7 @@ use crate::linalg::{Dim, Vector};
 use crate::model::{Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
-/// How often a stationary point of the violation is left at random before it is believed. It can
+/// How often a stationary point of the violation is left by an arbitrary move before it is believed. It can
 /// be a saddle or flat to any order, as the origin is for `x*y*z == 1`.
 const SHAKES: usize = 3;
 
@@ -39,8 +39,7 @@ pub fn reduce_violation<S: Shape>(
     let first_weights: RowVector<S> = search.weights;
     let goal: S::Scalar = fraction * run.bounds.weighted_violation(&first_weights, &point.rows);
     let mut shakes: usize = 0;
-    while !run.is_feasible(point, false) && run.bounds.weighted_violation(&first_weights, &point.rows) > goal
-    {
+    while !run.is_feasible(point, false) {
         run.begin_step()?;
         if !search.step(run, point, qp) {
             if run.is_feasible(point, true) {
@@ -49,13 +48,16 @@ pub fn reduce_violation<S: Shape>(
             let forces: RowVector<S> = Vector::from_fn(|i| search.multipliers[i] / search.weights[i]);
             let conflict: Conflict = Conflict::among(&forces, S::row_is_linear);
             shakes += 1;
-            if shakes > SHAKES || (S::rows_are_linear() && shakes > 1) || !shake(run, point, qp, shakes) {
+            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, qp, shakes) {
                 return Err(Reason::Infeasible(conflict));
             }
             qp.scaling.update(point);
             search = Search::new(qp.scaling.row_weights(run.bounds, &point.rows));
         }
         run.record(point, Real::ONE, &[("step", Detail::Word("restoration"))])?;
+        if run.bounds.weighted_violation(&first_weights, &point.rows) < goal {
+            break;
+        }
     }
     qp.holds.fill(Hold::No);
     Ok(())

@@ -31,10 +31,11 @@ impl<S: Shape> Merit<S> {
             return self.follow_uniformly(multipliers.max_abs());
         }
         for i in multipliers.indices() {
-            let needed: S::Scalar = S::Scalar::of(1.1) * multipliers[i].abs();
-            self.weights[i] = needed
-                .max(needed + S::Scalar::of(0.5) * (self.weights[i] - needed))
-                .min(S::Scalar::of(1e3) * needed.max(S::Scalar::of(1e-4) * self.weights[i]));
+            let needed: S::Scalar = S::Scalar::of(2.0) * multipliers[i].abs();
+            let halfway: S::Scalar = S::Scalar::of(0.5) * (self.weights[i] + needed);
+            // One wild multiplier must not weigh on the next dozens of steps.
+            let ceiling: S::Scalar = S::Scalar::of(10.0) * needed.max(S::Scalar::of(1e-4) * self.weights[i]);
+            self.weights[i] = needed.max(halfway.min(ceiling));
         }
     }
 

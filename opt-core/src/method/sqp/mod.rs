@@ -2,17 +2,19 @@
 
 mod bfgs;
 mod merit;
+mod progress;
 mod search;
 mod subproblem;
 
 use core::marker::PhantomData;
 
 use self::merit::Merit;
+use self::progress::Progress;
 use self::search::Step;
 use self::subproblem::Subproblem;
 use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Vector;
-use crate::model::{Form, Point, RowVector, Shape};
+use crate::model::{Form, Point, RowVector, Shape, is_quadratic_program};
 use crate::parts::qp::Qp;
 use crate::parts::{restoration, saddle};
 use crate::scalar::{Real, Scalar};
@@ -43,7 +45,7 @@ pub enum SqpHessian {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PenaltyRule {
-    /// A weight for each row, a little above its multiplier. Scaling a row changes nothing.
+    /// A weight for each row, at twice its multiplier or more. Scaling a row changes nothing.
     #[default]
     PerRow,
     /// One weight for all rows, above the largest multiplier.
@@ -59,158 +61,144 @@ impl<T: Scalar> Method for Sqp<T> {
 impl<S: Shape> Algorithm<S> for Sqp<S::Scalar> {
     type Workspace = Qp<S>;
 
+    #[inline]
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
     ) -> Result<Optimal, Reason> {
-        let mut memory: Memory<S> = self.begin(run, point, qp);
         let mut last_stall: S::Scalar = Real::INFINITY;
         loop {
-            let outcome: Result<Optimal, Reason> = match run.verdict(point) {
-                Some(optimal) => Ok(optimal),
-                None if memory.setbacks < 3 => {
-                    run.begin_step()?;
-                    self.step(run, point, qp, &mut memory)?;
-                    continue;
-                }
-                None => run.verdict_at_stall(point),
-            };
-            match outcome {
-                Ok(optimal) if memory.saw_minimum || !saddle::escape(run, point, qp)? => return Ok(optimal),
+            let mut descent: Descent<S> = Descent::new(*self, run, point, qp);
+            match descent.converge(run, point, qp) {
+                Ok(optimal) if descent.saw_minimum || !saddle::escape(run, point, qp)? => return Ok(optimal),
                 Ok(_) => {}
-                Err(reason) if run.is_feasible(point, true) => {
-                    // Bad multipliers may be to blame: begin afresh, as long as that gains something.
-                    if !(point.objective + S::Scalar::NOISE * point.objective.abs() < last_stall) {
-                        return Err(reason);
-                    }
+                Err(Reason::Stalled) if !run.is_feasible(point, true) => {
+                    restoration::reduce_violation(run, point, qp, Real::of(0.1))?;
+                }
+                // Bad multipliers may be to blame: begin afresh for as long as that gains something.
+                Err(Reason::Stalled)
+                    if point.objective + S::Scalar::NOISE * point.objective.abs() < last_stall =>
+                {
                     last_stall = point.objective;
                     point.multipliers = Vector::zeros();
                 }
-                Err(_) => restoration::reduce_violation(run, point, qp, Real::of(0.1))?,
+                Err(reason) => return Err(reason),
             }
-            memory = self.begin(run, point, qp);
         }
     }
 }
 
-/// What one iteration passes on to the next.
-struct Memory<S: Shape> {
+/// A run of steps, each learning from the last.
+struct Descent<S: Shape> {
+    is_bfgs: bool,
     subproblem: Subproblem<S>,
     merit: Merit<S>,
-    /// Counts the steps in a row that failed or went almost nowhere.
-    setbacks: usize,
-    /// The least that a step has promised since the merit function last fell measurably.
-    least_promise: S::Scalar,
+    progress: Progress<S::Scalar>,
     /// Whether the last subproblem has already shown that the curvature here is that of a minimum.
     saw_minimum: bool,
 }
 
-impl<S: Shape> Memory<S> {
-    /// Where rounding hides the merit's decrease, progress shows in steps that promise ever less.
+impl<S: Shape> Descent<S> {
     #[inline]
-    fn note_progress(&mut self, step: &Step<S::Scalar>, slope: S::Scalar) {
-        if step.shortened && step.length < Real::of(1e-4) {
-            self.setbacks += 3.0 as usize;
-        } else if step.is_measurable {
-            (self.setbacks, self.least_promise) = (0, Real::INFINITY);
-        } else if -slope < S::Scalar::of(0.9) * self.least_promise {
-            self.least_promise = -slope;
-        } else {
-            self.setbacks += 1;
-        }
-    }
-}
-
-impl<T: Scalar> Sqp<T> {
-    #[inline]
-    fn begin<S: Shape<Scalar = T>>(
-        &self,
+    fn new(
+        options: Sqp<S::Scalar>,
         run: &Run<'_, S, impl Host<S>>,
         point: &Iterate<S>,
         qp: &mut Qp<S>,
-    ) -> Memory<S> {
+    ) -> Self {
+        let is_bfgs: bool = options.hessian == SqpHessian::Bfgs;
         qp.reset(run.units, point);
-        if self.hessian == SqpHessian::Bfgs {
-            qp.hessian.set_diagonal(T::ONE);
+        if is_bfgs {
+            qp.hessian.set_diagonal(Real::ONE);
         }
-        Memory {
-            subproblem: Subproblem::new(self.hessian),
-            merit: Merit::new(self.penalty_rule),
-            setbacks: 0,
-            least_promise: T::INFINITY,
+        Self {
+            is_bfgs,
+            subproblem: Subproblem::new(options.hessian),
+            merit: Merit::new(options.penalty_rule),
+            progress: Progress::FRESH,
             saw_minimum: false,
         }
     }
 
     #[inline]
-    fn step<S: Shape<Scalar = T>>(
-        &self,
+    fn converge(
+        &mut self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
-        memory: &mut Memory<S>,
-    ) -> Result<(), Reason> {
-        memory.saw_minimum = false;
-        let Some(slope) = memory.subproblem.solve(run, point, qp, &mut memory.merit) else {
-            memory.setbacks = 3;
-            return Ok(());
-        };
-        let estimate: RowVector<S> = qp.unshifted_multipliers();
-        let is_bfgs: bool = self.hessian == SqpHessian::Bfgs;
-        let before: (Point<S>, Point<S>) =
-            (point.x, if is_bfgs { point.lagrangian_gradient(&estimate) } else { Vector::zeros() });
-
-        let step: Step<T> =
-            search::along_step(run, point, qp, &memory.merit, slope, memory.subproblem.radius);
-        if S::objective_form() != Form::Constant && step.length > T::of(1e-3) {
-            let change: RowVector<S> = estimate - point.multipliers;
-            point.multipliers = if step.length == T::ONE {
-                estimate
-            } else {
-                point.multipliers + change * step.length.max(T::of(0.0))
-            };
+    ) -> Result<Optimal, Reason> {
+        loop {
+            if let Some(optimal) = run.verdict(point) {
+                return Ok(optimal);
+            }
+            if self.progress.has_stalled() {
+                return run.verdict_at_stall(point);
+            }
+            run.begin_step()?;
+            match self.subproblem.solve(run, point, qp, &mut self.merit) {
+                Some(slope) => self.take_step(run, point, qp, slope)?,
+                None => {
+                    self.saw_minimum = false;
+                    self.progress.note(&Step::FAILED, Real::ZERO);
+                    run.record(point, Real::ZERO, &[("step", Detail::Word("none"))])?;
+                }
+            }
         }
-        let damping: T = if is_bfgs {
-            bfgs::update(
-                &mut qp.hessian,
-                &(point.x - before.0),
-                &(point.lagrangian_gradient(&estimate) - before.1),
-            )
-        } else {
-            T::ONE
-        };
-        memory.subproblem.adapt(&step, qp.convexified);
-        memory.note_progress(&step, slope);
-        let is_constant: bool = S::objective_form() <= Form::Quadratic && S::rows_are_linear();
-        memory.saw_minimum = !is_bfgs
-            && !qp.convexified
-            && (is_constant || step.distance < T::of(1e-3))
-            && qp.is_strictly_held(T::of(1e4) * T::TOLERANCE * memory.subproblem.objective_unit);
+    }
 
-        let kind: &'static str = if memory.subproblem.is_elastic() {
-            "elastic"
-        } else if step.corrected {
-            "corrected"
-        } else if qp.convexified {
-            "convexified"
-        } else {
-            "newton"
-        };
-        run.record(
-            point,
-            step.length,
-            &[
-                ("step", Detail::Word(kind)),
-                ("direction", Detail::Vector(qp.step.as_slice())),
-                ("penalty", Detail::Number(memory.merit.weights.max_abs())),
-                ("merit_slope", Detail::Number(slope)),
-                ("bfgs_damping", Detail::Number(damping)),
-                ("radius", Detail::Number(memory.subproblem.radius)),
-                ("dist", Detail::Number(step.distance)),
-                ("hessian", Detail::matrix(&qp.hessian)),
-            ],
-        )
+    #[inline]
+    fn take_step(
+        &mut self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        qp: &mut Qp<S>,
+        slope: S::Scalar,
+    ) -> Result<(), Reason> {
+        let estimate: RowVector<S> = qp.unshifted_multipliers();
+        let before: Option<(Point<S>, Point<S>)> =
+            self.is_bfgs.then(|| (point.x, point.lagrangian_gradient(&estimate)));
+        let step: Step<S::Scalar> =
+            search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
+        move_multipliers(point, &estimate, step.length);
+        let bfgs_damping: Option<S::Scalar> = before.map(|(x, slopes)| {
+            bfgs::update(&mut qp.hessian, &(point.x - x), &(point.lagrangian_gradient(&estimate) - slopes))
+        });
+        self.subproblem.adapt(&step, qp.convexified);
+        self.progress.note(&step, slope);
+        self.saw_minimum = !self.is_bfgs
+            && !qp.convexified
+            && (is_quadratic_program::<S>() || step.distance < Real::of(1e-3))
+            && qp.is_strictly_held(S::Scalar::TOLERANCE.sqrt() * self.subproblem.objective_unit);
+
+        let details = [
+            ("step", Detail::Word(self.kind_of_step(qp, &step))),
+            ("penalty", Detail::Number(self.merit.weights.max_abs())),
+            ("merit_slope", Detail::Number(slope)),
+            ("direction", Detail::Vector(qp.step.as_slice())),
+            ("hessian", Detail::matrix(&qp.hessian)),
+            ("damping", Detail::Number(bfgs_damping.unwrap_or(Real::ONE))),
+        ];
+        let [exact_details @ .., _] = &details;
+        run.record(point, step.length, if self.is_bfgs { &details } else { exact_details })
+    }
+
+    fn kind_of_step(&self, qp: &Qp<S>, step: &Step<S::Scalar>) -> &'static str {
+        match () {
+            () if self.subproblem.is_elastic() => "elastic",
+            () if step.corrected => "corrected",
+            () if qp.convexified => "convexified",
+            () => "plain",
+        }
+    }
+}
+
+/// Moves the multipliers as far as the point went. A step that had to be cut to almost nothing came
+/// from a bad model, whose multipliers are best ignored; a constant objective needs none.
+#[inline]
+fn move_multipliers<S: Shape>(point: &mut Iterate<S>, estimate: &RowVector<S>, length: S::Scalar) {
+    if S::objective_form() != Form::Constant && length > Real::of(1e-3) {
+        point.multipliers = point.multipliers * (S::Scalar::ONE - length) + *estimate * length;
     }
 }

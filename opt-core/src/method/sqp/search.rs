@@ -3,7 +3,7 @@
 use super::merit::Merit;
 use crate::engine::{Host, Iterate, Run};
 use crate::linalg::Vector;
-use crate::model::{Point, Shape};
+use crate::model::{Point, Shape, is_quadratic_program};
 use crate::parts::qp::Qp;
 use crate::scalar::Real;
 
@@ -18,6 +18,11 @@ pub struct Step<T> {
     pub corrected: bool,
     /// Whether the merit function fell by more than rounding explains.
     pub is_measurable: bool,
+}
+
+impl<T: Real> Step<T> {
+    pub const FAILED: Self =
+        Self { length: T::ZERO, distance: T::ZERO, shortened: true, corrected: false, is_measurable: false };
 }
 
 /// Moves `point` along the step in `qp`, on which the merit function has this `slope`.
@@ -35,58 +40,45 @@ pub fn along_step<S: Shape>(
 ) -> Step<S::Scalar> {
     let one: S::Scalar = Real::ONE;
     let x: Point<S> = point.x;
-    let full_distance: S::Scalar = qp.scaling.length(&qp.step);
     let start: S::Scalar = merit.value(run.bounds, point);
-    let noise: S::Scalar = S::Scalar::of(1.0) * S::Scalar::NEGLIGIBLE * start.abs()
-        + S::Scalar::NOISE * merit.weights.dot(&qp.scaling.reach);
+    let noise: S::Scalar =
+        S::Scalar::NEGLIGIBLE * start.abs() + S::Scalar::NOISE * merit.weights.dot(&qp.scaling.reach);
+    let full_distance: S::Scalar = qp.scaling.length(&qp.step);
+    // Far from the constraints, the merit function can fall without limit.
     let farthest: S::Scalar = S::Scalar::of(100.0) * radius.max(one);
 
-    let mut step: Step<S::Scalar> = Step {
-        length: one,
-        distance: full_distance,
-        shortened: false,
-        corrected: false,
-        is_measurable: false,
-    };
-    let mut correction: Point<S> = Vector::zeros();
-    point.x = qp.destination(run.bounds, &x);
-    if full_distance > farthest
-        && !(S::rows_are_linear() && S::objective_form() <= crate::model::Form::Quadratic)
-    {
+    let mut step: Step<S::Scalar> = Step { length: one, shortened: false, ..Step::FAILED };
+    if full_distance > farthest && !is_quadratic_program::<S>() {
         step.length = farthest / full_distance;
-        point.x = x + qp.step * step.length;
-        run.bounds.project(&mut point.x);
     }
+    let mut correction: Point<S> = Vector::zeros();
     for _ in 0..TRIALS {
+        let is_whole: bool = step.length == one && !step.corrected;
+        if is_whole {
+            point.x = qp.destination(run.bounds, &x);
+        } else {
+            point.x = x + (qp.step + correction * step.length) * step.length;
+            run.bounds.project(&mut point.x);
+        }
         let rise: S::Scalar =
             if point.evaluate(run.model) { merit.value(run.bounds, point) - start } else { Real::INFINITY };
-        step.distance = step.length * full_distance;
-        if rise <= S::Scalar::of(1e-4) * step.length * slope || (rise <= noise && -slope <= noise) {
-            step.is_measurable = -rise > noise;
-            return step;
+        let predicted: S::Scalar = step.length * slope;
+        if rise <= S::Scalar::of(1e-4) * predicted || (rise <= noise && -slope <= noise) {
+            return Step { distance: step.length * full_distance, is_measurable: -rise > noise, ..step };
         }
-        let mut retry: bool = false;
-        if step.length == one && !step.corrected && rise.is_finite() && !S::rows_are_linear() {
+        if is_whole && rise.is_finite() && !S::rows_are_linear() {
             let candidate: Point<S> = qp.correction(run.bounds, &point.rows);
             let size: S::Scalar = qp.scaling.length(&candidate);
-            if size > Real::ZERO && size < S::Scalar::of(1.0) * full_distance {
-                (correction, step.corrected, retry) = (candidate, true, true);
+            if size > Real::ZERO && size < S::Scalar::of(0.5) * full_distance {
+                (correction, step.corrected) = (candidate, true);
+                continue;
             }
         }
-        if !retry {
-            let predicted: S::Scalar = step.length * slope;
-            let fitted: S::Scalar = S::Scalar::of(0.5) * predicted / (predicted - rise);
-            step.length *= if rise.is_finite() {
-                S::Scalar::of(0.1).max(fitted).min(Real::of(0.5))
-            } else {
-                Real::of(0.5)
-            };
-            step.shortened = true;
-        }
-        point.x = x + (qp.step + correction * step.length) * step.length;
-        run.bounds.project(&mut point.x);
+        let fitted: S::Scalar = S::Scalar::of(0.5) * predicted / (predicted - rise);
+        step.length *= S::Scalar::of(0.3).max(fitted).min(Real::of(0.5));
+        step.shortened = true;
     }
     point.x = x;
     point.evaluate(run.model);
-    Step { length: Real::ZERO, distance: Real::ZERO, ..step }
+    Step::FAILED
 }

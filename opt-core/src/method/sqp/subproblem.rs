@@ -4,7 +4,7 @@ use super::SqpHessian;
 use super::merit::Merit;
 use super::search::Step;
 use crate::engine::{Host, Iterate, Run};
-use crate::model::{Bounds, Form, Model, RowVector, Shape};
+use crate::model::{Bounds, Form, Model, Point, RowVector, Shape};
 use crate::parts::qp::{Hold, Qp};
 use crate::scalar::Real;
 
@@ -23,7 +23,7 @@ pub struct Subproblem<S: Shape> {
 impl<S: Shape> Subproblem<S> {
     #[inline]
     pub fn new(hessian: SqpHessian) -> Self {
-        Self { hessian, radius: Real::of(1.0), objective_unit: Real::ONE, elastic_steps: 0 }
+        Self { hessian, radius: Real::of(3.0), objective_unit: Real::ONE, elastic_steps: 0 }
     }
 
     #[inline]
@@ -56,7 +56,7 @@ impl<S: Shape> Subproblem<S> {
             }
             self.elastic_steps = 0;
             let weights: RowVector<S> = merit.weights;
-            merit.follow(&if 0.0 > 0.0 { qp.unshifted_multipliers() } else { qp.row_multipliers() });
+            merit.follow(&qp.row_multipliers());
             let objective_slope: S::Scalar = point.gradient.dot(&qp.step);
             let penalty: S::Scalar = run.bounds.weighted_violation(&merit.weights, &point.rows);
             let slope: S::Scalar = objective_slope - penalty;
@@ -66,9 +66,8 @@ impl<S: Shape> Subproblem<S> {
             if !guessed {
                 return Some(self.force_descent(run.bounds, point, qp, merit, objective_slope));
             }
-            if slope <= S::Scalar::NOISE * (self.objective_unit + point.objective.abs())
-                && qp.scaling.length(&qp.step) < S::Scalar::of(1e-4)
-            {
+            let noise: S::Scalar = S::Scalar::NOISE * (self.objective_unit + point.objective.abs());
+            if slope <= noise && qp.scaling.length(&qp.step) < S::Scalar::TOLERANCE.sqrt() {
                 return Some(slope.min(Real::ZERO));
             }
             merit.weights = weights;
@@ -94,7 +93,7 @@ impl<S: Shape> Subproblem<S> {
         let left: S::Scalar = if S::objective_form() == Form::Constant {
             Real::ONE
         } else {
-            let bound_multipliers = point.balance(bounds).0;
+            let bound_multipliers: Point<S> = point.balance(bounds).0;
             qp.scaling.effect(&(point.lagrangian_gradient(&point.multipliers) + bound_multipliers))
         };
         qp.damping = left.max(S::Scalar::of(1e-6) * self.objective_unit) / self.radius;
@@ -132,12 +131,12 @@ impl<S: Shape> Subproblem<S> {
         merit: &mut Merit<S>,
     ) -> Option<S::Scalar> {
         self.elastic_steps += 1;
-        if self.elastic_steps > ELASTIC_STEPS as f64 as usize {
+        if self.elastic_steps > ELASTIC_STEPS {
             return None;
         }
         let growth: S::Scalar = S::Scalar::of_count(1 << (2 * self.elastic_steps));
-        qp.prices =
-            qp.scaling.row_weights(bounds, &point.rows) * (S::Scalar::of(2.5) * growth * self.objective_unit);
+        qp.prices = qp.scaling.row_weights(bounds, &point.rows)
+            * (S::Scalar::of(25.0) * growth * self.objective_unit);
         qp.damping = self.objective_unit / self.radius;
         qp.holds.fill(Hold::No);
         self.load_hessian(point, qp);
@@ -154,11 +153,8 @@ impl<S: Shape> Subproblem<S> {
     #[inline]
     pub fn adapt(&mut self, step: &Step<S::Scalar>, convexified: bool) {
         if step.shortened {
-            self.radius = (step.distance * Real::of(1.0))
-                .clamp(self.radius * Real::of(0.1), self.radius)
-                .max(Real::TOLERANCE);
-        } else if (convexified && step.distance > self.radius * Real::of(0.0)) || step.distance > self.radius
-        {
+            self.radius = step.distance.clamp(self.radius * Real::of(0.1), self.radius).max(Real::TOLERANCE);
+        } else if convexified || step.distance > self.radius {
             self.radius = (self.radius * Real::of(3.0)).min(Real::DIVERGED);
         }
     }

@@ -178,7 +178,7 @@ impl<S: Shape> Qp<S> {
     #[inline]
     pub fn unshifted_multipliers(&self) -> RowVector<S> {
         let mut multipliers: RowVector<S> = self.row_multipliers();
-        if self.total_shift > Real::ZERO && 1.0 > 0.0 {
+        if self.total_shift > Real::ZERO {
             let inverse_sizes: &Point<S> = &self.scaling.inverse_sizes;
             let force: Point<S> =
                 self.step.times_each(inverse_sizes).times_each(inverse_sizes) * self.total_shift;
@@ -226,7 +226,7 @@ impl<S: Shape> Qp<S> {
 
     #[inline]
     fn least_curvature(&self) -> S::Scalar {
-        S::Scalar::of(1e-8) * self.damping
+        S::Scalar::of(1e-10) * self.damping
     }
 
     /// Holds the equalities and the guess, as far as they are independent.
@@ -264,7 +264,7 @@ impl<S: Shape> Qp<S> {
             };
             on_flat(&self.basis.directions[flat.slot]);
             let extra: S::Scalar =
-                (-S::Scalar::of(2.0) * flat.curvature).max(total * Real::of(1.0)).max(self.damping);
+                (-S::Scalar::of(1.2) * flat.curvature).max(total * Real::of(3.0)).max(self.damping);
             total += extra;
             self.shift(extra);
         }

@@ -1,0 +1,36 @@
+//! Tells when the steps have stopped getting anywhere.
+
+use super::search::Step;
+use crate::scalar::Real;
+
+const SETBACKS: usize = 3;
+
+pub struct Progress<T> {
+    /// The steps without progress since the merit function last fell measurably.
+    setbacks: usize,
+    /// The least that one of those steps has promised.
+    least_promise: T,
+}
+
+impl<T: Real> Progress<T> {
+    pub const FRESH: Self = Self { setbacks: 0, least_promise: T::INFINITY };
+
+    #[inline]
+    pub fn has_stalled(&self) -> bool {
+        self.setbacks >= SETBACKS
+    }
+
+    /// Where rounding hides the merit's decrease, progress shows in steps that promise ever less.
+    #[inline]
+    pub fn note(&mut self, step: &Step<T>, slope: T) {
+        if step.shortened && step.length < T::of(1e-4) {
+            self.setbacks = SETBACKS;
+        } else if step.is_measurable {
+            *self = Self::FRESH;
+        } else if -slope < T::of(0.9) * self.least_promise {
+            self.least_promise = -slope;
+        } else {
+            self.setbacks += 1;
+        }
+    }
+}
