@@ -53,7 +53,7 @@ impl<S: Shape> Test<'_, S> {
     }
 
     fn judge_in_full(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
-        let row_noise: RowVector<S> = row_noise(point);
+        let row_noise: RowVector<S> = point.jacobian.reach(&point.x) * Real::NOISE;
         if !(self.is_defined(point) && self.is_feasible(point)) {
             return None;
         }
@@ -80,12 +80,11 @@ impl<S: Shape> Test<'_, S> {
     #[inline]
     pub fn is_feasible(&self, point: &Iterate<S>) -> bool {
         let reach: RowVector<S> = point.jacobian.reach(&self.small_sizes(point));
-        let row_noise: RowVector<S> = row_noise(point);
         let mut feasible: bool = true;
         for i in point.rows.indices() {
             let mut allowed: S::Scalar = self.limits.feasibility_tolerance * reach[i].min(Real::ONE);
             if self.rounding == Rounding::Excused {
-                allowed = allowed.max(row_noise[i]);
+                allowed = allowed.max(S::Scalar::NOISE * reach[i]);
             }
             feasible &= self.bounds.row_violation(i, point.rows[i]) <= allowed;
         }
@@ -176,16 +175,11 @@ impl<S: Shape> Test<'_, S> {
             allowed[j] = allowed[j].max(tolerance * reach[j].min(cap)).min(absolute);
         }
         if self.rounding == Rounding::Excused {
-            let slope_noise: Point<S> = (terms + point.hessian.reach(&point.x)) * noise;
+            let slope_noise: Point<S> = (terms + reach) * noise;
             allowed = Vector::from_fn(|j| allowed[j].max(slope_noise[j]));
         }
         within(residuals, &allowed)
     }
-}
-
-#[inline]
-fn row_noise<S: Shape>(point: &Iterate<S>) -> RowVector<S> {
-    point.jacobian.reach(&point.x) * Real::NOISE
 }
 
 #[inline]

@@ -29,6 +29,13 @@ pub struct Best<S: Shape> {
     violation: S::Scalar,
 }
 
+impl<S: Shape> Best<S> {
+    #[inline]
+    pub fn is_feasible(&self) -> bool {
+        self.violation == Real::ZERO
+    }
+}
+
 /// A method's loop asks for the [`verdict`](Self::verdict), calls [`begin_step`](Self::begin_step),
 /// moves the point, and calls [`record`](Self::record).
 pub struct Run<'a, S: Shape, H: Host<S>> {
@@ -134,7 +141,7 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
     #[cold]
     fn is_roughly_feasible(&self, point: &Iterate<S>) -> bool {
         let reach: RowVector<S> = point.jacobian.reach(&point.x);
-        let improves: bool = self.best.violation > Real::ZERO || point.objective <= self.best.objective;
+        let improves: bool = !self.best.is_feasible() || point.objective <= self.best.objective;
         improves
             && S::objective_form() != Form::Constant
             && point.rows.indices().all(|i| {
@@ -146,7 +153,10 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
     #[inline]
     fn consider(&mut self, point: &Iterate<S>) {
         let mut violation: S::Scalar = self.bounds.violation(&point.rows);
-        if violation <= self.limits.feasibility_tolerance {
+        if violation > Real::ZERO
+            && violation <= self.limits.feasibility_tolerance
+            && self.is_feasible(point, false)
+        {
             violation = Real::ZERO;
         }
         self.units.objective = self.units.objective.max(point.objective.abs()).min(Real::ONE);

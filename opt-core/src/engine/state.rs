@@ -70,7 +70,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
             multipliers: self.point.multipliers,
             bound_multipliers: self.point.bound_multipliers,
         };
-        outcome.map(drop).inspect_err(|reason| self.return_to_best(model, reason))
+        outcome.map(drop).map_err(|reason| self.return_to_best(model, reason))
     }
 
     /// Forgets the last result, so that a solve that cannot begin does not report it.
@@ -116,7 +116,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     }
 
     #[cold]
-    fn return_to_best(&mut self, model: &impl Model<S>, reason: &Reason) {
+    fn return_to_best(&mut self, model: &impl Model<S>, reason: Reason) -> Reason {
         // Only an interrupted solve is worth resuming; any other failure ended somewhere bad.
         self.resume.is_set =
             matches!(reason, Reason::IterationLimit | Reason::Stopped) && self.resume.x.is_finite();
@@ -124,5 +124,11 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         self.point.multipliers = self.best.multipliers;
         self.point.evaluate(model);
         self.point.bound_multipliers = self.point.balance(&self.bounds).0;
+        // A method can lose its way after it has passed through a feasible point.
+        if matches!(reason, Reason::Infeasible(_)) && self.best.is_feasible() {
+            Reason::Stalled
+        } else {
+            reason
+        }
     }
 }
