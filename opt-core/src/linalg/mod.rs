@@ -5,8 +5,10 @@
 
 mod array;
 mod dim;
+mod triangle;
 mod vector;
 
 pub use array::{Array, Element};
 pub use dim::{Const, Dense, DenseMatrix, Dim};
+pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

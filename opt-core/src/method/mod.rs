@@ -1,8 +1,10 @@
 //! The methods. Each type holds one method's options.
 
 mod auto;
+mod levenberg_marquardt;
 
 pub use crate::engine::Method;
 pub use auto::Auto;
+pub use levenberg_marquardt::LevenbergMarquardt;
 mod sqp;
 pub use sqp::{PenaltyRule, Sqp, SqpHessian};

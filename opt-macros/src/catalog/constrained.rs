@@ -1,10 +1,10 @@
 //! The general-purpose methods.
 
-use super::{Accepts, Method};
+use super::{Accepts, Kind, Method};
 
 pub(super) const METHODS: &[Method] = &[
     Method { name: "auto", accepts: Accepts::Anything, options: &[] },
     Method { name: "sqp", accepts: Accepts::Anything, options: &[] },
     Method { name: "interior_point", accepts: Accepts::Anything, options: &[] },
-    Method { name: "levenberg_marquardt", accepts: Accepts::SumOfSquares, options: &[] },
+    Method { name: "levenberg_marquardt", accepts: Accepts::SumOfSquares, options: &[("initial_radius", Kind::Real), ("look_ahead", Kind::Flag)] },
 ];

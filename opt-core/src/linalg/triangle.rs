@@ -1,0 +1,227 @@
+//! A linear least-squares problem of any height, kept as the triangle of its QR factorisation.
+
+use bytemuck::Zeroable;
+
+use super::{Const, Dim, Matrix, Vector};
+use crate::scalar::Real;
+
+/// Rows are folded in this many at a time, which shares each square root among them and lets the
+/// compiler use vector instructions.
+const BLOCK: usize = 8;
+type Block = Const<BLOCK, BLOCK>;
+
+/// `‖A p + b‖²` as `‖R p + c‖²` plus a constant. Householder reflections fold the rows of `A` into
+/// `R` as they come, so its condition is never squared.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Triangle<T: Real, D: Dim> {
+    r: Matrix<T, D, D>,
+    c: Vector<T, D>,
+    /// The rows that wait to be folded in, stored by columns; zero past `waiting`.
+    columns: Matrix<T, D, Block>,
+    constants: Vector<T, Block>,
+    waiting: usize,
+}
+
+impl<T: Real, D: Dim> Triangle<T, D> {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.r.clear();
+        self.c.fill(T::ZERO);
+        self.clear_block();
+    }
+
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        for i in 0..D::len() {
+            self.r[i] = other.r[i];
+        }
+        self.c = other.c;
+        self.clear_block();
+    }
+
+    #[inline]
+    fn clear_block(&mut self) {
+        self.columns.clear();
+        self.constants.fill(T::ZERO);
+        self.waiting = 0;
+    }
+
+    /// Sets an entry of the row that [`end_row`](Self::end_row) will add.
+    #[inline(always)]
+    pub fn set_entry(&mut self, column: usize, value: T) {
+        self.columns[column][self.waiting] = value;
+    }
+
+    #[inline(always)]
+    pub fn end_row(&mut self, constant: T) {
+        self.constants[self.waiting] = constant;
+        self.waiting += 1;
+        if self.waiting >= BLOCK {
+            self.fold();
+        }
+    }
+
+    /// Must follow the last row, before the triangle is read.
+    #[inline]
+    pub fn finish(&mut self) {
+        if self.waiting > 0 {
+            self.fold();
+        }
+    }
+
+    #[inline(never)]
+    fn fold(&mut self) {
+        for j in 0..D::len() {
+            let column: Vector<T, Block> = self.columns[j];
+            let below: T = column.dot(&column);
+            if below <= T::TINY {
+                continue;
+            }
+            let diagonal: T = self.r[j][j];
+            let length: T = (diagonal * diagonal + below).sqrt();
+            let reflected: T = if diagonal > T::ZERO { -length } else { length };
+            let head: T = diagonal - reflected;
+            let factor: T = T::ONE / (reflected * head);
+            self.r[j][j] = reflected;
+            let reflect = |top: &mut T, rest: &mut Vector<T, Block>| {
+                let multiple: T = factor * (head * *top + column.dot(rest));
+                *top += multiple * head;
+                rest.add_scaled(multiple, &column);
+            };
+            for k in j + 1..D::len() {
+                reflect(&mut self.r[j][k], &mut self.columns[k]);
+            }
+            reflect(&mut self.c[j], &mut self.constants);
+        }
+        self.clear_block();
+    }
+
+    /// The lengths of the columns of `A`.
+    #[inline]
+    pub fn column_norms(&self) -> Vector<T, D> {
+        let mut squares: Vector<T, D> = Vector::zeros();
+        for i in 0..D::len() {
+            for j in 0..D::len() {
+                squares[j] += self.r[i][j] * self.r[i][j];
+            }
+        }
+        Vector::from_fn(|j| squares[j].sqrt())
+    }
+
+    /// The distance of column `j` from the span of those before it.
+    #[inline]
+    pub fn pivot(&self, j: usize) -> T {
+        self.r[j][j].abs()
+    }
+
+    /// Makes column `j` depend exactly on those before it, which leaves row `j` empty.
+    #[inline(never)]
+    pub fn drop_pivot(&mut self, j: usize) {
+        for k in j + 1..D::len() {
+            self.set_entry(k, self.r[j][k]);
+        }
+        let constant: T = core::mem::replace(&mut self.c[j], T::ZERO);
+        self.r[j].fill(T::ZERO);
+        self.end_row(constant);
+        self.finish();
+    }
+
+    /// Takes unknown `j` out of the problem.
+    pub fn drop_column(&mut self, j: usize) {
+        for i in 0..j {
+            self.r[i][j] = T::ZERO;
+        }
+        self.drop_pivot(j);
+    }
+
+    /// The `p` of least `‖A p + b‖`, with zero for each unknown that has no pivot.
+    #[inline]
+    pub fn minimiser(&self) -> Vector<T, D> {
+        self.solve(-self.c)
+    }
+
+    /// `‖b‖² − ‖A p + b‖²`, without the cancellation.
+    #[inline]
+    pub fn decrease(&self, p: &Vector<T, D>) -> T {
+        let change: Vector<T, D> = self.r.times(p);
+        -change.dot(&(change + self.c + self.c))
+    }
+
+    /// `Aᵀ b`.
+    #[inline]
+    pub fn slopes(&self) -> Vector<T, D> {
+        self.r.transposed_times(&self.c)
+    }
+
+    /// `R⁻¹ v`, on the unknowns that have a pivot.
+    #[inline]
+    pub fn solve(&self, mut v: Vector<T, D>) -> Vector<T, D> {
+        for i in (0..D::len()).rev() {
+            let mut rest: T = v[i];
+            for j in i + 1..D::len() {
+                rest -= self.r[i][j] * v[j];
+            }
+            v[i] = self.over_pivot(rest, i);
+        }
+        v
+    }
+
+    /// `R⁻ᵀ v`, on the unknowns that have a pivot.
+    #[inline]
+    pub fn solve_transposed(&self, mut v: Vector<T, D>) -> Vector<T, D> {
+        for i in 0..D::len() {
+            let solved: T = self.over_pivot(v[i], i);
+            v[i] = solved;
+            for j in i + 1..D::len() {
+                v[j] -= self.r[i][j] * solved;
+            }
+        }
+        v
+    }
+
+    #[inline(always)]
+    fn over_pivot(&self, value: T, i: usize) -> T {
+        if self.r[i][i] == T::ZERO { T::ZERO } else { value / self.r[i][i] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    type Three = Const<3, 3>;
+
+    fn folded(rows: impl Iterator<Item = ([f64; 3], f64)>) -> Triangle<f64, Three> {
+        let mut triangle = Triangle::zeroed();
+        for (row, constant) in rows {
+            (0..3).for_each(|j| triangle.set_entry(j, row[j]));
+            triangle.end_row(constant);
+        }
+        triangle.finish();
+        triangle
+    }
+
+    #[test]
+    fn solves_a_system_whose_normal_equations_are_singular() {
+        let e = 1e-9;
+        let rows = [
+            ([1.0, 1.0, 1.0], -6.0),
+            ([e, 0.0, 0.0], -e),
+            ([0.0, e, 0.0], -2.0 * e),
+            ([0.0, 0.0, e], -3.0 * e),
+        ];
+        let p = folded(rows.into_iter().cycle().take(21)).minimiser();
+        assert!((p - Vector::from_slice(&[1.0, 2.0, 3.0])).max_abs() < 1e-6, "{p:?}");
+    }
+
+    #[test]
+    fn a_dropped_column_leaves_the_fit_of_the_others() {
+        // The line nearest to t² on -2..=2 is the constant 2.
+        let mut triangle = folded((-2..=2).map(f64::from).map(|t| ([1.0, t * t + t, t], -t * t)));
+        triangle.drop_column(1);
+        let p = triangle.minimiser();
+        assert!((p - Vector::from_slice(&[2.0, 0.0, 0.0])).max_abs() < 1e-14, "{p:?}");
+        assert!((triangle.decrease(&p) - 20.0).abs() < 1e-13);
+    }
+}

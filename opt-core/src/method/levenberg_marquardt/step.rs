@@ -1,0 +1,172 @@
+//! One iteration: trials in a shrinking region, until one lowers the sum of squares.
+
+use bytemuck::Zeroable;
+
+use super::region::{Region, Trial, hold_blocked};
+use crate::engine::Iterate;
+use crate::model::{Bounds, Model, Point, Shape};
+use crate::parts::linearised_squares::{LinearisedSquares, NegativeWeight};
+use crate::scalar::Real;
+
+/// Each rejection at least halves the region, and a bad one cuts it to a tenth.
+const MOST_TRIALS: usize = 100;
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Workspace<S: Shape> {
+    pub(super) squares: LinearisedSquares<S>,
+    pub(super) region: Region<S>,
+    /// Cleared when looking ahead fails, so that it is wasted once at most.
+    pub(super) looks_ahead: bool,
+}
+
+/// A step that was taken.
+pub struct Step<T> {
+    pub kind: Kind,
+    pub damping: T,
+    pub decrease: T,
+    pub promised: T,
+    /// The sum of squares before it.
+    pub sum: T,
+    /// Whether the decrease is too small to show in the objective.
+    pub is_in_noise: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    GaussNewton,
+    Damped,
+    LookAhead,
+}
+
+/// The point that a step leaves from.
+struct Base<S: Shape> {
+    x: Point<S>,
+    objective: S::Scalar,
+    gradient: Point<S>,
+    /// The rounding error to expect in the objective.
+    noise: S::Scalar,
+}
+
+impl<S: Shape> Workspace<S> {
+    /// Makes the linear model at `point`, without the variables that a bound holds.
+    #[inline]
+    pub(super) fn linearise(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        x: &Point<S>,
+        gradient: &Point<S>,
+    ) -> Result<(), NegativeWeight> {
+        self.squares.evaluate(model, x)?;
+        hold_blocked(&mut self.squares, x, &-*gradient, bounds);
+        Ok(())
+    }
+
+    /// Moves `point`, where the linear model was made, or leaves it if no step helps.
+    #[inline]
+    pub(super) fn advance(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+    ) -> Option<Step<S::Scalar>> {
+        let base: Base<S> = Base {
+            x: point.x,
+            objective: point.objective,
+            gradient: point.gradient,
+            noise: self.noise(point),
+        };
+        let sum: S::Scalar = self.squares.sum;
+        for _ in 0..MOST_TRIALS {
+            let trial: Trial<S> = self.region.propose(&mut self.squares, &base.x, bounds);
+            let promised: S::Scalar = trial.promised;
+            if !(promised > Real::ZERO && trial.x.is_finite() && (trial.x - base.x).max_abs() > Real::ZERO) {
+                break;
+            }
+            let damping: S::Scalar = self.region.damping;
+            let mut kind: Kind = if damping > Real::ZERO { Kind::Damped } else { Kind::GaussNewton };
+            let mut decrease: S::Scalar = base.decrease_at(model, &trial, point);
+            let is_in_noise: bool = promised <= base.noise;
+            let overshot: bool = decrease <= Real::ZERO && decrease.is_finite() && !is_in_noise;
+            if overshot
+                && kind == Kind::GaussNewton
+                && self.looks_ahead
+                && self.look_ahead(model, bounds, &base, &trial, point)
+            {
+                (kind, decrease) = (Kind::LookAhead, base.objective - point.objective);
+            }
+            self.resize_region(&base, &trial, decrease);
+            if decrease >= S::Scalar::of(1e-4) * promised {
+                return Some(Step { kind, damping, decrease, promised, sum, is_in_noise });
+            }
+        }
+        (point.x, point.objective, point.gradient) = (base.x, base.objective, base.gradient);
+        None
+    }
+
+    /// A residual is a difference, whose error goes with the size of its terms and not with its own.
+    #[inline]
+    fn noise(&self, point: &Iterate<S>) -> S::Scalar {
+        let terms: S::Scalar = Point::<S>::from_fn(|j| self.squares.column_norms[j] * point.x[j]).max_abs();
+        self.squares.noise * point.objective.abs().max(self.squares.sum)
+            + S::Scalar::NOISE * terms * self.squares.sum.sqrt()
+    }
+
+    /// A full step along a curved valley climbs its wall, and a second one often comes down far
+    /// ahead. Takes that one from `point` if it is shorter and the two keep the first's promise.
+    #[inline(never)]
+    fn look_ahead(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        base: &Base<S>,
+        first: &Trial<S>,
+        point: &mut Iterate<S>,
+    ) -> bool {
+        if self.linearise(model, bounds, &point.x, &point.gradient).is_ok() {
+            let second: Trial<S> = self.region.propose(&mut self.squares, &point.x, bounds);
+            if second.length < first.length && second.x.is_finite() {
+                point.x = second.x;
+                if point.evaluate(model)
+                    && base.objective - point.objective >= S::Scalar::of(0.75) * first.promised
+                {
+                    return true;
+                }
+            }
+        }
+        (self.looks_ahead, self.region.damping) = (false, Real::ZERO);
+        // The weights are those that were accepted at the base before.
+        let _ = self.linearise(model, bounds, &base.x, &base.gradient);
+        false
+    }
+
+    /// Moré's rule: after a poor step, shrink to the minimum of the parabola along it.
+    #[inline]
+    fn resize_region(&mut self, base: &Base<S>, trial: &Trial<S>, decrease: S::Scalar) {
+        let (tenth, half): (S::Scalar, S::Scalar) = (Real::of(0.1), Real::of(0.5));
+        if decrease < S::Scalar::of(0.25) * trial.promised {
+            let slope: S::Scalar = base.gradient.dot(&(trial.x - base.x));
+            self.region.shrink(trial, tenth.max(half * slope / (slope + decrease)).min(half));
+        } else if decrease >= S::Scalar::of(0.75) * trial.promised || self.region.damping == Real::ZERO {
+            self.region.grow(trial);
+        }
+    }
+}
+
+impl<S: Shape> Base<S> {
+    /// Moves `point` to the trial and returns how far the objective fell; `-∞` outside its domain.
+    #[inline]
+    fn decrease_at(&self, model: &impl Model<S>, trial: &Trial<S>, point: &mut Iterate<S>) -> S::Scalar {
+        point.x = trial.x;
+        if !point.evaluate(model) {
+            return -S::Scalar::INFINITY;
+        }
+        let decrease: S::Scalar = self.objective - point.objective;
+        if decrease.abs().max(trial.promised) > self.noise {
+            return decrease;
+        }
+        // The slopes at the two ends still measure what the values no longer can.
+        S::Scalar::of(-0.5) * (self.gradient + point.gradient).dot(&(trial.x - self.x))
+    }
+}
