@@ -5,10 +5,12 @@
 
 mod array;
 mod dim;
+mod ldl;
 mod triangle;
 mod vector;
 
 pub use array::{Array, Element};
 pub use dim::{Const, Dense, DenseMatrix, Dim};
+pub use ldl::Ldl;
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

@@ -7,4 +7,5 @@ pub use crate::engine::Method;
 pub use auto::Auto;
 pub use levenberg_marquardt::LevenbergMarquardt;
 mod sqp;
+pub use crate::parts::line_search::LineSearch;
 pub use sqp::{PenaltyRule, Sqp, SqpHessian};

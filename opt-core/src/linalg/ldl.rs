@@ -1,0 +1,132 @@
+//! Dense `L D Lᵀ` factors, with the modification of Gill and Murray and updates of rank one.
+
+use bytemuck::Zeroable;
+
+use super::{Dim, Matrix, Vector};
+use crate::scalar::Real;
+
+/// The factors of `H + E`, where `H` is the leading block of a symmetric matrix and `E` is diagonal.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Ldl<T: Real, D: Dim> {
+    /// Holds `H`, of which only the upper triangle is read, until it is factored. Then the unit
+    /// triangle `L` is below the diagonal, and the rest is scratch.
+    pub matrix: Matrix<T, D, D>,
+    /// The diagonal `D`.
+    pub pivots: Vector<T, D>,
+    /// The diagonal `E`.
+    pub added: Vector<T, D>,
+}
+
+impl<T: Real, D: Dim> Ldl<T, D> {
+    /// Factors the leading `size` rows in place. `choose(j, pivot, row)` gives the pivot to use in
+    /// place of the natural one, or gives up; `row[j + 1..size]` is what that pivot will divide.
+    #[inline(always)]
+    pub fn factor_with(
+        &mut self,
+        size: usize,
+        mut choose: impl FnMut(usize, T, &Vector<T, D>) -> Option<T>,
+    ) -> bool {
+        let size: usize = size.min(D::len());
+        for j in 0..size {
+            let row: Vector<T, D> = self.matrix[j];
+            let Some(pivot) = choose(j, row[j], &row) else { return false };
+            self.pivots[j] = pivot;
+            self.added[j] = pivot - row[j];
+            let inverse: T = T::ONE / pivot;
+            for i in j + 1..size {
+                let multiplier: T = row[i] * inverse;
+                self.matrix[i][j] = multiplier;
+                // Large Hessians are mostly zeros.
+                if D::len() <= 6 || multiplier != T::ZERO {
+                    for k in i..size {
+                        self.matrix[i][k] -= multiplier * row[k];
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Factors `H` itself, and says whether it is positive definite beyond rounding. The answer does
+    /// not depend on the units of the variables. After `false`, the matrix must be loaded again.
+    #[inline(always)]
+    pub fn factor_definite(&mut self, size: usize) -> bool {
+        let floors: Vector<T, D> = Vector::from_fn(|j| T::of(4.0) * T::EPSILON * self.matrix[j][j].abs());
+        self.factor_with(size, |j, pivot, _| (pivot > floors[j]).then_some(pivot))
+    }
+
+    /// Gill and Murray's factorisation: `E` is just large enough to bound `L √D` and to keep every
+    /// pivot at `least_pivot` or more, which must be positive. It is zero if `H` is safely definite.
+    pub fn factor_modified(&mut self, size: usize, least_pivot: T) {
+        let size: usize = size.min(D::len());
+        let inverse_bound: T = T::ONE / self.square_bound(size).max(least_pivot);
+        self.factor_with(size, |j, pivot, row| {
+            let mut largest: T = T::ZERO;
+            for i in j + 1..size {
+                largest = largest.max(row[i].abs());
+            }
+            Some(least_pivot.max(pivot.abs()).max(largest * inverse_bound * largest))
+        });
+    }
+
+    /// The `β²` that bounds the squares of `L √D`, chosen to keep `E` small.
+    #[inline]
+    fn square_bound(&self, size: usize) -> T {
+        let (mut diagonal, mut off_diagonal): (T, T) = (T::ZERO, T::ZERO);
+        for i in 0..size {
+            diagonal = diagonal.max(self.matrix[i][i].abs());
+            for k in i + 1..size {
+                off_diagonal = off_diagonal.max(self.matrix[i][k].abs());
+            }
+        }
+        diagonal.max(off_diagonal / T::of_count((size * size).max(2) - 1).sqrt())
+    }
+
+    /// Solves `(H + E) x = right` in the leading `size` entries, and leaves the others as they are.
+    #[inline(always)]
+    pub fn solve(&self, size: usize, right: &Vector<T, D>) -> Vector<T, D> {
+        let size: usize = size.min(D::len());
+        let mut x: Vector<T, D> = *right;
+        for i in 0..size {
+            let mut sum: T = x[i];
+            for k in 0..i {
+                sum -= self.matrix[i][k] * x[k];
+            }
+            x[i] = sum;
+        }
+        for i in 0..size {
+            x[i] /= self.pivots[i];
+        }
+        self.solve_transposed(size, &mut x);
+        x
+    }
+
+    /// Replaces `x` by the solution of `Lᵀ y = x`.
+    #[inline(always)]
+    fn solve_transposed(&self, size: usize, x: &mut Vector<T, D>) {
+        for i in (0..size).rev() {
+            let known: T = x[i];
+            for k in 0..i {
+                x[k] -= self.matrix[i][k] * known;
+            }
+        }
+    }
+
+    /// A direction `p` with `pᵀ H p < -threshold`, if a natural pivot was below `-threshold`. It solves
+    /// `Lᵀ p = eₘ`, where `m` is the one of those pivots that was raised most.
+    pub fn negative_curvature(&self, size: usize, threshold: T) -> Option<Vector<T, D>> {
+        let size: usize = size.min(D::len());
+        let mut chosen: Option<usize> = None;
+        for j in 0..size {
+            let is_negative: bool = self.pivots[j] - self.added[j] < -threshold;
+            if is_negative && chosen.is_none_or(|m| self.added[j] > self.added[m]) {
+                chosen = Some(j);
+            }
+        }
+        let mut direction: Vector<T, D> = Vector::zeros();
+        direction[chosen?] = T::ONE;
+        self.solve_transposed(size, &mut direction);
+        Some(direction)
+    }
+}

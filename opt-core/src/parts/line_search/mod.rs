@@ -1,0 +1,219 @@
+//! Searches for a step along a function of one variable that starts downhill.
+
+pub mod fit;
+
+use crate::scalar::Real;
+
+/// Enough halvings to cross thirty orders of magnitude.
+const TRIALS: usize = 100;
+
+/// How a method chooses the length of a step.
+///
+/// The four fits stop at a step that meets both Armijo–Goldstein conditions: the objective falls
+/// enough, and its slope has flattened enough.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LineSearch {
+    /// Halves the step until the objective falls enough.
+    Armijo,
+    /// Fits a parabola to the value and slope at the start and the value at the last trial.
+    Quadratic1,
+    /// Fits a parabola to the values at the start and at the last two trials.
+    Quadratic2,
+    /// Fits a cubic to the value and slope at the start and the values at the last two trials.
+    Cubic1,
+    /// Fits a cubic to the values and slopes at the start and at the last trial.
+    #[default]
+    Cubic2,
+    /// Finds a minimum along the line, in closed form if the objective is quadratic.
+    Exact,
+}
+
+/// The function at one step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample<T> {
+    pub step: T,
+    pub value: T,
+    pub slope: T,
+}
+
+/// One search. [`new`](Self::new) fills in all that a caller need not choose.
+#[derive(Clone, Copy, Debug)]
+pub struct Search<T> {
+    /// The function at step zero, where its slope is negative.
+    pub origin: Sample<T>,
+    /// The step to try first.
+    pub first: T,
+    /// No trial is longer. This very number is returned if the function still falls there.
+    pub largest: T,
+    /// Steps closer together than this lead to the same point.
+    pub resolution: T,
+    /// The rounding error of a value. Within it, slopes decide.
+    pub noise: T,
+    /// The first condition: the fraction of the tangent's decrease that a step must achieve.
+    pub decrease: T,
+    /// The second condition: the fraction of the first slope that may remain.
+    pub flatness: T,
+    /// The second derivative, if the function is known to be quadratic. Only `Exact` reads it.
+    pub second_derivative: Option<T>,
+}
+
+/// Proposes a step from the longest one known to be too short, and two other samples.
+type Fit<T> = fn(&Sample<T>, &Sample<T>, Option<&Sample<T>>) -> T;
+
+/// The slopes at which a search may stop.
+#[derive(Clone, Copy)]
+struct Slopes<T> {
+    least: T,
+    greatest: T,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    TooShort,
+    Acceptable,
+    TooLong,
+}
+
+impl<T: Real> Search<T> {
+    #[inline]
+    pub fn new(value: T, slope: T, largest: T) -> Self {
+        Self {
+            origin: Sample { step: T::ZERO, value, slope },
+            first: T::ONE,
+            largest,
+            resolution: T::ZERO,
+            noise: T::NEGLIGIBLE * value.abs(),
+            decrease: T::of(1e-4),
+            flatness: T::of(0.9),
+            second_derivative: None,
+        }
+    }
+
+    /// Searches `line`, which gives the value and slope at a step. A value that is not finite
+    /// shortens the step.
+    ///
+    /// The last call of `line` is at the step returned. After `None`, it was at a rejected one.
+    /// A constant `kind` links only its own fit.
+    #[inline(always)]
+    pub fn run(&self, kind: LineSearch, mut line: impl FnMut(T) -> (T, T)) -> Option<Sample<T>> {
+        let (step, slopes): (T, Slopes<T>) = self.plan(kind);
+        let (value, slope): (T, T) = line(step);
+        let trial: Sample<T> = Sample { step, value, slope };
+        if self.judge(&trial, slopes) == Verdict::Acceptable {
+            return Some(trial);
+        }
+        let fit: Option<Fit<T>> = match kind {
+            LineSearch::Armijo => None,
+            LineSearch::Quadratic1 => Some(|base, last, _| fit::quadratic_1(base, last)),
+            LineSearch::Quadratic2 => Some(|base, last, other| {
+                other
+                    .map_or_else(|| fit::quadratic_1(base, last), |other| fit::quadratic_2(base, other, last))
+            }),
+            LineSearch::Cubic1 => Some(|base, last, other| {
+                other.map_or_else(|| fit::quadratic_1(base, last), |other| fit::cubic_1(base, other, last))
+            }),
+            LineSearch::Cubic2 | LineSearch::Exact => Some(|base, last, _| fit::cubic_2(base, last)),
+        };
+        self.refine(trial, slopes, fit, &mut line)
+    }
+
+    /// The first trial, and the slopes to stop at.
+    #[inline(always)]
+    fn plan(&self, kind: LineSearch) -> (T, Slopes<T>) {
+        let slope: T = self.origin.slope;
+        let level = |fraction: T| Slopes { least: fraction * slope, greatest: -fraction * slope };
+        let (first, slopes): (T, Slopes<T>) = match (kind, self.second_derivative) {
+            (LineSearch::Armijo, _) => (self.first, Slopes { least: -T::INFINITY, greatest: T::INFINITY }),
+            (LineSearch::Exact, Some(second)) if second > T::ZERO => (-slope / second, level(T::of(1e-3))),
+            (LineSearch::Exact, _) => (self.first, level(T::TOLERANCE)),
+            _ => (self.first, Slopes { least: self.flatness * slope, greatest: T::INFINITY }),
+        };
+        (first.min(self.largest), slopes)
+    }
+
+    #[inline(always)]
+    fn judge(&self, trial: &Sample<T>, slopes: Slopes<T>) -> Verdict {
+        let (rise, predicted): (T, T) = (trial.value - self.origin.value, trial.step * self.origin.slope);
+        // Where rounding hides the decrease, the mean of the two slopes still shows it.
+        let falls: bool = if -predicted > self.noise {
+            rise <= self.decrease * predicted
+        } else {
+            rise <= self.noise && trial.slope < T::of(-0.9) * self.origin.slope
+        };
+        if !(falls && trial.value > -T::INFINITY && trial.slope <= slopes.greatest) {
+            Verdict::TooLong
+        } else if trial.slope < slopes.least && trial.step < self.largest {
+            Verdict::TooShort
+        } else {
+            Verdict::Acceptable
+        }
+    }
+
+    /// Lengthens the step until it is too long, then narrows the bracket. With no `fit` it halves.
+    #[inline(never)]
+    fn refine(
+        &self,
+        mut trial: Sample<T>,
+        slopes: Slopes<T>,
+        fit: Option<Fit<T>>,
+        line: &mut dyn FnMut(T) -> (T, T),
+    ) -> Option<Sample<T>> {
+        let mut short: Sample<T> = self.origin;
+        let mut long: Option<Sample<T>> = None;
+        let mut older: Option<Sample<T>> = None;
+        let mut last_width: T = T::INFINITY;
+        for _ in 0..TRIALS {
+            let dropped: Option<Sample<T>> = match self.judge(&trial, slopes) {
+                Verdict::Acceptable => return Some(trial),
+                Verdict::TooShort => Some(core::mem::replace(&mut short, trial)),
+                Verdict::TooLong => long.replace(trial),
+            };
+            let step: T = if let Some(long) = &long {
+                let width: T = long.step - short.step;
+                if !(width > self.resolution.max(T::NOISE * long.step)) {
+                    break;
+                }
+                let proposal: T = fit.map_or(T::NAN, |fit| self.propose(fit, &short, long, dropped.as_ref()));
+                let is_slow: bool = width > T::of(0.7) * last_width;
+                last_width = width;
+                interpolate(short.step, width, if is_slow { T::NAN } else { proposal })
+            } else {
+                let base: &Sample<T> = dropped.as_ref().unwrap_or(&self.origin);
+                let proposal: T = fit.map_or(T::NAN, |fit| self.propose(fit, base, &short, older.as_ref()));
+                older = dropped;
+                extrapolate(short.step, proposal).min(self.largest)
+            };
+            let (value, slope): (T, T) = line(step);
+            trial = Sample { step, value, slope };
+        }
+        (short.step > T::ZERO).then(|| {
+            line(short.step);
+            short
+        })
+    }
+
+    #[inline(always)]
+    fn propose(&self, fit: Fit<T>, base: &Sample<T>, last: &Sample<T>, other: Option<&Sample<T>>) -> T {
+        if (last.value - base.value).abs() <= self.noise {
+            fit::secant(base, last)
+        } else {
+            fit(base, last, other.filter(|other| other.value.is_finite()))
+        }
+    }
+}
+
+/// Keeps a proposal away from the ends of the bracket, and bisects if there is none.
+#[inline(always)]
+fn interpolate<T: Real>(start: T, width: T, proposal: T) -> T {
+    if proposal.is_finite() {
+        proposal.clamp(start + T::of(0.05) * width, start + T::of(0.95) * width)
+    } else {
+        start + T::of(0.5) * width
+    }
+}
+
+#[inline(always)]
+fn extrapolate<T: Real>(step: T, proposal: T) -> T {
+    if proposal > step { proposal.clamp(T::of(1.2) * step, T::of(10.0) * step) } else { T::of(3.0) * step }
+}
