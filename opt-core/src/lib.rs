@@ -23,6 +23,13 @@ pub mod method;
 
 mod api;
 
+pub mod analysis;
+
+pub mod observe;
+
+#[cfg(feature = "plot")]
+pub mod plot;
+
 #[doc(hidden)]
 pub mod generated;
 
@@ -32,13 +39,9 @@ pub use model::InputError;
 pub use nalgebra;
 pub use scalar::Scalar;
 
-/// Watching a solve, iteration by iteration.
-pub mod observe {
-    pub use crate::engine::{Detail, Iteration, MatrixView, Observer};
-}
-
 /// What a program needs to write a model, solve it and read the result.
 pub mod prelude {
+    pub use crate::analysis::Analyse;
     pub use crate::{Failure, Problem, Reason, Solution, Solver, Start};
     pub use nalgebra::{SMatrix, SVector};
 }

@@ -90,7 +90,7 @@ fn describe_conflict(out: &mut fmt::Formatter<'_>, conflict: &Conflict, rows: &'
     })
 }
 
-fn describe_input(
+pub(crate) fn describe_input(
     out: &mut fmt::Formatter<'_>,
     error: &InputError,
     variables: &'static str,

@@ -10,9 +10,12 @@ mod warm_start;
 
 pub use definition::Definition;
 pub use failure::Failure;
+pub(crate) use failure::describe_input;
+pub(crate) use placement::Slot;
 pub use placement::{Boxed, Placement, is_too_large, is_too_large_if_dense};
 pub use problem::Problem;
 pub use solution::Solution;
+pub(crate) use solution::{Cell, as_written};
 pub use solver::{Solver, Start};
 pub use warm_start::WarmStart;
 
@@ -31,7 +34,7 @@ pub type MatrixNxN<P> = Dense<Number<P>, N<P>, N<P>>;
 pub type MatrixMxN<P> = Dense<Number<P>, M<P>, N<P>>;
 
 /// The name on line `index` of a shape's list.
-fn name(names: &'static str, index: usize) -> &'static str {
+pub(crate) fn name(names: &'static str, index: usize) -> &'static str {
     names.lines().nth(index).unwrap_or("?")
 }
 

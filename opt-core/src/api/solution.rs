@@ -72,7 +72,7 @@ impl<P: Definition> Solution<P> {
 
 /// Undoes the negation under `max`. Adding zero turns -0 into 0.
 #[inline]
-fn as_written<S: Shape>(value: S::Scalar) -> S::Scalar {
+pub(crate) fn as_written<S: Shape>(value: S::Scalar) -> S::Scalar {
     value * sense::<S>() + Real::ZERO
 }
 
@@ -116,10 +116,10 @@ impl<P: Definition> Display for Solution<P> {
 }
 
 /// A number in a column, with an exponent only where fixed decimals would hide it.
-struct Cell<T> {
-    value: T,
-    decimals: usize,
-    width: usize,
+pub(crate) struct Cell<T> {
+    pub value: T,
+    pub decimals: usize,
+    pub width: usize,
 }
 
 impl<T: Real> Display for Cell<T> {

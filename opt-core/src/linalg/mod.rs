@@ -5,12 +5,14 @@
 
 mod array;
 mod dim;
+mod frame;
 mod ldl;
 mod triangle;
 mod vector;
 
 pub use array::{Array, Element};
 pub use dim::{Const, Dense, DenseMatrix, Dim};
+pub use frame::Frame;
 pub use ldl::Ldl;
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

@@ -144,8 +144,14 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     /// `‖b‖² − ‖A p + b‖²`, without the cancellation.
     #[inline]
     pub fn decrease(&self, p: &Vector<T, D>) -> T {
-        let change: Vector<T, D> = self.r.times(p);
+        let change: Vector<T, D> = self.times(p);
         -change.dot(&(change + self.c + self.c))
+    }
+
+    /// `R p`, which is as long as `A p`.
+    #[inline]
+    pub fn times(&self, p: &Vector<T, D>) -> Vector<T, D> {
+        self.r.times(p)
     }
 
     /// `Aᵀ b`.

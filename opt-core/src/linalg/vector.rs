@@ -69,6 +69,18 @@ impl<T: Real, D: Dim> Vector<T, D> {
         self.dot(self).sqrt()
     }
 
+    #[inline]
+    #[must_use]
+    pub fn magnitudes(&self) -> Self {
+        Self::from_fn(|i| self[i].abs())
+    }
+
+    /// The position of the first largest magnitude.
+    #[inline]
+    pub fn largest(&self) -> usize {
+        self.indices().fold(0, |largest, i| if self[i].abs() > self[largest].abs() { i } else { largest })
+    }
+
     /// The largest magnitude, ignoring NaN.
     #[inline]
     pub fn max_abs(&self) -> T {

@@ -86,6 +86,18 @@ impl<S: Shape> Hessian<S> {
         });
     }
 
+    #[inline]
+    pub fn times(&self, direction: &Point<S>) -> Point<S> {
+        let mut product: Point<S> = Vector::zeros();
+        self.for_each(|i, j, value| {
+            product[i] += value * direction[j];
+            if i != j {
+                product[j] += value * direction[i];
+            }
+        });
+        product
+    }
+
     /// Zeroes what is not finite, as the curvature of `x^1.5` is at 0, so that a step can be made.
     #[inline]
     pub fn drop_non_finite(&mut self) {

@@ -1,0 +1,158 @@
+//! How a solution moves with the parameters, from the derivative of its KKT conditions.
+
+use bytemuck::Zeroable;
+
+use super::first_order::Study;
+use super::point::all_as_written;
+use super::second_order::{Doubt, Signs};
+use super::site::{Joint, Standing, split};
+use super::{Cause, Constraint, Stored, standard_tolerance};
+use crate::api::{Definition, Multipliers, Number, Slot, Vars, VectorN, as_written, plain_data};
+use crate::engine::Culprit;
+use crate::linalg::{Dim, Vector};
+use crate::model::{Parametric, Partial, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// The derivative of a [`Solution`](crate::Solution) of `P` with respect to one parameter.
+#[non_exhaustive]
+pub struct Sensitivity<P: Definition> {
+    /// Of the variables, by their names.
+    pub vars: Vars<P>,
+    /// Of the optimal objective as written.
+    pub objective: Number<P>,
+    /// Of the multipliers of the named constraints.
+    pub multipliers: Multipliers<P>,
+    /// Of the multipliers of the bounds.
+    pub bound_multipliers: Vars<P>,
+}
+
+plain_data!(Sensitivity { vars, objective, multipliers, bound_multipliers } with Debug);
+
+impl<P: Definition> Sensitivity<P> {
+    /// Of all the variables in declaration order, as an `SVector`.
+    #[must_use]
+    pub fn point(&self) -> VectorN<P> {
+        P::Shape::from_vars(&self.vars).to_dense()
+    }
+
+    pub(super) fn for_each_parameter<M: Parametric<P::Shape>>(
+        model: &M,
+        vars: &Vars<P>,
+    ) -> Result<M::Named<Self>, Cause> {
+        let mut study: Stored<P, Study<P::Shape>> = Zeroable::zeroed();
+        let study: &mut Study<P::Shape> = study.get_or_create();
+        let curvatures: Point<P::Shape> = factorise(study, model, &P::Shape::from_vars(vars))?;
+        let mut outcome: Result<(), Cause> = Ok(());
+        let named: M::Named<Self> = M::named(|parameter| {
+            let push: Push<P::Shape> = Push::new(study, model, parameter);
+            outcome = outcome.and(push.check(study));
+            Self::responding_to(&push, study, &curvatures)
+        });
+        outcome.map(|()| named)
+    }
+
+    /// Solves the KKT system by the null-space method: follow the constraints, then minimise along them.
+    fn responding_to(push: &Push<P::Shape>, study: &Study<P::Shape>, curvatures: &Point<P::Shape>) -> Self {
+        let (frame, sizes, hessian) = (&study.frame, &study.site.sizes, &study.site.point.hessian);
+        let gaps: Joint<P::Shape> = push.gaps(study);
+        let followed: Point<P::Shape> = Vector::from_fn(|member| gaps[study.members[member]]);
+        let mut motion: Point<P::Shape> = frame.shortest_with(&followed).times_each(sizes);
+        let slopes: Point<P::Shape> = push.slopes + hessian.times(&motion);
+        for axis in frame.rank..motion.indices().len() {
+            let tangent: Point<P::Shape> = frame.axes[axis].times_each(sizes);
+            motion.add_scaled(-tangent.dot(&slopes) / curvatures[axis], &tangent);
+        }
+        let multipliers: Joint<P::Shape> = study.balancing(&(push.slopes + hessian.times(&motion)));
+        let (of_bounds, of_rows): (Point<P::Shape>, RowVector<P::Shape>) =
+            split::<P::Shape>(&all_as_written::<P::Shape, _>(&multipliers));
+        Self {
+            vars: P::Shape::to_vars(&motion),
+            objective: as_written::<P::Shape>(push.objective - study.multipliers.dot(&gaps)),
+            multipliers: P::Shape::to_multipliers(&of_rows),
+            bound_multipliers: P::Shape::to_vars(&of_bounds),
+        }
+    }
+}
+
+/// Checks the conditions of the implicit function theorem at `x`. Leaves the frame on the active
+/// constraints and the eigenvectors of the reduced Hessian, and returns its eigenvalues.
+fn factorise<S: Shape>(
+    study: &mut Study<S>,
+    model: &impl Parametric<S>,
+    x: &Point<S>,
+) -> Result<Point<S>, Cause> {
+    let dependent: Option<Constraint> = study.begin(model, x, standard_tolerance())?;
+    if !study.is_roughly_solved() {
+        return Err(Cause::NotASolution);
+    }
+    if let Some(constraint) = dependent {
+        return Err(Cause::Dependent(constraint));
+    }
+    if let Some(k) = (0..S::Joint::len()).find(|&k| study.is_weak(k)) {
+        return Err(Cause::WeaklyActive(Constraint::at::<S>(k)));
+    }
+    if !study.site.point.hessian.values.is_finite() {
+        return Err(Cause::NotFinite(Culprit::Objective));
+    }
+    let curvatures: Point<S> = study.principal_curvatures();
+    match study.signs(&curvatures, &Doubt::new(model, &study.site), &|_| true) {
+        Signs { negative: true, .. } => Err(Cause::NotASolution),
+        Signs { unknown: true, .. } => Err(Cause::SingularHessian),
+        Signs { .. } => Ok(curvatures),
+    }
+}
+
+/// The derivatives of the model with respect to one parameter, with the point held still.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+struct Push<S: Shape> {
+    objective: S::Scalar,
+    slopes: Point<S>,
+    values: Joint<S>,
+    lower: Joint<S>,
+    upper: Joint<S>,
+}
+
+impl<S: Shape> Push<S> {
+    fn new(study: &Study<S>, model: &impl Parametric<S>, parameter: usize) -> Self {
+        let (mut push, first_row): (Self, usize) = (Self::zeroed(), S::Variables::len());
+        let point = &study.site.point;
+        model.partials(&point.x, &point.multipliers, &mut |what, scalar, derivative| {
+            if scalar == parameter {
+                *match what {
+                    Partial::Objective => &mut push.objective,
+                    Partial::LagrangianSlope(j) => &mut push.slopes[j],
+                    Partial::Row(i) => &mut push.values[first_row + i],
+                    Partial::Lower(j) => &mut push.lower[j],
+                    Partial::Upper(j) => &mut push.upper[j],
+                    Partial::RowLower(i) => &mut push.lower[first_row + i],
+                    Partial::RowUpper(i) => &mut push.upper[first_row + i],
+                } += derivative;
+            }
+        });
+        push
+    }
+
+    /// How fast each active constraint's limit draws away from its value.
+    fn gaps(&self, study: &Study<S>) -> Joint<S> {
+        Vector::from_fn(|k| match study.site.standings[k] {
+            Standing::AtLower | Standing::Equality => self.lower[k] - self.values[k],
+            Standing::AtUpper => self.upper[k] - self.values[k],
+            Standing::Inactive | Standing::Violated => Real::ZERO,
+        })
+    }
+
+    fn check(&self, study: &Study<S>) -> Result<(), Cause> {
+        if !(self.objective.is_finite() && self.slopes.is_finite() && self.gaps(study).is_finite()) {
+            return Err(Cause::NotFinite(Culprit::Objective));
+        }
+        let limits_part = |&k: &usize| {
+            study.site.standings[k] == Standing::Equality
+                && (self.lower[k] - self.upper[k]).abs() > S::Scalar::NOISE * self.lower[k].abs()
+        };
+        self.lower
+            .indices()
+            .find(limits_part)
+            .map_or(Ok(()), |k| Err(Cause::LimitsPart(Constraint::at::<S>(k))))
+    }
+}

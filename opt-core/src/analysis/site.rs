@@ -1,0 +1,175 @@
+//! The model at one point: its values, its units, and where each constraint stands.
+
+use bytemuck::Zeroable;
+
+use super::Cause;
+use crate::engine::{Iterate, Units};
+use crate::linalg::{Array, Dim, Vector};
+use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// One number for each constraint: the variables' bounds first, and then the rows.
+pub type Joint<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Joint>;
+
+/// A variable's bounds, or a row of `subject to`, by its position in the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constraint {
+    /// The bounds of the variable at this position.
+    Bound(usize),
+    /// The row at this position.
+    Row(usize),
+}
+
+impl Constraint {
+    pub(super) fn at<S: Shape>(k: usize) -> Self {
+        k.checked_sub(S::Variables::len()).map_or(Self::Bound(k), Self::Row)
+    }
+}
+
+/// Where a constraint stands at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
+#[repr(u8)]
+pub enum Standing {
+    Inactive = 0,
+    AtLower,
+    AtUpper,
+    Equality,
+    Violated,
+}
+
+impl Standing {
+    pub fn is_active(self) -> bool {
+        !matches!(self, Self::Inactive | Self::Violated)
+    }
+
+    /// The sign of a move out of an active inequality, which its multiplier must share; else zero.
+    pub fn outward<T: Real>(self) -> T {
+        match self {
+            Self::AtLower => -T::ONE,
+            Self::AtUpper => T::ONE,
+            _ => T::ZERO,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Zeroable)]
+#[zeroable(bound = "")]
+pub struct Site<S: Shape> {
+    pub point: Iterate<S>,
+    pub bounds: Bounds<S>,
+    pub tolerance: S::Scalar,
+    /// The size of each variable. Tests are made in these units, so that the user's do not matter.
+    pub sizes: Point<S>,
+    /// The size of an objective whose optimum is near zero.
+    pub objective_unit: S::Scalar,
+    pub standings: Array<Standing, S::Joint>,
+    /// The largest violation of a row or a bound.
+    pub violation: S::Scalar,
+}
+
+impl<S: Shape> Site<S> {
+    pub fn survey(&mut self, model: &impl Model<S>, x: &Point<S>, tolerance: S::Scalar) -> Result<(), Cause> {
+        InputError::unless(tolerance > Real::ZERO && tolerance < Real::ONE, "tolerance", "between 0 and 1")?;
+        self.bounds.load(model)?;
+        if let Some(variable) = x.indices().find(|&j| !x[j].is_finite()) {
+            return Err(Cause::PointNotFinite(variable));
+        }
+        self.tolerance = tolerance;
+        self.find_units(model, x);
+        self.point.x = *x;
+        if !self.point.evaluate(model) {
+            return Err(Cause::NotFinite(self.point.culprit()));
+        }
+        let reach: RowVector<S> = self.point.jacobian.reach(&self.sizes);
+        for j in x.indices() {
+            self.place(j, x[j], (self.bounds.lower[j], self.bounds.upper[j]), self.sizes[j]);
+        }
+        for i in reach.indices() {
+            let limits: (S::Scalar, S::Scalar) = (self.bounds.row_lower[i], self.bounds.row_upper[i]);
+            self.place(S::Variables::len() + i, self.point.rows[i], limits, reach[i]);
+        }
+        Ok(())
+    }
+
+    /// Takes the units that a solve from the model's start would, since a solution says little of them.
+    fn find_units(&mut self, model: &impl Model<S>, x: &Point<S>) {
+        self.point.x = Vector::zeros();
+        model.start(&mut self.point.x);
+        self.bounds.project(&mut self.point.x);
+        if !(self.point.x.is_finite() && self.point.evaluate(model)) {
+            self.point.x = *x;
+            self.point.evaluate(model);
+        }
+        let mut units: Units<S> = Units::zeroed();
+        units.estimate(model, &self.bounds, &mut self.point);
+        self.sizes = Vector::from_fn(|j| x[j].abs().max(units.variables[j]));
+        self.objective_unit = self.point.objective.abs().min(Real::ONE);
+    }
+
+    fn place(&mut self, k: usize, value: S::Scalar, (lower, upper): (S::Scalar, S::Scalar), size: S::Scalar) {
+        let (above_lower, below_upper): (S::Scalar, S::Scalar) = (value - lower, upper - value);
+        let (slack, near): (S::Scalar, S::Scalar) = (above_lower.min(below_upper), self.tolerance * size);
+        self.violation = self.violation.max(-slack);
+        self.standings[k] = match slack {
+            _ if slack < -near => Standing::Violated,
+            _ if lower == upper => Standing::Equality,
+            _ if slack > near => Standing::Inactive,
+            _ if above_lower < below_upper => Standing::AtLower,
+            _ => Standing::AtUpper,
+        };
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        !self.standings.as_slice().contains(&Standing::Violated)
+    }
+
+    pub fn is_linear(k: usize) -> bool {
+        k.checked_sub(S::Variables::len()).is_none_or(S::row_is_linear)
+    }
+
+    /// The gradient of constraint `k`.
+    pub fn normal(&self, k: usize) -> Point<S> {
+        let mut normal: Point<S> = Vector::zeros();
+        match Constraint::at::<S>(k) {
+            Constraint::Bound(j) => normal[j] = Real::ONE,
+            Constraint::Row(row) => self.point.jacobian.for_each(|i, j, slope| {
+                if i == row {
+                    normal[j] = slope;
+                }
+            }),
+        }
+        normal
+    }
+
+    /// How squarely `direction` leaves constraint `k`, from -1 to 1: the rate of change beside the
+    /// terms that make it up. It is positive outwards, and for an equality upwards.
+    pub fn departure(&self, k: usize, direction: &Point<S>) -> S::Scalar {
+        let sign: S::Scalar =
+            if self.standings[k] == Standing::AtLower { -S::Scalar::ONE } else { Real::ONE };
+        sign * self.relative_rate(&self.normal(k), direction)
+    }
+
+    /// `gradient · direction` over the sum of its terms' magnitudes. The divisor has a floor, so
+    /// that rounding in a component of `direction` that should be zero does not count.
+    pub fn relative_rate(&self, gradient: &Point<S>, direction: &Point<S>) -> S::Scalar {
+        let length: S::Scalar = Point::<S>::from_fn(|j| direction[j] / self.sizes[j]).max_abs();
+        let rounding: S::Scalar = S::Scalar::NOISE * length * gradient.times_each(&self.sizes).max_abs();
+        let terms: S::Scalar = gradient.magnitudes().dot(&direction.magnitudes()) + rounding / self.tolerance;
+        if terms == Real::ZERO { Real::ZERO } else { gradient.dot(direction) / terms }
+    }
+
+    /// Stores the multipliers of all the constraints in the point.
+    pub fn set_multipliers(&mut self, multipliers: &Joint<S>) {
+        (self.point.bound_multipliers, self.point.multipliers) = split::<S>(multipliers);
+    }
+
+    /// The slopes of the Lagrangian, bounds included.
+    pub fn residuals(&self) -> Point<S> {
+        self.point.lagrangian_gradient(&self.point.multipliers) + self.point.bound_multipliers
+    }
+}
+
+/// The parts that belong to the bounds and to the rows.
+pub fn split<S: Shape>(joint: &Joint<S>) -> (Point<S>, RowVector<S>) {
+    (Vector::from_fn(|j| joint[j]), Vector::from_fn(|i| joint[S::Variables::len() + i]))
+}
