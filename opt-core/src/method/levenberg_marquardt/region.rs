@@ -29,6 +29,7 @@ pub struct Trial<S: Shape> {
     pub promised: S::Scalar,
     /// The scaled length of the step, before the bounds cut it.
     pub length: S::Scalar,
+    pub is_cut: bool,
 }
 
 impl<S: Shape> Region<S> {
@@ -95,8 +96,12 @@ impl<S: Shape> Region<S> {
                 break;
             }
         }
-        let mut trial: Trial<S> =
-            Trial { x: *x + step, promised: squares.triangle.decrease(&step), length: self.length(&step) };
+        let mut trial: Trial<S> = Trial {
+            x: *x + step,
+            promised: squares.triangle.decrease(&step),
+            length: self.length(&step),
+            is_cut: false,
+        };
         if S::has_bounds() {
             cut_at_bounds(&mut trial, squares, x, &step, bounds);
         }
@@ -216,6 +221,7 @@ fn cut_at_bounds<S: Shape>(
     bounds: &Bounds<S>,
 ) {
     bounds.project(&mut trial.x);
+    trial.is_cut = (trial.x - (*x + *step)).max_abs() > Real::ZERO;
     let mut first: Option<(usize, S::Scalar)> = None;
     for j in x.indices() {
         if step[j] != Real::ZERO && trial.x[j] == bound_ahead(bounds, step, j) {

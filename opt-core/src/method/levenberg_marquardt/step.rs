@@ -79,14 +79,22 @@ impl<S: Shape> Workspace<S> {
         };
         let sum: S::Scalar = self.squares.sum;
         for _ in 0..MOST_TRIALS {
-            let trial: Trial<S> = self.region.propose(&mut self.squares, &base.x, bounds);
-            let promised: S::Scalar = trial.promised;
-            if !(promised > Real::ZERO && trial.x.is_finite() && (trial.x - base.x).max_abs() > Real::ZERO) {
+            let mut trial: Trial<S> = self.region.propose(&mut self.squares, &base.x, bounds);
+            if !(trial.promised > Real::ZERO
+                && trial.x.is_finite()
+                && (trial.x - base.x).max_abs() > Real::ZERO)
+            {
                 break;
             }
             let damping: S::Scalar = self.region.damping;
             let mut kind: Kind = if damping > Real::ZERO { Kind::Damped } else { Kind::GaussNewton };
             let mut decrease: S::Scalar = base.decrease_at(model, &trial, point);
+            if trial.is_cut && base.has_lost_a_slope(point) {
+                trial.x = base.x + (trial.x - base.x) * Real::of(0.9);
+                trial.promised = self.squares.triangle.decrease(&(trial.x - base.x));
+                decrease = base.decrease_at(model, &trial, point);
+            }
+            let promised: S::Scalar = trial.promised;
             let is_in_noise: bool = promised <= base.noise;
             let overshot: bool = decrease <= Real::ZERO && decrease.is_finite() && !is_in_noise;
             if overshot
@@ -155,6 +163,13 @@ impl<S: Shape> Workspace<S> {
 }
 
 impl<S: Shape> Base<S> {
+    /// A bound is often where a term dies, as `a * exp(-k * t)` does at `a = 0`. The slopes that
+    /// vanish there could not lead away from it, so a step that was only cut there stops short.
+    #[inline]
+    fn has_lost_a_slope(&self, point: &Iterate<S>) -> bool {
+        self.x.indices().any(|j| point.x[j] != self.x[j] && !(point.gradient[j].abs() > Real::ZERO))
+    }
+
     /// Moves `point` to the trial and returns how far the objective fell; `-∞` outside its domain.
     #[inline]
     fn decrease_at(&self, model: &impl Model<S>, trial: &Trial<S>, point: &mut Iterate<S>) -> S::Scalar {
