@@ -135,6 +135,17 @@ impl<S: Shape> Test<'_, S> {
         self.limits.tolerance * point.gradient.max_abs().max(Real::ONE)
     }
 
+    /// Caps the slope that rounding a variable of this `size` explains. Where such a slope would
+    /// outweigh the objective, the numbers say nothing, unless the objective is itself down to rounding.
+    fn credible(&self, point: &Iterate<S>, slope: S::Scalar, size: S::Scalar) -> S::Scalar {
+        let objective: S::Scalar = point.objective.abs();
+        if objective <= S::Scalar::NOISE * slope * size {
+            slope
+        } else {
+            slope.min(objective.max(self.units.objective) / size)
+        }
+    }
+
     /// Each residual must be small in the user's units. It must also be small beside the terms that
     /// cancel in it, or beside the change of slope over the variable's size, or be lost in rounding.
     fn is_stationary(
@@ -175,8 +186,10 @@ impl<S: Shape> Test<'_, S> {
             allowed[j] = allowed[j].max(tolerance * reach[j].min(cap)).min(absolute);
         }
         if self.rounding == Rounding::Excused {
-            let slope_noise: Point<S> = (terms + reach) * noise;
-            allowed = Vector::from_fn(|j| allowed[j].max(slope_noise[j]));
+            for j in allowed.indices() {
+                let excuse: S::Scalar = noise * terms[j] + self.credible(point, noise * reach[j], sizes[j]);
+                allowed[j] = allowed[j].max(excuse);
+            }
         }
         within(residuals, &allowed)
     }
