@@ -58,9 +58,17 @@ impl<T: Real, D: Dim> Ldl<T, D> {
 
     /// Gill and Murray's factorisation: `E` is just large enough to bound `L √D` and to keep every
     /// pivot at `least_pivot` or more, which must be positive. It is zero if `H` is safely definite.
+    #[inline]
     pub fn factor_modified(&mut self, size: usize, least_pivot: T) {
+        self.factor_bounded(size, least_pivot, self.square_bound(size));
+    }
+
+    /// The same, with the squares of `L √D` bounded by a number of the caller's choice. With twice
+    /// the usual one, a matrix that is indefinite is sure to show a negative pivot.
+    #[inline]
+    pub fn factor_bounded(&mut self, size: usize, least_pivot: T, square_bound: T) {
         let size: usize = size.min(D::len());
-        let inverse_bound: T = T::ONE / self.square_bound(size).max(least_pivot);
+        let inverse_bound: T = T::ONE / square_bound.max(least_pivot);
         self.factor_with(size, |j, pivot, row| {
             let mut largest: T = T::ZERO;
             for i in j + 1..size {
@@ -72,7 +80,8 @@ impl<T: Real, D: Dim> Ldl<T, D> {
 
     /// The `β²` that bounds the squares of `L √D`, chosen to keep `E` small.
     #[inline]
-    fn square_bound(&self, size: usize) -> T {
+    pub fn square_bound(&self, size: usize) -> T {
+        let size: usize = size.min(D::len());
         let (mut diagonal, mut off_diagonal): (T, T) = (T::ZERO, T::ZERO);
         for i in 0..size {
             diagonal = diagonal.max(self.matrix[i][i].abs());
@@ -111,6 +120,38 @@ impl<T: Real, D: Dim> Ldl<T, D> {
                 x[k] -= self.matrix[i][k] * known;
             }
         }
+    }
+
+    /// `L D Lᵀ x`, for factors of the whole matrix.
+    pub fn times(&self, x: &Vector<T, D>) -> Vector<T, D> {
+        let mut inner: Vector<T, D> = *x;
+        for i in 0..D::len() {
+            for k in 0..i {
+                inner[k] += self.matrix[i][k] * x[i];
+            }
+        }
+        inner = inner.times_each(&self.pivots);
+        Vector::from_fn(|i| (0..i).fold(inner[i], |sum, k| sum + self.matrix[i][k] * inner[k]))
+    }
+
+    /// Turns the factors of the whole matrix into those of it plus `weight v vᵀ`, in `O(n²)`. Says
+    /// whether that is positive definite; if not, the factors are spoilt.
+    pub fn add_outer(&mut self, mut weight: T, mut v: Vector<T, D>) -> bool {
+        for j in 0..D::len() {
+            let lead: T = v[j];
+            let pivot: T = self.pivots[j] + weight * lead * lead;
+            if !(pivot > T::ZERO && pivot.is_finite()) {
+                return false;
+            }
+            let gain: T = weight * lead / pivot;
+            weight *= self.pivots[j] / pivot;
+            self.pivots[j] = pivot;
+            for i in j + 1..D::len() {
+                v[i] -= lead * self.matrix[i][j];
+                self.matrix[i][j] += gain * v[i];
+            }
+        }
+        true
     }
 
     /// A direction `p` with `pᵀ H p < -threshold`, if a natural pivot was below `-threshold`. It solves

@@ -6,6 +6,7 @@
 mod array;
 mod dim;
 mod frame;
+mod gauss;
 mod ldl;
 mod triangle;
 mod vector;
@@ -13,6 +14,7 @@ mod vector;
 pub use array::{Array, Element};
 pub use dim::{Const, Dense, DenseMatrix, Dim};
 pub use frame::Frame;
+pub use gauss::solve_by_elimination;
 pub use ldl::Ldl;
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

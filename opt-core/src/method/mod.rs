@@ -9,3 +9,6 @@ pub use levenberg_marquardt::LevenbergMarquardt;
 mod sqp;
 pub use crate::parts::line_search::LineSearch;
 pub use sqp::{PenaltyRule, Sqp, SqpHessian};
+mod descent_method;
+mod newton;
+pub use newton::{DennisSchnabel, GillMurray, Luenberger, Newton, SafeguardedNewton};

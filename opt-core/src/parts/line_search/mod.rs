@@ -61,6 +61,34 @@ pub struct Search<T> {
 /// Proposes a step from the longest one known to be too short, and two other samples.
 type Fit<T> = fn(&Sample<T>, &Sample<T>, Option<&Sample<T>>) -> T;
 
+/// A kind of search with its fit looked up. Doing that where the kind is still a constant keeps the
+/// other fits out of the program.
+#[derive(Clone, Copy)]
+pub struct Procedure<T> {
+    pub kind: LineSearch,
+    fit: Option<Fit<T>>,
+}
+
+impl<T: Real> Procedure<T> {
+    #[inline(always)]
+    pub fn of(kind: LineSearch) -> Self {
+        let fit: Option<Fit<T>> = match kind {
+            LineSearch::Armijo => None,
+            LineSearch::Quadratic1 => Some(|base, last, _| fit::quadratic_1(base, last)),
+            LineSearch::Quadratic2 => Some(|base, last, other| match other {
+                Some(other) => fit::quadratic_2(base, other, last),
+                None => fit::quadratic_1(base, last),
+            }),
+            LineSearch::Cubic1 => Some(|base, last, other| match other {
+                Some(other) => fit::cubic_1(base, other, last),
+                None => fit::quadratic_1(base, last),
+            }),
+            LineSearch::Cubic2 | LineSearch::Exact => Some(|base, last, _| fit::cubic_2(base, last)),
+        };
+        Self { kind, fit }
+    }
+}
+
 /// The slopes at which a search may stop.
 #[derive(Clone, Copy)]
 struct Slopes<T> {
@@ -97,25 +125,42 @@ impl<T: Real> Search<T> {
     /// A constant `kind` links only its own fit.
     #[inline(always)]
     pub fn run(&self, kind: LineSearch, mut line: impl FnMut(T) -> (T, T)) -> Option<Sample<T>> {
-        let (step, slopes): (T, Slopes<T>) = self.plan(kind);
+        let step: T = self.first_step(kind);
         let (value, slope): (T, T) = line(step);
-        let trial: Sample<T> = Sample { step, value, slope };
+        self.finish(Procedure::of(kind), Sample { step, value, slope }, line)
+    }
+
+    /// Where [`run`](Self::run) makes its first trial.
+    #[inline(always)]
+    pub fn first_step(&self, kind: LineSearch) -> T {
+        self.plan(kind).0
+    }
+
+    /// Goes on from a first `trial` that the caller has made.
+    #[inline(always)]
+    pub fn finish(
+        &self,
+        procedure: Procedure<T>,
+        trial: Sample<T>,
+        mut line: impl FnMut(T) -> (T, T),
+    ) -> Option<Sample<T>> {
+        let slopes: Slopes<T> = self.plan(procedure.kind).1;
         if self.judge(&trial, slopes) == Verdict::Acceptable {
             return Some(trial);
         }
-        let fit: Option<Fit<T>> = match kind {
-            LineSearch::Armijo => None,
-            LineSearch::Quadratic1 => Some(|base, last, _| fit::quadratic_1(base, last)),
-            LineSearch::Quadratic2 => Some(|base, last, other| {
-                other
-                    .map_or_else(|| fit::quadratic_1(base, last), |other| fit::quadratic_2(base, other, last))
-            }),
-            LineSearch::Cubic1 => Some(|base, last, other| {
-                other.map_or_else(|| fit::quadratic_1(base, last), |other| fit::cubic_1(base, other, last))
-            }),
-            LineSearch::Cubic2 | LineSearch::Exact => Some(|base, last, _| fit::cubic_2(base, last)),
+        self.refine(trial, slopes, procedure.fit, &mut line)
+    }
+
+    /// The first condition. Where rounding hides the decrease, the mean of the two slopes shows it.
+    #[inline(always)]
+    pub fn falls_enough(&self, trial: &Sample<T>) -> bool {
+        let (rise, predicted): (T, T) = (trial.value - self.origin.value, trial.step * self.origin.slope);
+        let falls: bool = if -predicted > self.noise {
+            rise <= self.decrease * predicted
+        } else {
+            rise <= self.noise && trial.slope < T::of(-0.9) * self.origin.slope
         };
-        self.refine(trial, slopes, fit, &mut line)
+        falls && trial.value.is_finite()
     }
 
     /// The first trial, and the slopes to stop at.
@@ -134,14 +179,7 @@ impl<T: Real> Search<T> {
 
     #[inline(always)]
     fn judge(&self, trial: &Sample<T>, slopes: Slopes<T>) -> Verdict {
-        let (rise, predicted): (T, T) = (trial.value - self.origin.value, trial.step * self.origin.slope);
-        // Where rounding hides the decrease, the mean of the two slopes still shows it.
-        let falls: bool = if -predicted > self.noise {
-            rise <= self.decrease * predicted
-        } else {
-            rise <= self.noise && trial.slope < T::of(-0.9) * self.origin.slope
-        };
-        if !(falls && trial.value > -T::INFINITY && trial.slope <= slopes.greatest) {
+        if !(self.falls_enough(trial) && trial.slope <= slopes.greatest) {
             Verdict::TooLong
         } else if trial.slope < slopes.least && trial.step < self.largest {
             Verdict::TooShort

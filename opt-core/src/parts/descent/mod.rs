@@ -1,0 +1,228 @@
+//! The loop of every method that picks a direction and searches along it, inside a box.
+
+pub mod face;
+mod objective;
+mod step;
+mod stopping;
+mod watchdog;
+
+pub use self::face::{Held, Subset};
+pub use self::objective::{Details, ModelObjective, Objective};
+use self::step::{Step, Stepper};
+pub use self::stopping::RelativeTests;
+use self::stopping::Stagnation;
+use super::line_search::Procedure;
+use crate::engine::{Detail, Reason};
+use crate::model::{InputError, Point, Shape};
+use crate::scalar::Real;
+
+#[derive(Clone, Copy)]
+pub struct Options<T> {
+    pub search: Procedure<T>,
+    /// The constants of the two Armijo–Goldstein conditions.
+    pub decrease: T,
+    pub flatness: T,
+    pub relative: RelativeTests<T>,
+    pub watchdog: bool,
+}
+
+impl<T: Real> Options<T> {
+    #[inline]
+    pub fn check(&self) -> Result<(), InputError> {
+        let (decrease, flatness): (T, T) = (self.decrease, self.flatness);
+        InputError::unless(decrease > T::ZERO && decrease < T::of(0.5), "decrease", "between 0 and 0.5")?;
+        InputError::unless(flatness > decrease && flatness < T::ONE, "flatness", "between `decrease` and 1")?;
+        self.relative.check()
+    }
+}
+
+/// What the length of a direction says of the step to take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Length {
+    /// It leads to the minimum of the second-order expansion.
+    Exact,
+    /// It leads to the minimum of some other model.
+    Estimated,
+    Unknown,
+}
+
+#[derive(Clone, Copy)]
+pub struct Direction<S: Shape> {
+    pub vector: Point<S>,
+    pub length: Length,
+    /// Whether the whole step puts a variable on a bound, so that a longer one makes no sense.
+    ends_on_bound: bool,
+}
+
+impl<S: Shape> Direction<S> {
+    #[inline(always)]
+    pub fn new(vector: Point<S>, length: Length) -> Self {
+        Self { vector, length, ends_on_bound: false }
+    }
+}
+
+/// A detail that a rule may have to report.
+pub type Extra<'a, T> = Option<(&'static str, Detail<'a, T>)>;
+
+/// What tells one descent method from another.
+pub trait Rule<S: Shape> {
+    /// The steps in a row that may get nowhere before the descent has stalled.
+    const PATIENCE: usize;
+
+    /// Looks at a new point, before any direction is asked for there.
+    #[inline(always)]
+    fn prepare(&mut self, _objective: &mut impl Objective<S>) {}
+
+    /// A direction in which the `held` variables make the given `moves`; the other moves are zero.
+    /// It must descend if all are. A rule for models without bounds can ignore both.
+    fn direction(&mut self, objective: &impl Objective<S>, held: &Held<S>, moves: &Point<S>) -> Direction<S>;
+
+    /// Learns from a step, and from the change of gradient over it.
+    #[inline(always)]
+    fn learn(&mut self, _objective: &impl Objective<S>, _step: &Point<S>, _change: &Point<S>) {}
+
+    /// Forgets what it has learnt, and says whether the next direction will differ for that.
+    #[inline(always)]
+    fn restart(&mut self) -> bool {
+        false
+    }
+
+    /// At a stationary point, reached by a step of this `distance`: moves off it if it is not a
+    /// minimum, and returns the direction and the multiple of it. Otherwise leaves the point as it is.
+    #[inline(always)]
+    fn leave_saddle<O: Objective<S>>(
+        &mut self,
+        _objective: &mut O,
+        _distance: S::Scalar,
+    ) -> Option<(Point<S>, S::Scalar)> {
+        None
+    }
+
+    #[inline(always)]
+    fn details(&self) -> [Extra<'_, S::Scalar>; 3] {
+        [None; 3]
+    }
+}
+
+/// Descends from the objective's current point until its test is passed.
+#[inline]
+pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
+    objective: &mut O,
+    rule: &mut R,
+    options: &Options<S::Scalar>,
+) -> Result<O::Solved, Reason> {
+    let mut descent: Descent<S> = Descent::from(objective);
+    loop {
+        let solved: O::Solved = match descent.verdict::<O, R>(objective, rule)? {
+            Some(solved) => solved,
+            None => {
+                objective.begin_step()?;
+                descent.step(objective, rule, options)?;
+                continue;
+            }
+        };
+        let Some((direction, length)) = rule.leave_saddle(objective, descent.distance) else {
+            return Ok(solved);
+        };
+        objective.begin_step()?;
+        descent = Descent::from(objective);
+        let step: Step<S::Scalar> = Step { kind: "saddle", length, distance: length, slope: Real::ZERO };
+        record(objective, rule, &direction, &step)?;
+    }
+}
+
+struct Descent<S: Shape> {
+    stepper: Stepper<S>,
+    stagnation: Stagnation<S::Scalar>,
+    /// The distance of the last step.
+    distance: S::Scalar,
+    /// Whether the relative tests hold.
+    has_settled: bool,
+    /// Whether the last direction gave no step.
+    is_stuck: bool,
+}
+
+impl<S: Shape> Descent<S> {
+    #[inline(always)]
+    fn from(objective: &impl Objective<S>) -> Self {
+        Self {
+            stepper: Stepper::new(),
+            stagnation: Stagnation::at(objective.value()),
+            distance: Real::INFINITY,
+            has_settled: true,
+            is_stuck: false,
+        }
+    }
+
+    /// Ends the descent, well or badly, or returns `None` for it to go on.
+    #[inline(always)]
+    fn verdict<O: Objective<S>, R: Rule<S>>(
+        &mut self,
+        objective: &mut O,
+        rule: &mut R,
+    ) -> Result<Option<O::Solved>, Reason> {
+        if self.stepper.watchdog.is_on_trial() {
+            return Ok(None);
+        }
+        if self.has_settled
+            && let Some(solved) = objective.verdict()
+        {
+            return Ok(Some(solved));
+        }
+        if self.is_stuck {
+            self.is_stuck = false;
+            self.stagnation.setbacks += 1;
+            let may_differ: bool =
+                rule.restart() | !core::mem::replace(&mut self.stepper.doubts_values, true);
+            if !may_differ {
+                self.stagnation.setbacks = R::PATIENCE;
+            }
+        }
+        if self.stagnation.setbacks < R::PATIENCE { Ok(None) } else { objective.verdict_at_stall().map(Some) }
+    }
+
+    #[inline(always)]
+    fn step(
+        &mut self,
+        objective: &mut impl Objective<S>,
+        rule: &mut impl Rule<S>,
+        options: &Options<S::Scalar>,
+    ) -> Result<(), Reason> {
+        let (x, value, gradient): (Point<S>, S::Scalar, Point<S>) =
+            (*objective.x(), objective.value(), *objective.gradient());
+        rule.prepare(objective);
+        let direction: Direction<S> = face::direction(objective, rule);
+        let Some(step) = self.stepper.take(objective, &direction, options) else {
+            (self.is_stuck, self.has_settled) = (true, true);
+            return Ok(());
+        };
+        rule.learn(objective, &(*objective.x() - x), &(*objective.gradient() - gradient));
+        if !self.stepper.watchdog.is_on_trial() && step.length > Real::ZERO {
+            self.stagnation.note(objective.value(), -step.slope * step.length);
+        }
+        self.distance = step.distance;
+        self.has_settled = options.relative.hold(objective, &x, value);
+        record(objective, rule, &direction.vector, &step)
+    }
+}
+
+#[inline(always)]
+fn record<S: Shape, O: Objective<S>>(
+    objective: &mut O,
+    rule: &impl Rule<S>,
+    direction: &Point<S>,
+    step: &Step<S::Scalar>,
+) -> Result<(), Reason> {
+    if !O::WATCHED {
+        return objective.record(step.length, &[]);
+    }
+    let mut details: [(&'static str, Detail<'_, S::Scalar>); 6] = [("step", Detail::Word(step.kind)); 6];
+    details[1] = ("direction", Detail::Vector(direction.as_slice()));
+    details[2] = ("slope", Detail::Number(step.slope));
+    let mut count: usize = 3;
+    for (slot, extra) in details.iter_mut().skip(count).zip(rule.details().into_iter().flatten()) {
+        *slot = extra;
+        count += 1;
+    }
+    objective.record(step.length, details.get(..count).unwrap_or(&[]))
+}

@@ -1,0 +1,164 @@
+//! The function that a descent minimises.
+
+use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run, Units};
+use crate::linalg::Vector;
+use crate::model::{Bounds, Form, Model, Point, Shape, Square};
+use crate::scalar::Real;
+
+/// Named values for an observer.
+pub type Details<'a, T> = [(&'static str, Detail<'a, T>)];
+
+/// A smooth function on a box, evaluated at a current point, with the test that ends its descent.
+pub trait Objective<S: Shape> {
+    /// What a descent that ends well returns.
+    type Solved;
+    /// Whether anybody reads the details.
+    const WATCHED: bool;
+
+    fn is_quadratic() -> bool;
+    /// The box, if there is one.
+    fn bounds(&self) -> Option<&Bounds<S>>;
+    fn units(&self) -> &Units<S>;
+
+    fn x(&self) -> &Point<S>;
+    fn value(&self) -> S::Scalar;
+    fn gradient(&self) -> &Point<S>;
+    /// Evaluates at `x`, which is in the box. Returns the value, or infinity if it or a slope is not finite.
+    fn move_to(&mut self, x: &Point<S>) -> S::Scalar;
+
+    /// Evaluates the Hessian, for [`load_hessian`](Self::load_hessian).
+    fn update_hessian(&mut self);
+    fn load_hessian(&self, dense: &mut Square<S>);
+    /// The second derivative along `direction`, if it is the same everywhere.
+    fn second_derivative(&mut self, _direction: &Point<S>) -> Option<S::Scalar> {
+        None
+    }
+
+    fn verdict(&mut self) -> Option<Self::Solved>;
+    fn verdict_at_stall(&mut self) -> Result<Self::Solved, Reason>;
+    fn begin_step(&self) -> Result<(), Reason>;
+    fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason>;
+
+    /// The size of each variable.
+    #[inline(always)]
+    fn sizes(&self) -> Point<S> {
+        Vector::from_fn(|j| self.x()[j].abs().max(self.units().variables[j]))
+    }
+
+    /// The largest move of a variable, relative to its size.
+    #[inline(always)]
+    fn distance(&self, step: &Point<S>) -> S::Scalar {
+        let sizes: Point<S> = self.sizes();
+        Point::<S>::from_fn(|j| step[j] / sizes[j]).max_abs()
+    }
+
+    /// The direction of steepest descent when each variable is measured in its unit.
+    #[inline]
+    fn downhill(&self) -> Point<S> {
+        let units: &Point<S> = &self.units().variables;
+        -self.gradient().times_each(units).times_each(units)
+    }
+}
+
+/// The objective of a model without rows. Its descent is the whole solve.
+pub struct ModelObjective<'a, 'r, S: Shape, H: Host<S>> {
+    run: &'a mut Run<'r, S, H>,
+    point: &'a mut Iterate<S>,
+    has_hessian: bool,
+}
+
+impl<'a, 'r, S: Shape, H: Host<S>> ModelObjective<'a, 'r, S, H> {
+    #[inline(always)]
+    pub fn new(run: &'a mut Run<'r, S, H>, point: &'a mut Iterate<S>) -> Self {
+        Self { run, point, has_hessian: false }
+    }
+}
+
+impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
+    type Solved = Optimal;
+    const WATCHED: bool = Run::<S, H>::WATCHED;
+
+    #[inline(always)]
+    fn is_quadratic() -> bool {
+        S::objective_form() <= Form::Quadratic
+    }
+
+    #[inline(always)]
+    fn bounds(&self) -> Option<&Bounds<S>> {
+        S::has_bounds().then_some(self.run.bounds)
+    }
+
+    #[inline(always)]
+    fn units(&self) -> &Units<S> {
+        self.run.units
+    }
+
+    #[inline(always)]
+    fn x(&self) -> &Point<S> {
+        &self.point.x
+    }
+
+    #[inline(always)]
+    fn value(&self) -> S::Scalar {
+        self.point.objective
+    }
+
+    #[inline(always)]
+    fn gradient(&self) -> &Point<S> {
+        &self.point.gradient
+    }
+
+    #[inline]
+    fn move_to(&mut self, x: &Point<S>) -> S::Scalar {
+        self.point.x = *x;
+        if self.point.evaluate(self.run.model) { self.point.objective } else { Real::INFINITY }
+    }
+
+    #[inline]
+    fn update_hessian(&mut self) {
+        // The optimality test may write a constant Hessian again, but only with the same numbers.
+        if !(Self::is_quadratic() && self.has_hessian) {
+            let point: &mut Iterate<S> = self.point;
+            self.run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
+            point.hessian.drop_non_finite();
+            self.has_hessian = true;
+        }
+    }
+
+    #[inline(always)]
+    fn load_hessian(&self, dense: &mut Square<S>) {
+        self.point.hessian.to_dense(dense);
+    }
+
+    #[inline]
+    fn second_derivative(&mut self, direction: &Point<S>) -> Option<S::Scalar> {
+        Self::is_quadratic().then(|| {
+            self.update_hessian();
+            let mut sum: S::Scalar = Real::ZERO;
+            self.point.hessian.for_each(|i, j, entry| {
+                sum += direction[i] * direction[j] * if i == j { entry } else { entry + entry };
+            });
+            sum
+        })
+    }
+
+    #[inline(always)]
+    fn verdict(&mut self) -> Option<Optimal> {
+        self.run.verdict(self.point)
+    }
+
+    #[inline]
+    fn verdict_at_stall(&mut self) -> Result<Optimal, Reason> {
+        self.run.verdict_at_stall(self.point)
+    }
+
+    #[inline(always)]
+    fn begin_step(&self) -> Result<(), Reason> {
+        self.run.begin_step()
+    }
+
+    #[inline(always)]
+    fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason> {
+        self.run.record(self.point, step_length, details)
+    }
+}

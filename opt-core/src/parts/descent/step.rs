@@ -1,0 +1,135 @@
+//! Moves along a direction by a line search.
+
+use super::watchdog::Watchdog;
+use super::{Direction, Length, Objective, Options, face};
+use crate::model::{Point, Shape};
+use crate::parts::line_search::{LineSearch, Sample, Search};
+use crate::scalar::Real;
+
+/// A step that was taken.
+pub struct Step<T> {
+    pub kind: &'static str,
+    /// The multiple of the direction.
+    pub length: T,
+    /// The move, relative to the sizes of the variables.
+    pub distance: T,
+    /// The slope along the direction before the step.
+    pub slope: T,
+}
+
+/// What one search passes on to the next.
+pub struct Stepper<S: Shape> {
+    pub watchdog: Watchdog<S>,
+    /// The decrease that the last step's tangent predicted; zero if there was none.
+    last_promise: S::Scalar,
+    /// Halving never lengthens a step, so one that ends as steep as it began lengthens the next.
+    least_distance: S::Scalar,
+    /// Set once a search has failed: a value near zero can be the rounding of large terms.
+    pub doubts_values: bool,
+}
+
+impl<S: Shape> Stepper<S> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self {
+            watchdog: Watchdog::new(),
+            last_promise: Real::ZERO,
+            least_distance: Real::ZERO,
+            doubts_values: false,
+        }
+    }
+
+    /// Moves the point, or leaves it where it is if no step is good enough.
+    #[inline(always)]
+    pub fn take<O: Objective<S>>(
+        &mut self,
+        objective: &mut O,
+        direction: &Direction<S>,
+        options: &Options<S::Scalar>,
+    ) -> Option<Step<S::Scalar>> {
+        let origin: Point<S> = *objective.x();
+        let span: S::Scalar = objective.distance(&direction.vector);
+        let search: Search<S::Scalar> = self.plan(objective, direction, span, options);
+        let slope: S::Scalar = search.origin.slope;
+        let taken =
+            |kind: &'static str, length: S::Scalar| Step { kind, length, distance: length * span, slope };
+        let on_trial: bool = self.watchdog.is_on_trial();
+        if !(on_trial || (slope < Real::ZERO && slope.is_finite() && span > Real::EPSILON)) {
+            return None;
+        }
+
+        let step: S::Scalar = search.first_step(options.search.kind);
+        let (value, end_slope): (S::Scalar, S::Scalar) = if direction.vector.is_finite() {
+            face::follow(objective, &origin, &direction.vector, step)
+        } else {
+            (Real::INFINITY, Real::ZERO)
+        };
+        let trial: Sample<S::Scalar> = Sample { step, value, slope: end_slope };
+        if on_trial {
+            let Some(anchor) = self.watchdog.end_trial(value) else { return Some(taken("descent", step)) };
+            objective.move_to(&anchor);
+            return Some(Step { distance: Real::ONE, ..taken("return", Real::ZERO) });
+        }
+        let may_rise: bool = options.watchdog && !O::is_quadratic() && direction.length == Length::Exact;
+        if may_rise
+            && !search.falls_enough(&trial)
+            && step == Real::ONE
+            && value.is_finite()
+            && -slope > search.noise
+            && self.watchdog.allows_rise(&origin, search.origin.value, slope)
+        {
+            return Some(taken("rise", step));
+        }
+
+        let line = |step: S::Scalar| face::follow(objective, &origin, &direction.vector, step);
+        let Some(end) = search.finish(options.search, trial, line) else {
+            objective.move_to(&origin);
+            self.last_promise = Real::ZERO;
+            return None;
+        };
+        self.last_promise = -slope * end.step;
+        let stays_steep: bool = options.search.kind == LineSearch::Armijo
+            && !direction.ends_on_bound
+            && end.slope < S::Scalar::of(0.9) * slope;
+        self.least_distance = if stays_steep { S::Scalar::of(4.0) * end.step * span } else { Real::ZERO };
+        Some(taken("descent", end.step))
+    }
+
+    /// Sets up the search along a direction whose whole length is a distance of `span`.
+    #[inline(always)]
+    fn plan<O: Objective<S>>(
+        &self,
+        objective: &mut O,
+        direction: &Direction<S>,
+        span: S::Scalar,
+        options: &Options<S::Scalar>,
+    ) -> Search<S::Scalar> {
+        let one: S::Scalar = Real::ONE;
+        let (slope, unit): (S::Scalar, S::Scalar) = (objective.gradient().dot(&direction.vector), one / span);
+        let mut search: Search<S::Scalar> = Search::new(objective.value(), slope, S::Scalar::of(1e6) * unit);
+        search.first = match direction.length {
+            Length::Exact if O::is_quadratic() => one,
+            Length::Exact => one.min(S::Scalar::of(100.0) * unit),
+            Length::Estimated => one.min(S::Scalar::of(10.0) * unit),
+            Length::Unknown if self.last_promise > Real::ZERO => {
+                (S::Scalar::of(-2.0) * self.last_promise / slope).min(S::Scalar::of(10.0) * unit)
+            }
+            Length::Unknown => one.clamp(S::Scalar::of(1e-3) * unit, S::Scalar::of(2.0) * unit),
+        };
+        if options.search.kind == LineSearch::Armijo {
+            search.first = search.first.max(self.least_distance * unit).min(search.largest.max(one));
+        }
+        search.largest = if direction.ends_on_bound { one } else { search.largest.max(search.first) };
+        search.resolution = S::Scalar::EPSILON * unit;
+        (search.decrease, search.flatness) = (options.decrease, options.flatness);
+        if options.search.kind == LineSearch::Exact {
+            search.second_derivative = objective.second_derivative(&direction.vector);
+        }
+        // Over so short a move, slopes alone are a safe guide.
+        let short: S::Scalar = S::Scalar::of(100.0) * S::Scalar::TOLERANCE * unit;
+        if self.doubts_values && search.first < short {
+            (search.noise, search.largest) = (Real::INFINITY, search.largest.min(short));
+        }
+        search
+    }
+}
