@@ -60,6 +60,23 @@ impl<S: Shape> Jacobian<S> {
         self.for_each(|i, j, value| sum[j] += value * multipliers[i]);
     }
 
+    /// `sum += Jᵀ diag(weights) J`.
+    pub fn add_weighted_gram(&self, weights: &RowVector<S>, sum: &mut Square<S>) {
+        let entries = || S::jacobian_pattern().iter().zip(self.values.as_slice());
+        let mut row_start: usize = 0;
+        for (k, (&[i, j], &value)) in entries().enumerate() {
+            if S::jacobian_pattern().get(row_start).is_some_and(|first| first[0] != i) {
+                row_start = k;
+            }
+            let weighted: S::Scalar = weights[usize::from(i)] * value;
+            if weighted != Real::ZERO {
+                for (&[_, other], &slope) in entries().skip(row_start).take_while(|(at, _)| at[0] == i) {
+                    sum[usize::from(j)][usize::from(other)] += weighted * slope;
+                }
+            }
+        }
+    }
+
     /// `|J| sizes`: how much each row can move when each variable moves by its size.
     #[inline]
     pub fn reach(&self, sizes: &Point<S>) -> RowVector<S> {

@@ -201,6 +201,8 @@ impl<T: Real> Search<T> {
         let mut long: Option<Sample<T>> = None;
         let mut older: Option<Sample<T>> = None;
         let mut last_width: T = T::INFINITY;
+        // An exact search must be free to close in on an end of the bracket.
+        let margin: T = if slopes.greatest.is_finite() { T::of(1e-4) } else { T::of(0.05) };
         for _ in 0..TRIALS {
             let dropped: Option<Sample<T>> = match self.judge(&trial, slopes) {
                 Verdict::Acceptable => return Some(trial),
@@ -215,7 +217,7 @@ impl<T: Real> Search<T> {
                 let proposal: T = fit.map_or(T::NAN, |fit| self.propose(fit, &short, long, dropped.as_ref()));
                 let is_slow: bool = width > T::of(0.7) * last_width;
                 last_width = width;
-                interpolate(short.step, width, if is_slow { T::NAN } else { proposal })
+                interpolate(short.step, width, margin, if is_slow { T::NAN } else { proposal })
             } else {
                 let base: &Sample<T> = dropped.as_ref().unwrap_or(&self.origin);
                 let proposal: T = fit.map_or(T::NAN, |fit| self.propose(fit, base, &short, older.as_ref()));
@@ -243,9 +245,9 @@ impl<T: Real> Search<T> {
 
 /// Keeps a proposal away from the ends of the bracket, and bisects if there is none.
 #[inline(always)]
-fn interpolate<T: Real>(start: T, width: T, proposal: T) -> T {
+fn interpolate<T: Real>(start: T, width: T, margin: T, proposal: T) -> T {
     if proposal.is_finite() {
-        proposal.clamp(start + T::of(0.05) * width, start + T::of(0.95) * width)
+        proposal.clamp(start + margin * width, start + width - margin * width)
     } else {
         start + T::of(0.5) * width
     }

@@ -1,0 +1,157 @@
+//! Nelder and Mead's simplex search, which moves on values alone.
+
+mod simplex;
+
+use self::simplex::Simplex;
+use super::descent_method::{is_fraction, is_positive, patient_limits};
+use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Limits, Method, Optimal, Reason, Run};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, InputError, Model, Point, Shape};
+use crate::scalar::{Real, Scalar};
+
+/// `nelder_mead`: a simplex search that moves without derivatives, for models with bounds at most.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NelderMead<T = f64> {
+    /// What follows a poor reflection.
+    pub rule: SimplexRule,
+    /// The side of the first simplex, relative to the sizes of the variables.
+    pub edge: T,
+    /// How far beyond the centroid the worst vertex is reflected, as a multiple of its distance.
+    pub reflection: T,
+    /// The same for an expansion.
+    pub expansion: T,
+    /// The same for a contraction.
+    pub contraction: T,
+    /// The factor by which a shrink brings the vertices nearer to the best.
+    pub shrinkage: T,
+}
+
+/// What [`NelderMead`] does when the reflected point is worse than every vertex.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SimplexRule {
+    /// It tries a point inside the simplex, and shrinks only if that fails too.
+    #[default]
+    Standard,
+    /// It shrinks at once.
+    EarlyShrink,
+}
+
+impl<T: Scalar> Default for NelderMead<T> {
+    fn default() -> Self {
+        let half: T = T::of(0.5);
+        Self {
+            rule: SimplexRule::Standard,
+            edge: half,
+            reflection: T::ONE,
+            expansion: T::of(2.0),
+            contraction: half,
+            shrinkage: half,
+        }
+    }
+}
+
+impl<T: Scalar> Method for NelderMead<T> {
+    type Scalar = T;
+    const NAME: &'static str = "nelder_mead";
+    const ACCEPTS: Accepts = Accepts::Bounds;
+
+    fn limits(&self) -> Limits<T> {
+        // Values locate a minimum only to the square root of their precision.
+        Limits { tolerance: T::of(100.0) * T::TOLERANCE, ..patient_limits() }
+    }
+
+    fn check_options(&self) -> Result<(), InputError> {
+        InputError::unless(is_positive(self.edge), "edge", "positive")?;
+        InputError::unless(is_positive(self.reflection), "reflection", "positive")?;
+        InputError::unless(is_positive(self.expansion - self.reflection), "expansion", "above `reflection`")?;
+        InputError::unless(is_fraction(self.contraction), "contraction", "between 0 and 1")?;
+        InputError::unless(is_fraction(self.shrinkage), "shrinkage", "between 0 and 1")
+    }
+}
+
+type SimplexOf<S> = Simplex<<S as Shape>::Scalar, <S as Shape>::Variables, <S as Shape>::Extended>;
+
+impl<S: Shape> Algorithm<S> for NelderMead<S::Scalar> {
+    type Workspace = SimplexOf<S>;
+
+    fn run(
+        &self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        simplex: &mut SimplexOf<S>,
+    ) -> Result<Optimal, Reason> {
+        // A simplex can flatten, against a bound above all, so one that collapses is built again.
+        let (mut edge, mut idle_searches): (S::Scalar, usize) = (self.edge, 0);
+        while idle_searches < 3 {
+            let before: S::Scalar = point.objective;
+            if let Some(optimal) = search(self, edge, run, point, simplex)? {
+                return Ok(optimal);
+            }
+            if point.objective < before - S::Scalar::NOISE * before.abs() {
+                (edge, idle_searches) = (self.edge * Real::of(0.1), 0);
+            } else {
+                (edge, idle_searches) = (edge * Real::of(0.03), idle_searches + 1);
+            }
+        }
+        run.verdict_at_stall(point)
+    }
+}
+
+/// Moves a new simplex until its best vertex is a solution, or it has collapsed. Leaves `point` there.
+fn search<S: Shape, H: Host<S>>(
+    options: &NelderMead<S::Scalar>,
+    edge: S::Scalar,
+    run: &mut Run<'_, S, H>,
+    point: &mut Iterate<S>,
+    simplex: &mut SimplexOf<S>,
+) -> Result<Option<Optimal>, Reason> {
+    let (model, bounds): (&H::Model, &Bounds<S>) = (run.model, run.bounds);
+    let mut evaluate = |x: &mut Point<S>| {
+        bounds.project(x);
+        let value: S::Scalar = model.values(x, &mut Vector::zeros());
+        if value.is_finite() && x.is_finite() { value } else { Real::INFINITY }
+    };
+    simplex.build(&point.x, &edges(run, &point.x, edge), &mut evaluate);
+    let mut next_look: S::Scalar = run.limits.tolerance.sqrt();
+    loop {
+        run.begin_step()?;
+        let name: &str = simplex.advance(options, &mut evaluate);
+        (point.x, point.objective) = (simplex.vertices[0], simplex.values[0]);
+        let diameter: S::Scalar = simplex.diameter(&sizes(run, &point.x));
+        let has_collapsed: bool =
+            diameter <= Real::NOISE || simplex.values[S::Variables::len()] <= simplex.values[0];
+        // Slopes serve only the optimality test and the observer.
+        let is_due: bool = diameter <= next_look || has_collapsed;
+        if is_due || Run::<S, H>::WATCHED {
+            point.evaluate(model);
+        }
+        let details = [
+            ("step", Detail::Word(name)),
+            ("values", Detail::Vector(simplex.values.as_slice())),
+            ("vertices", Detail::matrix(&simplex.vertices)),
+        ];
+        run.record(point, diameter, &details)?;
+        if is_due {
+            let verdict: Option<Optimal> = run.verdict(point);
+            if verdict.is_some() || has_collapsed {
+                return Ok(verdict);
+            }
+            next_look = diameter * Real::of(0.5);
+        }
+    }
+}
+
+fn sizes<S: Shape>(run: &Run<'_, S, impl Host<S>>, x: &Point<S>) -> Point<S> {
+    Vector::from_fn(|j| x[j].abs().max(run.units.variables[j]))
+}
+
+/// The signed sides of a simplex at `x` that fits inside the bounds.
+fn edges<S: Shape>(run: &Run<'_, S, impl Host<S>>, x: &Point<S>, edge: S::Scalar) -> Point<S> {
+    let wanted: Point<S> = sizes(run, x) * edge;
+    Vector::from_fn(|j| {
+        let (above, below): (S::Scalar, S::Scalar) = (run.bounds.upper[j] - x[j], x[j] - run.bounds.lower[j]);
+        if above >= wanted[j].min(below) { wanted[j].min(above) } else { -wanted[j].min(below) }
+    })
+}

@@ -1,0 +1,256 @@
+//! The rounds of SEQPEN and SEQLAGR.
+
+use bytemuck::Zeroable;
+
+use super::function::{PenaltyFunction, Subproblem};
+use super::terms::Terms;
+use super::{InnerMethod, InnerTolerance, multipliers};
+use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run};
+use crate::linalg::Vector;
+use crate::method::newton::modified::{Modification, ModifiedNewton};
+use crate::method::quasi_newton::Update;
+use crate::method::quasi_newton::secant::{self, Secant};
+use crate::method::{Bfgs, DennisSchnabel, Dfp, GillMurray, Sr1};
+use crate::model::{Model, Point, RowVector, Shape};
+use crate::parts::descent::{self, Options};
+use crate::parts::qp::Qp;
+use crate::parts::restoration;
+use crate::scalar::Real;
+
+/// The rounds that may leave the penalty as it is, having nothing to gain from a heavier one.
+const IDLE_ROUNDS: usize = 10;
+
+/// The options of either method.
+pub struct Plan<T> {
+    pub keeps_multipliers: bool,
+    pub epsilon: T,
+    pub reduction: T,
+    pub inner: InnerMethod,
+    pub inner_tolerance: InnerTolerance,
+    pub max_inner_iterations: usize,
+    pub penalise_bounds: bool,
+}
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Workspace<S: Shape> {
+    inner: secant::Workspace<S>,
+    restoration: Qp<S>,
+}
+
+pub fn solve<S: Shape>(
+    plan: &Plan<S::Scalar>,
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    workspace: &mut Workspace<S>,
+) -> Result<Optimal, Reason> {
+    let mut sequence: Sequence<'_, S> = Sequence::new(plan, run, point);
+    while sequence.idle_rounds < IDLE_ROUNDS
+        && sequence.epsilon > plan.epsilon * S::Scalar::EPSILON * Real::EPSILON
+    {
+        run.begin_step()?;
+        if let Some(optimal) = sequence.round(run, point, &mut workspace.inner)? {
+            return Ok(optimal);
+        }
+        if sequence.resists_the_penalty(run, point) {
+            restoration::restore(run, point, &mut workspace.restoration)?;
+            sequence.restart_from(point);
+        }
+    }
+    if !run.is_feasible(point, true) {
+        restoration::restore(run, point, &mut workspace.restoration)?;
+    }
+    multipliers::refine(run.bounds, &run.units.variables, point);
+    run.verdict_at_stall(point)
+}
+
+struct Sequence<'a, S: Shape> {
+    plan: &'a Plan<S::Scalar>,
+    subproblem: Subproblem<S>,
+    epsilon: S::Scalar,
+    /// Where the next round begins. Unlike the solve's point, it may be outside penalised bounds.
+    x: Point<S>,
+    idle_rounds: usize,
+    /// The violation and `ε` when the violation last halved.
+    milestone: (S::Scalar, S::Scalar),
+}
+
+impl<'a, S: Shape> Sequence<'a, S> {
+    fn new(plan: &'a Plan<S::Scalar>, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) -> Self {
+        let units: &Point<S> = &run.units.variables;
+        let (objective_unit, row_weights): (S::Scalar, RowVector<S>) = function_units(run, point);
+        let stiffness: S::Scalar = S::Scalar::of(2.0) * objective_unit / plan.epsilon;
+        let kept: S::Scalar = if plan.keeps_multipliers { Real::ONE } else { Real::ZERO };
+        let tolerance: S::Scalar = match plan.inner_tolerance {
+            InnerTolerance::Shrinking => Real::of(1e-2),
+            InnerTolerance::Fixed => run.limits.tolerance,
+        };
+        let subproblem: Subproblem<S> = Subproblem {
+            rows: Terms {
+                stiffness: row_weights.times_each(&row_weights) * stiffness,
+                multipliers: point.multipliers * kept,
+            },
+            bounds: (plan.penalise_bounds && S::has_bounds()).then(|| Terms {
+                stiffness: Vector::from_fn(|j| stiffness / (units[j] * units[j])),
+                multipliers: point.bound_multipliers * kept,
+            }),
+            tolerance: tolerance * objective_unit,
+            max_iterations: plan.max_inner_iterations,
+            row_weights,
+        };
+        let milestone: (S::Scalar, S::Scalar) = (Real::INFINITY, plan.epsilon);
+        Self { plan, subproblem, epsilon: plan.epsilon, x: point.x, idle_rounds: 0, milestone }
+    }
+
+    /// Minimises one penalty function, judges the result, and sets up the next.
+    fn round(
+        &mut self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut secant::Workspace<S>,
+    ) -> Result<Option<Optimal>, Reason> {
+        let start: Point<S> = self.x;
+        move_to(run, point, &start);
+        let mut function = PenaltyFunction::new(run, &self.subproblem, point);
+        let outcome: Result<(), Reason> = minimise(self.plan.inner, &mut function, workspace);
+        let iterations: usize = function.iterations;
+        self.x = point.x;
+        let inside: Point<S> = self.inside(run, &self.x);
+        let is_lost: bool = !move_to(run, point, &inside) || outcome == Err(Reason::Unbounded);
+        let details = [
+            ("epsilon", Detail::Number(self.epsilon)),
+            ("inner_iterations", Detail::Count(iterations)),
+            ("minimiser", Detail::Vector(self.x.as_slice())),
+        ];
+        run.record(point, Real::ONE, &details)?;
+        if is_lost {
+            // So light a penalty has no minimum here.
+            self.x = start;
+            move_to(run, point, &self.inside(run, &start));
+            self.stiffen(self.plan.reduction.max(Real::of(10.0)));
+            return Ok(None);
+        }
+        let estimates: RowVector<S> = point.multipliers;
+        if run.is_feasible(point, false) {
+            multipliers::refine(run.bounds, &run.units.variables, point);
+            if let Some(optimal) = run.verdict(point) {
+                return Ok(Some(optimal));
+            }
+            point.multipliers = estimates;
+        }
+        if outcome.is_ok() {
+            self.advance(run, point)
+        } else {
+            self.idle_rounds += 1
+        }
+        Ok(None)
+    }
+
+    fn inside(&self, run: &Run<'_, S, impl Host<S>>, x: &Point<S>) -> Point<S> {
+        let mut x: Point<S> = *x;
+        run.bounds.project(&mut x);
+        x
+    }
+
+    /// Takes the estimates, which come from the old `ε`, as the next multipliers. Then reduces `ε`.
+    fn advance(&mut self, run: &Run<'_, S, impl Host<S>>, point: &Iterate<S>) {
+        let subproblem: &mut Subproblem<S> = &mut self.subproblem;
+        let mut residual: S::Scalar = subproblem.rows.residual(&point.multipliers);
+        if self.plan.keeps_multipliers {
+            subproblem.rows.multipliers = point.multipliers;
+        }
+        if let Some(terms) = &mut subproblem.bounds {
+            residual = residual.max(terms.residual(&point.bound_multipliers) * Real::of(100.0));
+            if self.plan.keeps_multipliers {
+                terms.multipliers = point.bound_multipliers;
+            }
+        }
+        let is_idle: bool = residual <= run.limits.feasibility_tolerance && run.is_feasible(point, true);
+        if is_idle {
+            // Only stationarity is lacking.
+            self.idle_rounds += 1;
+            subproblem.tolerance *= Real::of(1e-3);
+            return;
+        }
+        if self.plan.inner_tolerance == InnerTolerance::Shrinking {
+            subproblem.tolerance *= Real::of(0.1);
+        }
+        self.stiffen(self.plan.reduction);
+    }
+
+    fn stiffen(&mut self, factor: S::Scalar) {
+        self.epsilon /= factor;
+        self.subproblem.rows.stiffness = self.subproblem.rows.stiffness * factor;
+        if let Some(terms) = &mut self.subproblem.bounds {
+            terms.stiffness = terms.stiffness * factor;
+        }
+    }
+
+    /// Whether a far heavier penalty has failed to halve the violation.
+    fn resists_the_penalty(&mut self, run: &Run<'_, S, impl Host<S>>, point: &Iterate<S>) -> bool {
+        let violation: S::Scalar = self.subproblem.violation(run.bounds, point);
+        if violation <= S::Scalar::of(0.5) * self.milestone.0 || run.is_feasible(point, true) {
+            self.milestone = (violation, self.epsilon);
+        }
+        self.epsilon < S::Scalar::of(2e-5) * self.milestone.1
+    }
+
+    /// Goes on from a restored point. The multipliers grew while the rows resisted, and mean nothing.
+    fn restart_from(&mut self, point: &Iterate<S>) {
+        self.x = point.x;
+        self.subproblem.rows.multipliers = Vector::zeros();
+        self.milestone = (Real::INFINITY, self.epsilon);
+    }
+}
+
+/// Evaluates at `x` unless the point is there already, and says whether all is finite.
+fn move_to<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, x: &Point<S>) -> bool {
+    x.indices().all(|j| point.x[j] == x[j]) || {
+        point.x = *x;
+        point.evaluate(run.model)
+    }
+}
+
+#[inline]
+fn minimise<S: Shape>(
+    inner: InnerMethod,
+    function: &mut PenaltyFunction<'_, '_, S, impl Host<S>>,
+    workspace: &mut secant::Workspace<S>,
+) -> Result<(), Reason> {
+    let (options, update): (Options<S::Scalar>, Option<Update>) = match inner {
+        InnerMethod::GillMurray => (GillMurray::default().options(), None),
+        InnerMethod::DennisSchnabel => (DennisSchnabel::default().descent(), None),
+        InnerMethod::Bfgs => (Bfgs::default().descent(), Some(Update::Bfgs)),
+        InnerMethod::Dfp => (Dfp::default().descent(), Some(Update::Dfp)),
+        InnerMethod::Sr1 => (Sr1::default().descent(), Some(Update::RankOne)),
+    };
+    if let Some(update) = update {
+        return descent::minimise(function, &mut Secant::new(update, workspace), &options);
+    }
+    let modification: Modification =
+        if inner == InnerMethod::GillMurray { Modification::Pivots } else { Modification::Shift };
+    descent::minimise(function, &mut ModifiedNewton::new(modification, &mut workspace.kept), &options)
+}
+
+/// The unit of the objective, and one over that of each row: how much each changes when a variable
+/// moves by its size. Ordinary ones count as 1, which leaves `ε` its plain meaning.
+fn function_units<S: Shape>(
+    run: &Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+) -> (S::Scalar, RowVector<S>) {
+    let unit = |size: S::Scalar| {
+        let is_ordinary: bool = size > Real::of(0.01) && size < Real::of(100.0);
+        if is_ordinary || !(size > Real::TINY && size.is_finite()) { Real::ONE } else { size }
+    };
+    let sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs().max(run.units.variables[j]));
+    run.model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
+    point.hessian.drop_non_finite();
+    // The curvature speaks for an objective that happens to be flat at the start.
+    let bend: S::Scalar = S::Scalar::of(0.01) * point.hessian.reach(&sizes).times_each(&sizes).max_abs();
+    let mut rows: RowVector<S> = Vector::from_fn(|i| run.bounds.row_violation(i, point.rows[i]));
+    point.jacobian.for_each(|i, j, slope| rows[i] = rows[i].max((slope * sizes[j]).abs()));
+    (
+        unit(point.gradient.times_each(&sizes).max_abs().max(bend)),
+        Vector::from_fn(|i| S::Scalar::ONE / unit(rows[i])),
+    )
+}
