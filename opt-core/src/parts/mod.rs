@@ -6,3 +6,6 @@ pub mod qp;
 pub mod restoration;
 pub mod saddle;
 pub mod scaling;
+pub mod feasible;
+pub mod reduced_gradient;
+pub mod simplex;

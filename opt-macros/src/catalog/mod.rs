@@ -56,6 +56,11 @@ pub(crate) const SETTINGS: &[MethodOption] = &[
     ("max_iterations", Kind::OptionalCount),
 ];
 
+const LINE_SEARCH: MethodOption = (
+    "line_search",
+    Kind::Choice("LineSearch", &["armijo", "quadratic1", "quadratic2", "cubic1", "cubic2", "exact"]),
+);
+
 pub(crate) fn methods() -> impl Iterator<Item = &'static Method> {
     [constrained::METHODS, unconstrained::METHODS, feasible_point::METHODS].into_iter().flatten()
 }

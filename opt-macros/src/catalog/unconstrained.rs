@@ -10,10 +10,7 @@ macro_rules! descent {
     ($($own:expr),*) => {
         &[
             $($own,)*
-            (
-                "line_search",
-                Kind::Choice("LineSearch", &["armijo", "quadratic1", "quadratic2", "cubic1", "cubic2", "exact"]),
-            ),
+            super::LINE_SEARCH,
             ("decrease", Kind::Real),
             ("flatness", Kind::Real),
             STEP_TOLERANCE,

@@ -1,0 +1,120 @@
+//! The two phases of the simplex method.
+
+use super::{Edge, Tableau, Variable};
+use crate::linalg::{Dim, Vector};
+use crate::scalar::Real;
+
+/// How the variables that enter and leave the basis are chosen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pricing {
+    Steepest,
+    /// Bland's rule, which is slow but cannot cycle.
+    LeastIndex,
+}
+
+impl Pricing {
+    /// The rule to use after this many steps in a row that went nowhere.
+    #[inline]
+    pub fn after(idle_steps: usize, variables: usize) -> Self {
+        if idle_steps > variables + 4 { Self::LeastIndex } else { Self::Steepest }
+    }
+}
+
+impl<T: Real> Variable<T> {
+    /// What going down `slope` by its size would gain, or zero if a bound is in the way.
+    #[inline]
+    pub fn promise(&self, slope: T) -> T {
+        if self.value == self.bound_ahead(-slope) { T::ZERO } else { slope.abs() * self.size }
+    }
+}
+
+impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
+    /// The column to move, among those that promise more than `least`.
+    pub fn price(&self, reduced: &Vector<T, C>, least: T, pricing: Pricing) -> Option<usize> {
+        let (mut chosen, mut best_merit): (Option<usize>, T) = (None, -T::INFINITY);
+        for c in 0..C::len() {
+            let promise: T = self.columns[c].promise(reduced[c]);
+            let merit: T =
+                if pricing == Pricing::Steepest { promise } else { -T::of_count(self.columns[c].id) };
+            if promise > least && merit > best_merit {
+                (chosen, best_merit) = (Some(c), merit);
+            }
+        }
+        chosen
+    }
+
+    /// Phase 1: minimises the sum of the relative violations, and returns the largest that is left.
+    pub fn find_feasible(&mut self) -> T {
+        if self.violation() > T::ZERO {
+            self.simplex(None);
+        }
+        self.violation()
+    }
+
+    /// Phase 2: minimises `cost` from a feasible basis, and returns the reduced costs. The feasible
+    /// set must be bounded.
+    pub fn minimise(&mut self, cost: &Vector<T, C>) -> Vector<T, C> {
+        self.simplex(Some(cost));
+        self.reduce(cost)
+    }
+
+    #[inline(never)]
+    fn simplex(&mut self, cost: Option<&Vector<T, C>>) {
+        let mut idle_steps: usize = 0;
+        for _ in 0..100 + 20 * (R::len() + C::len()) {
+            let (reduced, least): (Vector<T, C>, T) = match cost {
+                Some(cost) => (self.reduce(cost), T::ZERO),
+                None => (self.violation_slopes(), T::NEGLIGIBLE),
+            };
+            let pricing: Pricing = Pricing::after(idle_steps, C::len());
+            let Some(column) = self.price(&reduced, least, pricing) else { return };
+            let mut direction: Vector<T, C> = Vector::zeros();
+            direction[column] = if reduced[column] > T::ZERO { -T::ONE } else { T::ONE };
+            let edge: Edge<T, R, C> = self.edge(direction, pricing);
+            if edge.blocker.is_none() {
+                return;
+            }
+            idle_steps = if edge.largest_step * edge.speed > T::NOISE { 0 } else { idle_steps + 1 };
+            self.columns[column].is_superbasic = true;
+            self.advance(&edge, edge.largest_step);
+        }
+    }
+
+    /// The largest violation of a basic variable, relative to its size.
+    pub fn violation(&self) -> T {
+        Vector::<T, R>::from_fn(|i| self.basic[i].excess() / self.basic[i].size).max_abs()
+    }
+
+    /// The reduced gradient of the sum of the relative violations.
+    fn violation_slopes(&self) -> Vector<T, C> {
+        let mut reduced: Vector<T, C> = Vector::zeros();
+        for i in 0..R::len() {
+            let excess: T = self.basic[i].excess();
+            if excess != T::ZERO {
+                self.add_row(i, excess / excess.abs() / self.basic[i].size, &mut reduced);
+            }
+        }
+        reduced
+    }
+
+    /// After phase 1 has failed, the weight of each row in the proof that there is no feasible point.
+    #[cold]
+    pub fn conflict(&self) -> Vector<T, R> {
+        let slopes: Vector<T, C> = self.violation_slopes();
+        let mut weights: Vector<T, R> =
+            self.multipliers(&Vector::from_fn(|c| slopes[c] * self.columns[c].size));
+        for variable in self.basic.as_slice() {
+            if variable.id >= C::len() && variable.excess() != T::ZERO {
+                weights[variable.id - C::len()] = T::ONE;
+            }
+        }
+        weights
+    }
+
+    /// Takes what phase 1 has left as feasible.
+    pub fn forgive(&mut self) {
+        for variable in self.basic.as_mut_slice() {
+            variable.value = variable.value.clamp(variable.lower, variable.upper);
+        }
+    }
+}
