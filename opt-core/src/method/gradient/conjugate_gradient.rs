@@ -4,7 +4,7 @@ use crate::engine::Detail;
 use crate::linalg::{Dim, Vector};
 use crate::method::descent_method::{descent_algorithm, descent_method, patient_limits};
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Objective, Rule};
+use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule};
 use crate::scalar::Real;
 
 /// How much of its last direction [`ConjugateGradient`] keeps. On a quadratic with exact searches
@@ -77,13 +77,13 @@ impl<S: Shape> Rule<S> for Conjugate<S> {
         Direction::new(self.direction, Length::Unknown)
     }
 
-    fn learn(&mut self, _: &impl Objective<S>, _: &Point<S>, change: &Point<S>) {
-        self.change = *change;
+    fn learn(&mut self, _: &impl Objective<S>, lesson: &Lesson<S>) {
+        self.change = lesson.change;
         self.age += 1;
     }
 
-    fn restart(&mut self) -> bool {
-        core::mem::take(&mut self.age) > 0
+    fn restart(&mut self) {
+        self.age = 0;
     }
 
     fn details(&self) -> [Extra<'_, S::Scalar>; 3] {

@@ -112,7 +112,7 @@ impl<S: Shape> Rule<S> for RaisedPivots<'_, S> {
             return Some((line, length));
         }
         objective.move_to(&if backward.is_finite() { origin - line * length } else { origin });
-        backward.is_finite().then(|| (-line, length))
+        backward.is_finite().then_some((line, -length))
     }
 
     fn details(&self) -> [Extra<'_, S::Scalar>; 3] {

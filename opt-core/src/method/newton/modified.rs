@@ -4,7 +4,7 @@ use super::{Factors, dennis_schnabel, saddle};
 use crate::engine::Detail;
 use crate::linalg::{Array, Vector};
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Objective, Rule, Subset};
+use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule, Subset};
 use crate::scalar::Real;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +19,11 @@ pub struct ModifiedNewton<'a, S: Shape> {
     modification: Modification,
     factors: &'a mut Factors<S>,
     shift: S::Scalar,
+    /// Grows when a modified direction turns out far too long, and shrinks when one does not.
+    caution: S::Scalar,
+    /// The fraction by which the diagonal is raised after a stall. Rounding can make a singular Hessian
+    /// look definite, and the step then wanders far along the valley of solutions.
+    damping: S::Scalar,
     /// The variables that were held, if the last Hessian was definite on the others.
     definite_without: Option<Held<S>>,
 }
@@ -26,7 +31,14 @@ pub struct ModifiedNewton<'a, S: Shape> {
 impl<'a, S: Shape> ModifiedNewton<'a, S> {
     #[inline(always)]
     pub fn new(modification: Modification, factors: &'a mut Factors<S>) -> Self {
-        Self { modification, factors, shift: Real::ZERO, definite_without: None }
+        Self {
+            modification,
+            factors,
+            shift: Real::ZERO,
+            caution: Real::of(1e-3),
+            damping: Real::ZERO,
+            definite_without: None,
+        }
     }
 
     /// Solves with the modified Hessian. Unlike Newton's own direction, this depends on the scales.
@@ -40,7 +52,7 @@ impl<'a, S: Shape> ModifiedNewton<'a, S> {
         let scales: Point<S> = free.gather(&scales(objective));
         let right: Point<S> = right.times_each(&scales);
         // Along a direction with no curvature, this pivot gives a long step, but not an absurd one.
-        let flat: S::Scalar = S::Scalar::of(1e-3) * right.max_abs();
+        let flat: S::Scalar = self.caution * right.max_abs();
         factor_scaled(self.factors, objective, free, Real::ONE, flat);
         if self.modification == Modification::Shift {
             let largest_added: S::Scalar =
@@ -79,6 +91,11 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
         right = free.gather(&right);
         free.pack(&mut self.factors.matrix);
         self.shift = Real::ZERO;
+        if self.damping > Real::ZERO {
+            for k in 0..free.count {
+                self.factors.matrix[k][k] *= S::Scalar::ONE + self.damping;
+            }
+        }
         if self.factors.factor_definite(free.count) {
             let vector: Point<S> = self.factors.solve(free.count, &right);
             if vector.is_finite() {
@@ -91,6 +108,21 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
             free.scatter(&self.solve_modified(objective, &free, &right), *moves),
             Length::Estimated,
         )
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, _: &impl Objective<S>, lesson: &Lesson<S>) {
+        if self.definite_without.is_none() && lesson.length > Real::ZERO {
+            let factor: S::Scalar = (S::Scalar::ONE / lesson.length).clamp(Real::of(0.25), Real::of(10.0));
+            self.caution = (self.caution * factor).clamp(Real::of(1e-6), Real::of(1e3));
+        }
+    }
+
+    #[inline(always)]
+    fn restart(&mut self) {
+        self.damping =
+            if self.damping > Real::ZERO { Real::ZERO } else { S::Scalar::of(10.0) * S::Scalar::TOLERANCE };
+        self.caution = Real::ONE;
     }
 
     #[inline(always)]
@@ -131,7 +163,7 @@ pub fn scales<S: Shape>(objective: &impl Objective<S>) -> Point<S> {
 
 #[inline(always)]
 fn least_pivot<T: Real>(square_bound: T, flat: T) -> T {
-    (T::EPSILON * square_bound).max(flat).max(T::TINY)
+    (T::NOISE * square_bound).max(flat).max(T::TINY)
 }
 
 /// Loads the Hessian on the `free` variables, each measured in its scale.

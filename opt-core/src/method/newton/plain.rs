@@ -1,13 +1,14 @@
 //! Newton's method as it is, with whole steps.
 
+use super::{Factors, saddle};
 use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
-use crate::linalg::solve_by_elimination;
+use crate::linalg::{Array, solve_by_elimination};
 use crate::model::{InputError, Point, Shape, Square};
 use crate::parts::descent::{ModelObjective, Objective, RelativeTests, face};
 use crate::scalar::{Real, Scalar};
 
 /// `newton`: whole Newton steps, for models without constraints. It converges only from nearby, and
-/// to a stationary point of any kind.
+/// stalls if that is to a saddle or a maximum.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Newton<T = f64> {
@@ -15,12 +16,6 @@ pub struct Newton<T = f64> {
     pub step_tolerance: Option<T>,
     /// If set, the solve goes on until the objective's last relative change is also this small.
     pub objective_tolerance: Option<T>,
-}
-
-impl<T: Scalar> Newton<T> {
-    fn relative_tests(&self) -> RelativeTests<T> {
-        RelativeTests { step: self.step_tolerance, objective: self.objective_tolerance }
-    }
 }
 
 impl<T: Scalar> Method for Newton<T> {
@@ -34,15 +29,27 @@ impl<T: Scalar> Method for Newton<T> {
 }
 
 impl<S: Shape> Algorithm<S> for Newton<S::Scalar> {
-    type Workspace = Square<S>;
+    type Workspace = Factors<S>;
 
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        matrix: &mut Square<S>,
+        factors: &mut Factors<S>,
     ) -> Result<Optimal, Reason> {
         let mut objective = ModelObjective::new(run, point);
+        let optimal: Optimal = self.converge(&mut objective, &mut factors.matrix)?;
+        let is_saddle: bool = saddle::leave(&mut objective, factors, Array::zeros()).is_some();
+        if is_saddle { Err(Reason::Stalled) } else { Ok(optimal) }
+    }
+}
+
+impl<T: Scalar> Newton<T> {
+    fn converge<S: Shape<Scalar = T>, O: Objective<S>>(
+        &self,
+        objective: &mut O,
+        matrix: &mut Square<S>,
+    ) -> Result<O::Solved, Reason> {
         let mut has_settled: bool = true;
         loop {
             if has_settled && let Some(optimal) = objective.verdict() {
@@ -50,16 +57,20 @@ impl<S: Shape> Algorithm<S> for Newton<S::Scalar> {
             }
             objective.begin_step()?;
             let (x, value): (Point<S>, S::Scalar) = (*objective.x(), objective.value());
-            let Some(direction) = newton_direction(&mut objective, matrix) else { break };
+            let Some(direction) = newton_direction(objective, matrix) else { break };
             let slope: S::Scalar = objective.gradient().dot(&direction);
-            let Some(length) = step_to_finite(&mut objective, &direction) else { break };
-            has_settled = self.relative_tests().hold(&objective, &x, value);
+            let Some(length) = step_to_finite(objective, &direction) else { break };
+            has_settled = self.relative_tests().hold(objective, &x, value);
             objective.record(
                 length,
                 &[("direction", Detail::Vector(direction.as_slice())), ("slope", Detail::Number(slope))],
             )?;
         }
         objective.verdict_at_stall()
+    }
+
+    fn relative_tests(&self) -> RelativeTests<T> {
+        RelativeTests { step: self.step_tolerance, objective: self.objective_tolerance }
     }
 }
 

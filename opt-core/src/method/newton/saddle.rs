@@ -4,7 +4,7 @@ use super::Factors;
 use super::modified::{factor_scaled, scales};
 use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Held, Objective, Subset, face};
+use crate::parts::descent::{Held, Objective, Subset, face, probe};
 use crate::scalar::Real;
 
 /// The variables that are fixed, or that a multiplier of some weight keeps on a bound.
@@ -25,28 +25,26 @@ pub fn firmly_held<S: Shape>(objective: &impl Objective<S>) -> Held<S> {
 /// A bound with no multiplier allows only one side. Holding those that block a direction is a
 /// heuristic: the exact question is NP-hard.
 #[inline(never)]
-pub fn leave<S: Shape>(
-    objective: &mut impl Objective<S>,
+pub fn leave<S: Shape, O: Objective<S>>(
+    objective: &mut O,
     factors: &mut Factors<S>,
     mut held: Held<S>,
 ) -> Option<(Point<S>, S::Scalar)> {
     objective.update_hessian();
+    objective.load_hessian(&mut factors.matrix);
+    // The Hessian says nothing of a variable that it has no curvature for, as at the origin of `x*y*z`.
+    let is_blind: bool =
+        !O::is_quadratic() && held.indices().any(|j| !held[j] && factors.matrix[j][j] == Real::ZERO);
     for _ in 0..S::Variables::len() {
-        let mut direction: Point<S> = negative_curvature(objective, factors, &Subset::free(&held))?;
-        if objective.gradient().dot(&direction) > Real::ZERO {
-            direction = -direction;
-        }
-        for _ in 0..2 {
-            if let Some(length) = descend(objective, &direction) {
-                return Some((direction, length));
-            }
-            direction = -direction;
+        let Some(direction) = negative_curvature(objective, factors, &Subset::free(&held)) else { break };
+        if let Some(length) = probe::along(objective, &direction, Real::ONE, 20) {
+            return Some((direction, length));
         }
         if !hold_blocked(objective, &direction, &mut held) {
             break;
         }
     }
-    None
+    if is_blind { probe::blindly(objective) } else { None }
 }
 
 #[inline(always)]
@@ -67,24 +65,6 @@ fn negative_curvature<S: Shape>(
         }
         slack += slack;
     }
-    None
-}
-
-/// Shortens the step until it gains more than rounding explains.
-#[inline(always)]
-fn descend<S: Shape>(objective: &mut impl Objective<S>, direction: &Point<S>) -> Option<S::Scalar> {
-    let (origin, value): (Point<S>, S::Scalar) = (*objective.x(), objective.value());
-    let slope: S::Scalar = objective.gradient().dot(direction).min(Real::ZERO);
-    let wanted: S::Scalar = value - S::Scalar::NOISE * value.abs().max(objective.units().objective);
-    let mut length: S::Scalar = S::Scalar::ONE / objective.distance(direction);
-    for _ in 0..10 {
-        // Only curvature takes the objective below its tangent.
-        if face::follow(objective, &origin, direction, length).0 < wanted + length * slope {
-            return Some(length);
-        }
-        length *= Real::of(0.25);
-    }
-    objective.move_to(&origin);
     None
 }
 

@@ -7,7 +7,7 @@ use crate::engine::Detail;
 use crate::linalg::Vector;
 use crate::method::newton::Factors;
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Objective, Rule, Subset};
+use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule, Subset};
 use crate::scalar::Real;
 
 #[derive(Zeroable)]
@@ -78,7 +78,7 @@ impl<S: Shape> Rule<S> for Secant<'_, S> {
     }
 
     #[inline]
-    fn learn(&mut self, objective: &impl Objective<S>, step: &Point<S>, change: &Point<S>) {
+    fn learn(&mut self, objective: &impl Objective<S>, Lesson { step, change, .. }: &Lesson<S>) {
         if !self.has_learnt {
             // The identity takes too long to forget if the objective's unit is far from 1.
             let scaled: Point<S> = change.times_each(&objective.units().variables);
@@ -98,8 +98,8 @@ impl<S: Shape> Rule<S> for Secant<'_, S> {
     }
 
     #[inline]
-    fn restart(&mut self) -> bool {
-        core::mem::take(&mut self.has_learnt)
+    fn restart(&mut self) {
+        self.has_learnt = false;
     }
 
     fn details(&self) -> [Extra<'_, S::Scalar>; 3] {

@@ -2,6 +2,7 @@
 
 pub mod face;
 mod objective;
+pub mod probe;
 mod step;
 mod stopping;
 mod watchdog;
@@ -61,6 +62,15 @@ impl<S: Shape> Direction<S> {
     }
 }
 
+/// What a step has shown.
+pub struct Lesson<S: Shape> {
+    /// The multiple of the direction that was taken.
+    pub length: S::Scalar,
+    pub step: Point<S>,
+    /// The change of the gradient.
+    pub change: Point<S>,
+}
+
 /// A detail that a rule may have to report.
 pub type Extra<'a, T> = Option<(&'static str, Detail<'a, T>)>;
 
@@ -77,25 +87,23 @@ pub trait Rule<S: Shape> {
     /// It must descend if all are. A rule for models without bounds can ignore both.
     fn direction(&mut self, objective: &impl Objective<S>, held: &Held<S>, moves: &Point<S>) -> Direction<S>;
 
-    /// Learns from a step, and from the change of gradient over it.
+    /// Learns from a step.
     #[inline(always)]
-    fn learn(&mut self, _objective: &impl Objective<S>, _step: &Point<S>, _change: &Point<S>) {}
+    fn learn(&mut self, _objective: &impl Objective<S>, _lesson: &Lesson<S>) {}
 
-    /// Forgets what it has learnt, and says whether the next direction will differ for that.
+    /// Makes the next direction a more careful one, after a stall.
     #[inline(always)]
-    fn restart(&mut self) -> bool {
-        false
-    }
+    fn restart(&mut self) {}
 
     /// At a stationary point, reached by a step of this `distance`: moves off it if it is not a
     /// minimum, and returns the direction and the multiple of it. Otherwise leaves the point as it is.
     #[inline(always)]
     fn leave_saddle<O: Objective<S>>(
         &mut self,
-        _objective: &mut O,
+        objective: &mut O,
         _distance: S::Scalar,
     ) -> Option<(Point<S>, S::Scalar)> {
-        None
+        probe::blindly(objective)
     }
 
     #[inline(always)]
@@ -126,8 +134,9 @@ pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
         };
         objective.begin_step()?;
         descent = Descent::from(objective);
-        let step: Step<S::Scalar> = Step { kind: "saddle", length, distance: length, slope: Real::ZERO };
-        record(objective, rule, &direction, &step)?;
+        let step: Step<S::Scalar> =
+            Step { kind: "saddle", length: length.abs(), distance: length, slope: Real::ZERO };
+        record(objective, rule, &(direction * (length / step.length)), &step)?;
     }
 }
 
@@ -138,8 +147,8 @@ struct Descent<S: Shape> {
     distance: S::Scalar,
     /// Whether the relative tests hold.
     has_settled: bool,
-    /// Whether the last direction gave no step.
-    is_stuck: bool,
+    /// The value, and the largest size of a variable, at the first point.
+    start: (S::Scalar, S::Scalar),
 }
 
 impl<S: Shape> Descent<S> {
@@ -150,7 +159,7 @@ impl<S: Shape> Descent<S> {
             stagnation: Stagnation::at(objective.value()),
             distance: Real::INFINITY,
             has_settled: true,
-            is_stuck: false,
+            start: (objective.value(), objective.sizes().max_abs()),
         }
     }
 
@@ -169,16 +178,30 @@ impl<S: Shape> Descent<S> {
         {
             return Ok(Some(solved));
         }
-        if self.is_stuck {
-            self.is_stuck = false;
-            self.stagnation.setbacks += 1;
-            let may_differ: bool =
-                rule.restart() | !core::mem::replace(&mut self.stepper.doubts_values, true);
-            if !may_differ {
-                self.stagnation.setbacks = R::PATIENCE;
-            }
+        if self.stagnation.setbacks < R::PATIENCE {
+            return Ok(None);
         }
-        if self.stagnation.setbacks < R::PATIENCE { Ok(None) } else { objective.verdict_at_stall().map(Some) }
+        // The first stall at this level may be the fault of what the rule has learnt.
+        if self.stagnation.begin_again() {
+            rule.restart();
+            self.stepper.doubts_values = true;
+            return Ok(None);
+        }
+        if self.has_run_away(objective) {
+            Err(Reason::Unbounded)
+        } else {
+            objective.verdict_at_stall().map(Some)
+        }
+    }
+
+    /// Along a slanting valley, rounding ends a fall without limit long before the usual ceiling.
+    #[inline(always)]
+    fn has_run_away(&self, objective: &impl Objective<S>) -> bool {
+        let shrunk = |size: S::Scalar| size * S::Scalar::NEGLIGIBLE;
+        let (value, size): (S::Scalar, S::Scalar) = self.start;
+        let still_falls: bool = objective.gradient().times_each(objective.x()).max_abs()
+            > S::Scalar::of(-0.01) * objective.value();
+        still_falls && shrunk(objective.x().max_abs()) > size && shrunk(-objective.value()) > value.abs()
     }
 
     #[inline(always)]
@@ -193,10 +216,11 @@ impl<S: Shape> Descent<S> {
         rule.prepare(objective);
         let direction: Direction<S> = face::direction(objective, rule);
         let Some(step) = self.stepper.take(objective, &direction, options) else {
-            (self.is_stuck, self.has_settled) = (true, true);
+            (self.stagnation.setbacks, self.has_settled) = (usize::MAX, true);
             return Ok(());
         };
-        rule.learn(objective, &(*objective.x() - x), &(*objective.gradient() - gradient));
+        let (moved, change): (Point<S>, Point<S>) = (*objective.x() - x, *objective.gradient() - gradient);
+        rule.learn(objective, &Lesson { length: step.length, step: moved, change });
         if !self.stepper.watchdog.is_on_trial() && step.length > Real::ZERO {
             self.stagnation.note(objective.value(), -step.slope * step.length);
         }

@@ -43,12 +43,20 @@ pub struct Stagnation<T> {
     /// The least decrease that a step has promised since then.
     least_promise: T,
     pub setbacks: usize,
+    has_begun_again: bool,
 }
 
 impl<T: Real> Stagnation<T> {
     #[inline(always)]
     pub fn at(level: T) -> Self {
-        Self { level, least_promise: T::INFINITY, setbacks: 0 }
+        Self { level, least_promise: T::INFINITY, setbacks: 0, has_begun_again: false }
+    }
+
+    /// Clears the setbacks, and says whether this is the first time since the value last fell.
+    #[inline(always)]
+    pub fn begin_again(&mut self) -> bool {
+        (self.least_promise, self.setbacks) = (T::INFINITY, 0);
+        !core::mem::replace(&mut self.has_begun_again, true)
     }
 
     /// Where rounding hides the decrease, progress shows in steps that promise ever less.

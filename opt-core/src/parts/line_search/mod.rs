@@ -202,7 +202,7 @@ impl<T: Real> Search<T> {
         let mut older: Option<Sample<T>> = None;
         let mut last_width: T = T::INFINITY;
         // An exact search must be free to close in on an end of the bracket.
-        let margin: T = if slopes.greatest.is_finite() { T::of(1e-4) } else { T::of(0.05) };
+        let margin: T = if slopes.greatest.is_finite() { T::of(1e-4) } else { T::of(0.1) };
         for _ in 0..TRIALS {
             let dropped: Option<Sample<T>> = match self.judge(&trial, slopes) {
                 Verdict::Acceptable => return Some(trial),

@@ -1,0 +1,65 @@
+//! Tries moves from a stationary point, to see whether it is a minimum.
+
+use super::{Objective, face};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Point, Shape};
+use crate::scalar::Real;
+
+/// Tries both ends of `direction` at this `distance`, and at ever smaller ones, `trials` in all. Moves
+/// to the first point that lies below the tangent, as only negative curvature can, and returns the
+/// multiple of `direction`. Otherwise leaves the point as it is.
+#[inline(always)]
+pub fn along<S: Shape>(
+    objective: &mut impl Objective<S>,
+    direction: &Point<S>,
+    distance: S::Scalar,
+    trials: usize,
+) -> Option<S::Scalar> {
+    let (origin, value): (Point<S>, S::Scalar) = (*objective.x(), objective.value());
+    let slope: S::Scalar = objective.gradient().dot(direction);
+    let wanted: S::Scalar = value - S::Scalar::NOISE * value.abs().max(objective.units().objective);
+    let mut length: S::Scalar = distance / objective.distance(direction);
+    if slope > Real::ZERO {
+        length = -length;
+    }
+    for trial in 0..trials {
+        let reached: S::Scalar = face::follow(objective, &origin, &(*direction * length), Real::ONE).0;
+        if reached < wanted + (length * slope).min(Real::ZERO) {
+            return Some(length);
+        }
+        length *= if trial % 2 == 0 { -S::Scalar::ONE } else { Real::of(-0.25) };
+    }
+    objective.move_to(&origin);
+    None
+}
+
+/// Without help from second derivatives: tries two lines that no symmetry singles out, then each
+/// axis. It finds a maximum and the common saddles, but not every saddle.
+#[inline(never)]
+pub fn blindly<S: Shape>(objective: &mut impl Objective<S>) -> Option<(Point<S>, S::Scalar)> {
+    let sizes: Point<S> = objective.sizes();
+    for line in 0..S::Variables::len() + 2 {
+        let direction: Point<S> = Vector::from_fn(|j| {
+            let uneven: S::Scalar = sizes[j] * S::Scalar::of_count(j + 3) / S::Scalar::of_count(j + 4);
+            match line {
+                1 if j % 2 == 1 => -uneven,
+                0 | 1 => uneven,
+                _ if line == j + 2 => sizes[j],
+                _ => Real::ZERO,
+            }
+        });
+        let is_suspect: bool = line.checked_sub(2).is_some_and(|j| hides_a_slope(objective, j));
+        if let Some(length) = along(objective, &direction, Real::of(1e-2), if is_suspect { 40 } else { 2 }) {
+            return Some((direction, length));
+        }
+    }
+    None
+}
+
+/// A slope of exactly zero on a bound can be `0 * ∞` in disguise, as that of `1 / (1 + 1 / x)` is at 0.
+#[inline(always)]
+fn hides_a_slope<S: Shape>(objective: &impl Objective<S>, j: usize) -> bool {
+    let x: S::Scalar = objective.x()[j];
+    objective.gradient()[j] == Real::ZERO
+        && objective.bounds().is_some_and(|bounds| (x == bounds.lower[j]) != (x == bounds.upper[j]))
+}
