@@ -1,5 +1,11 @@
 //! The number types that a model can be solved in.
 
+#[cfg(not(feature = "std"))]
+mod double;
+#[cfg(any(not(feature = "std"), test))]
+#[cfg_attr(feature = "std", allow(unused_imports))]
+mod single;
+
 use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
@@ -9,43 +15,26 @@ pub trait Scalar: Real {}
 impl Scalar for f32 {}
 impl Scalar for f64 {}
 
-/// Declares the elementary functions, or defines them from `std` or else `libm`.
+/// Declares the elementary functions, or defines them from `std` or else from a module of ours.
 macro_rules! elementary {
-    ($mode:ident) => {
-        elementary! { $mode
-            sqrt() libm::sqrt, libm::sqrtf;
-            cbrt() libm::cbrt, libm::cbrtf;
-            exp() libm::exp, libm::expf;
-            ln() libm::log, libm::logf;
-            log10() libm::log10, libm::log10f;
-            sin() libm::sin, libm::sinf;
-            cos() libm::cos, libm::cosf;
-            tan() libm::tan, libm::tanf;
-            asin() libm::asin, libm::asinf;
-            acos() libm::acos, libm::acosf;
-            atan() libm::atan, libm::atanf;
-            sinh() libm::sinh, libm::sinhf;
-            cosh() libm::cosh, libm::coshf;
-            tanh() libm::tanh, libm::tanhf;
-            atan2(other) libm::atan2, libm::atan2f;
-            hypot(other) libm::hypot, libm::hypotf;
-            powf(exponent) libm::pow, libm::powf;
-        }
-    };
-    (declare $($name:ident($($argument:ident)?) $double:path, $single:path;)*) => {
+    (declare; $($name:ident($($argument:ident)?))*) => {
         $(#[must_use] fn $name(self $(, $argument: Self)?) -> Self;)*
     };
-    ($type:ident $($name:ident($($argument:ident)?) $double:path, $single:path;)*) => {$(
+    ($type:ident or $module:ident; $($name:ident($($argument:ident)?))*) => {$(
         #[inline]
         fn $name(self $(, $argument: Self)?) -> Self {
             #[cfg(feature = "std")]
             return $type::$name(self $(, $argument)?);
             #[cfg(not(feature = "std"))]
-            return elementary!(@pick $type $double, $single)(self $(, $argument)?);
+            return $module::$name(self $(, $argument)?);
         }
     )*};
-    (@pick f64 $double:path, $single:path) => { $double };
-    (@pick f32 $double:path, $single:path) => { $single };
+    ($($mode:ident)*) => {
+        elementary! { $($mode)*;
+            sqrt() cbrt() exp() ln() log10() sin() cos() tan() asin() acos() atan() sinh() cosh() tanh()
+            atan2(other) hypot(other) powf(exponent)
+        }
+    };
 }
 
 /// The arithmetic behind [`Scalar`], for the solvers and for generated code.
@@ -123,7 +112,7 @@ pub trait Real:
 }
 
 macro_rules! real {
-    ($type:ident, noise $noise:literal, negligible $negligible:literal, tolerance $tolerance:literal, diverged $diverged:literal, $sin_cos:path) => {
+    ($type:ident, noise $noise:literal, negligible $negligible:literal, tolerance $tolerance:literal, diverged $diverged:literal, $module:ident) => {
         impl Real for $type {
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
@@ -171,13 +160,13 @@ macro_rules! real {
                 #[cfg(feature = "std")]
                 return $type::sin_cos(self);
                 #[cfg(not(feature = "std"))]
-                return $sin_cos(self);
+                return $module::sin_cos(self);
             }
 
-            elementary!($type);
+            elementary!($type or $module);
         }
     };
 }
 
-real!(f64, noise 64.0, negligible 2e-11, tolerance 1e-8, diverged 1e20, libm::sincos);
-real!(f32, noise 16.0, negligible 1e-5, tolerance 1e-4, diverged 1e15, libm::sincosf);
+real!(f64, noise 64.0, negligible 2e-11, tolerance 1e-8, diverged 1e20, double);
+real!(f32, noise 16.0, negligible 1e-5, tolerance 1e-4, diverged 1e15, single);
