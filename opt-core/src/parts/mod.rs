@@ -1,11 +1,11 @@
 //! The pieces that methods are built from.
 pub mod descent;
+pub mod feasible;
 pub mod line_search;
 pub mod linearised_squares;
 pub mod qp;
+pub mod reduced_gradient;
 pub mod restoration;
 pub mod saddle;
 pub mod scaling;
-pub mod feasible;
-pub mod reduced_gradient;
 pub mod simplex;

@@ -155,12 +155,17 @@ impl<'a, S: Shape> Sequence<'a, S> {
     /// Takes the estimates, which come from the old `ε`, as the next multipliers. Then reduces `ε`.
     fn advance(&mut self, run: &Run<'_, S, impl Host<S>>, point: &Iterate<S>) {
         let subproblem: &mut Subproblem<S> = &mut self.subproblem;
-        let mut residual: S::Scalar = subproblem.rows.residual(&point.multipliers);
+        let mut residual: S::Scalar =
+            subproblem.rows.residuals(&point.multipliers).times_each(&subproblem.row_weights).max_abs();
         if self.plan.keeps_multipliers {
             subproblem.rows.multipliers = point.multipliers;
         }
         if let Some(terms) = &mut subproblem.bounds {
-            residual = residual.max(terms.residual(&point.bound_multipliers) * Real::of(100.0));
+            // Moving back inside the bounds disturbs the slopes, so their violation must be smaller.
+            let outside: Point<S> = terms.residuals(&point.bound_multipliers) * Real::of(100.0);
+            residual = outside
+                .indices()
+                .fold(residual, |most, j| most.max(outside[j].abs() / run.units.variables[j]));
             if self.plan.keeps_multipliers {
                 terms.multipliers = point.bound_multipliers;
             }
@@ -170,6 +175,12 @@ impl<'a, S: Shape> Sequence<'a, S> {
             // Only stationarity is lacking.
             self.idle_rounds += 1;
             subproblem.tolerance *= Real::of(1e-3);
+            // With good multipliers, a very heavy penalty adds nothing but rounding.
+            if self.plan.keeps_multipliers
+                && self.epsilon < S::Scalar::of(100.0) * S::Scalar::TOLERANCE * self.plan.epsilon
+            {
+                self.stiffen(Real::of(1e-3));
+            }
             return;
         }
         if self.plan.inner_tolerance == InnerTolerance::Shrinking {

@@ -32,8 +32,8 @@ impl<T: Real, D: Dim> Terms<T, D> {
         (sum, estimates)
     }
 
-    /// How far the values are from being feasible, and complementary to the multipliers.
-    pub fn residual(&self, estimates: &Vector<T, D>) -> T {
-        Vector::<T, D>::from_fn(|i| (estimates[i] - self.multipliers[i]) / self.stiffness[i]).max_abs()
+    /// How far each value is from being feasible, and complementary to its multiplier.
+    pub fn residuals(&self, estimates: &Vector<T, D>) -> Vector<T, D> {
+        Vector::from_fn(|i| (estimates[i] - self.multipliers[i]) / self.stiffness[i])
     }
 }
