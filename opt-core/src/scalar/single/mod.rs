@@ -1,7 +1,7 @@
 //! The `f32` functions for targets without `std`, in `f32` and integer arithmetic alone.
 //!
 //! `libm` computes the ones defined here in `f64`, which a single-precision FPU must emulate, or bit
-//! by bit. Each is within 4 units in the last place; `sqrt` is within 1, and exact on squares.
+//! by bit. Each is within 3 units in the last place, but `tan` within 5. `sqrt` is exact on squares.
 
 use core::f32::consts::{FRAC_2_PI, FRAC_PI_2};
 

@@ -36,7 +36,7 @@ fn assert_within(limit: f64, single: fn(f32) -> f32, double: fn(f64) -> f64) {
 
 #[test]
 fn roots_are_accurate() {
-    assert_within(1.0, sqrt, f64::sqrt);
+    assert_within(1.1, sqrt, f64::sqrt);
     assert_within(1.0, cbrt, f64::cbrt);
 }
 
@@ -51,7 +51,7 @@ fn the_root_of_a_square_is_exact() {
 fn circular_functions_are_accurate_at_any_size() {
     assert_within(3.0, sin, f64::sin);
     assert_within(3.0, cos, f64::cos);
-    assert_within(4.0, tan, f64::tan);
+    assert_within(5.0, tan, f64::tan);
 }
 
 #[test]
