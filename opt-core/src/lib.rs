@@ -30,6 +30,9 @@ pub mod observe;
 #[cfg(feature = "plot")]
 pub mod plot;
 
+#[cfg(any(feature = "defmt", feature = "serde"))]
+mod export;
+
 #[doc(hidden)]
 pub mod generated;
 

@@ -8,6 +8,8 @@ use crate::scalar::Real;
 
 /// Why a solve ended without a solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Reason {
     /// The violation of the constraints was minimised, and is not zero.
@@ -35,6 +37,8 @@ impl From<InputError> for Reason {
 
 /// The function that is not finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Culprit {
     /// The objective.

@@ -5,6 +5,8 @@
 /// Variables and rows are counted from 0 in the model's order. The text of a
 /// [`Failure`](crate::Failure) gives their names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum InputError {
     /// A parameter is NaN, or has an element that is.

@@ -10,6 +10,8 @@ use crate::scalar::Real;
 /// How much of its last direction [`ConjugateGradient`] keeps. On a quadratic with exact searches
 /// the two agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Conjugacy {
     /// `β = gᵀg / g₀ᵀg₀`, where `g₀` is the last gradient.

@@ -29,6 +29,8 @@ pub struct NelderMead<T = f64> {
 
 /// What [`NelderMead`] does when the reflected point is worse than every vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum SimplexRule {
     /// It tries a point inside the simplex, and shrinks only if that fails too.

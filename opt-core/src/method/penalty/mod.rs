@@ -13,6 +13,8 @@ use crate::scalar::{Real, Scalar};
 
 /// The method that minimises each penalty function, with its default options.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum InnerMethod {
     /// [`GillMurray`](super::GillMurray).
@@ -30,6 +32,8 @@ pub enum InnerMethod {
 
 /// How accurately each penalty function is minimised.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum InnerTolerance {
     /// Roughly at first, and ten times more accurately in each round.

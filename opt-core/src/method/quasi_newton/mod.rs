@@ -11,6 +11,8 @@ use crate::scalar::Real;
 
 /// What [`Bfgs`] keeps. In exact arithmetic both give the same iterates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum BfgsForm {
     /// An approximation of the Hessian's inverse.

@@ -32,6 +32,8 @@ pub struct Sqp<T = f64> {
 
 /// The curvature that [`Sqp`] works with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum SqpHessian {
     /// The Hessian of the Lagrangian, convexified where the constraints leave it indefinite.
@@ -43,6 +45,8 @@ pub enum SqpHessian {
 
 /// How [`Sqp`] chooses the weights of its merit function.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum PenaltyRule {
     /// A weight for each row, at twice its multiplier or more. Scaling a row changes nothing.

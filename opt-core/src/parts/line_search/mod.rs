@@ -12,6 +12,8 @@ const TRIALS: usize = 100;
 /// The four fits stop at a step that meets both Armijo–Goldstein conditions: the objective falls
 /// enough, and its slope has flattened enough.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum LineSearch {
     /// Halves the step until the objective falls enough.

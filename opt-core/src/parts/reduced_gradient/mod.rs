@@ -19,6 +19,8 @@ use crate::scalar::Real;
 
 /// How the superbasic variables move.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum ReducedDirection {
     /// By Newton's method on the exact reduced Hessian, made definite if it is not.
