@@ -1,10 +1,12 @@
 //! The methods. Each type holds one method's options.
 
 mod auto;
+mod interior_point;
 mod levenberg_marquardt;
 
 pub use crate::engine::Method;
 pub use auto::Auto;
+pub use interior_point::{BarrierUpdate, InteriorPoint};
 pub use levenberg_marquardt::LevenbergMarquardt;
 mod sqp;
 pub use crate::parts::line_search::LineSearch;

@@ -1,5 +1,59 @@
 //! The compile-time analysis of the sparse KKT matrix.
 
+/// A little-endian `u32`. Tables come as byte strings, which cost rustc the least.
+pub type Packed = [u8; 4];
+
+#[inline(always)]
+pub fn unpack(number: Packed) -> usize {
+    u32::from_le_bytes(number) as usize
+}
+
 /// The ordering and the pattern of the factor of the KKT matrix.
+///
+/// The matrix has a node for each variable and then one for each row. The factor's numbers are the
+/// diagonal, by node, and then the entries of `below`; a *place* is a position among them. All the
+/// tables are empty if the factor is too large.
 #[derive(Clone, Copy, Debug)]
-pub struct KktPattern {}
+pub struct KktPattern {
+    /// The nodes, in the order of their elimination.
+    pub(crate) order: &'static [Packed],
+    /// Where each node's column starts and ends in `below`.
+    spans: &'static [[Packed; 2]],
+    /// The nodes below the diagonal, column by column. Columns and nodes are in order.
+    below: &'static [Packed],
+    /// For each short column in order, the places that pairs of its entries update:
+    /// (1, 0), (2, 0), (2, 1) and so on.
+    pub(crate) targets: &'static [Packed],
+    /// The place of each entry of the Jacobian, and then of the Hessian.
+    pub(crate) places: &'static [Packed],
+}
+
+impl KktPattern {
+    /// The most entries that a column with `targets` has below the diagonal.
+    pub(crate) const SHORT_COLUMN: usize = 8;
+
+    #[inline(always)]
+    #[must_use]
+    pub const fn new(
+        order: &'static [u8],
+        spans: &'static [u8],
+        below: &'static [u8],
+        targets: &'static [u8],
+        places: &'static [u8],
+    ) -> Self {
+        Self {
+            order: order.as_chunks().0,
+            spans: spans.as_chunks().0.as_chunks().0,
+            below: below.as_chunks().0,
+            targets: targets.as_chunks().0,
+            places: places.as_chunks().0,
+        }
+    }
+
+    /// The place of the first entry below the diagonal in `node`'s column, and the entries' nodes.
+    #[inline(always)]
+    pub(crate) fn column(&self, node: usize) -> (usize, &'static [Packed]) {
+        let Some(&[start, end]) = self.spans.get(node) else { return (0, &[]) };
+        (self.order.len() + unpack(start), self.below.get(unpack(start)..unpack(end)).unwrap_or(&[]))
+    }
+}

@@ -4,6 +4,7 @@
 //! a QP in which every row is elastic.
 
 use super::qp::{Hold, Qp};
+use super::scaling::Scaling;
 use crate::engine::{Conflict, Detail, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Model, Point, RowVector, Shape};
@@ -11,7 +12,7 @@ use crate::scalar::Real;
 
 /// How often a stationary point of the violation is left by an arbitrary move before it is believed. It can
 /// be a saddle or flat to any order, as the origin is for `x*y*z == 1`.
-const SHAKES: usize = 3;
+pub const SHAKES: usize = 3;
 
 /// Moves an evaluated `point` to a feasible one, with zero multipliers.
 pub fn restore<S: Shape>(
@@ -48,7 +49,7 @@ pub fn reduce_violation<S: Shape>(
             let forces: RowVector<S> = Vector::from_fn(|i| search.multipliers[i] / search.weights[i]);
             let conflict: Conflict = Conflict::among(&forces, S::row_is_linear);
             shakes += 1;
-            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, qp, shakes) {
+            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &qp.scaling, shakes) {
                 return Err(Reason::Infeasible(conflict));
             }
             qp.scaling.update(point);
@@ -152,10 +153,10 @@ impl<S: Shape> Search<S> {
 }
 
 /// Moves every variable by a different small amount, further at each `attempt`.
-fn shake<S: Shape>(
+pub fn shake<S: Shape>(
     run: &Run<'_, S, impl Host<S>>,
     point: &mut Iterate<S>,
-    qp: &Qp<S>,
+    scaling: &Scaling<S>,
     attempt: usize,
 ) -> bool {
     let x: Point<S> = point.x;
@@ -164,7 +165,7 @@ fn shake<S: Shape>(
         // A multiplicative hash keeps the solve deterministic.
         let hash: u32 = ((j + 97 * attempt) as u32).wrapping_mul(0x9E37_79B9);
         let distance: S::Scalar =
-            size * qp.scaling.sizes[j] * S::Scalar::of_count(128 + (hash >> 25) as usize) / Real::of(256.0);
+            size * scaling.sizes[j] * S::Scalar::of_count(128 + (hash >> 25) as usize) / Real::of(256.0);
         let downwards: bool = attempt > 1 && hash & (1 << 20) != 0;
         let fits_below: bool = x[j] - distance >= run.bounds.lower[j];
         let fits_above: bool = x[j] + distance <= run.bounds.upper[j];

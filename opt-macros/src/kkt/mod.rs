@@ -1,23 +1,71 @@
 //! Orders the sparse KKT matrix and finds the pattern of its factor.
+//!
+//! The matrix has a node for each variable and then one for each row. `KktPattern` in `opt-core`
+//! describes the tables that come of it.
 
-use proc_macro2::TokenStream;
+mod ordering;
+mod symbolic;
+
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
+
+use self::symbolic::Tables;
+
+/// A larger factor would take too long to analyse, and `interior_point` then refuses the model.
+const MOST_ENTRIES: usize = 2_000_000;
+
+/// The neighbours of each node.
+type Graph = Vec<Vec<usize>>;
 
 pub(crate) struct Analysis {
     /// `Shape::FactorEntries`.
     pub(crate) factor_entries: usize,
     /// The multiplications in one factorisation.
     pub(crate) operations: u64,
+    pub(crate) tables: Tables,
 }
 
 /// The patterns are those of `Shape`: sorted, the Hessian's a lower triangle.
-pub(crate) fn analyse(_variables: usize, _rows: usize, _jacobian: &[[u16; 2]], _hessian: &[[u16; 2]]) -> Analysis {
-    Analysis { factor_entries: 0, operations: 0 }
+pub(crate) fn analyse(variables: usize, rows: usize, jacobian: &[[u16; 2]], hessian: &[[u16; 2]]) -> Analysis {
+    let mut entries: Vec<[usize; 2]> = Vec::with_capacity(jacobian.len() + hessian.len());
+    entries.extend(jacobian.iter().map(|&[i, j]| [variables + usize::from(i), usize::from(j)]));
+    entries.extend(hessian.iter().map(|&[i, j]| [usize::from(i), usize::from(j)]));
+    let graph: Graph = graph_of(variables + rows, &entries);
+    ordering::minimum_degree(&graph, variables)
+        .and_then(|order| symbolic::analyse(&graph, &order, &entries))
+        .unwrap_or_else(|| Analysis {
+            factor_entries: 0,
+            operations: u64::MAX >> 8,
+            tables: Tables::default(),
+        })
+}
+
+fn graph_of(nodes: usize, entries: &[[usize; 2]]) -> Graph {
+    let mut graph: Graph = vec![Vec::new(); nodes];
+    for &[i, j] in entries {
+        if i != j {
+            graph[i].push(j);
+            graph[j].push(i);
+        }
+    }
+    graph
 }
 
 impl Analysis {
     /// An expression of type `KktPattern`; `generated` is the path of `opt_core::generated`.
     pub(crate) fn pattern(&self, generated: &TokenStream) -> TokenStream {
-        quote!(#generated::KktPattern {})
+        let Tables { order, spans, below, targets, places } = &self.tables;
+        let tables: [Literal; 5] =
+            [order, spans, below, targets, places].map(|table| Literal::byte_string(&bytes(table)));
+        quote!(#generated::KktPattern::new(#(#tables),*))
     }
+}
+
+/// A table as one token, which costs rustc far less than an array of numbers.
+pub(crate) fn bytes(table: &[usize]) -> Vec<u8> {
+    let mut bytes: Vec<u8> = Vec::with_capacity(4 * table.len());
+    for &number in table {
+        bytes.extend_from_slice(&(number as u32).to_le_bytes());
+    }
+    bytes
 }

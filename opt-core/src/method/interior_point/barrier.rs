@@ -1,0 +1,223 @@
+//! The logarithmic barrier: a wall at each finite limit of a variable or of a row's slack.
+
+use bytemuck::Zeroable;
+
+use crate::linalg::{Array, Dim, Vector};
+use crate::model::{Bounds, Shape};
+use crate::parts::kkt::{JointVector, Kkt, range};
+use crate::scalar::Real;
+
+#[derive(Clone, Copy, Zeroable)]
+struct Wall<T> {
+    node: usize,
+    /// 1 for a lower limit, and -1 for an upper one.
+    side: T,
+    limit: T,
+    /// The slope of a linear term that keeps a lone wall from pushing its node away for ever.
+    tether: T,
+    /// The distance to the limit. It stays positive even where the node has rounded to the limit.
+    gap: T,
+    inverse_gap: T,
+    /// The limit's multiplier.
+    force: T,
+    /// What the step aims to make of `gap * force`.
+    target: T,
+    gap_step: T,
+    force_step: T,
+    trial_gap: T,
+}
+
+/// The longest multiples of a step that keep the gaps, and the forces, positive.
+#[derive(Clone, Copy)]
+pub struct Room<T> {
+    pub primal: T,
+    pub dual: T,
+}
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Barrier<S: Shape> {
+    walls: Array<[Wall<S::Scalar>; 2], S::Joint>,
+    pub count: usize,
+    /// The barrier parameter.
+    pub mu: S::Scalar,
+}
+
+impl<S: Shape> Barrier<S> {
+    #[inline(always)]
+    fn walls(&self) -> &[Wall<S::Scalar>] {
+        self.walls.as_slice().as_flattened().get(..self.count).unwrap_or(&[])
+    }
+
+    #[inline(always)]
+    fn walls_mut(&mut self) -> &mut [Wall<S::Scalar>] {
+        self.walls.as_mut_slice().as_flattened_mut().get_mut(..self.count).unwrap_or(&mut [])
+    }
+
+    /// Puts up the walls, and moves `position` at least `margin` times its size away from them.
+    /// A node whose limits are equal gets none.
+    pub fn build(
+        &mut self,
+        bounds: &Bounds<S>,
+        kkt: &Kkt<S>,
+        position: &mut JointVector<S>,
+        margin: S::Scalar,
+    ) {
+        self.count = 0;
+        for node in 0..S::Joint::len() {
+            let (lower, upper): (S::Scalar, S::Scalar) = range(bounds, node);
+            if !(lower.is_finite() || upper.is_finite()) {
+                continue;
+            }
+            position[node] = position[node].clamp(lower, upper);
+            let width: S::Scalar = upper - lower;
+            if is_pinned(lower, upper) {
+                continue;
+            }
+            let size: S::Scalar = kkt.size(node);
+            let least_gap: S::Scalar = margin * size.min(width);
+            position[node] = position[node].clamp(lower + least_gap, upper - least_gap);
+            let tether: S::Scalar = if width.is_finite() { Real::ZERO } else { S::Scalar::of(1e-4) / size };
+            for (side, limit) in [(S::Scalar::ONE, lower), (-S::Scalar::ONE, upper)] {
+                let gap: S::Scalar = (side * (position[node] - limit)).max(least_gap);
+                // A limit such as 1e30 stands for none.
+                if gap < S::Scalar::DIVERGED * size {
+                    let inverse_gap: S::Scalar = S::Scalar::ONE / gap;
+                    self.walls[self.count / 2][self.count % 2] =
+                        Wall { node, side, limit, tether, gap, inverse_gap, ..Wall::zeroed() };
+                    self.count += 1;
+                }
+            }
+        }
+    }
+
+    /// Sets `mu`, and the forces on the central path, or at the given multipliers if these are greater.
+    pub fn centre(&mut self, mu: S::Scalar, multipliers: &JointVector<S>) {
+        self.mu = mu;
+        for wall in self.walls_mut() {
+            wall.force = (mu * wall.inverse_gap).max(-wall.side * multipliers[wall.node]);
+        }
+    }
+
+    /// The net force on each node, signed as a multiplier.
+    #[inline]
+    pub fn multipliers(&self) -> JointVector<S> {
+        let mut multipliers: JointVector<S> = Vector::zeros();
+        for wall in self.walls() {
+            multipliers[wall.node] -= wall.side * wall.force;
+        }
+        multipliers
+    }
+
+    /// Overwrites `stiffness` with the primal-dual curvature of the barrier.
+    #[inline]
+    pub fn stiffness(&self, stiffness: &mut JointVector<S>) {
+        stiffness.fill(Real::ZERO);
+        for wall in self.walls() {
+            stiffness[wall.node] += wall.force * wall.inverse_gap;
+        }
+    }
+
+    /// Aims the next step at `gap * force = target`, less `correction` times the product of the last
+    /// step's changes in the two. Returns the push that this gives each node.
+    #[inline]
+    pub fn aim(&mut self, target: S::Scalar, correction: S::Scalar) -> JointVector<S> {
+        let mut push: JointVector<S> = Vector::zeros();
+        for wall in self.walls_mut() {
+            wall.target = target;
+            if correction > Real::ZERO {
+                wall.target -= correction * wall.gap_step * wall.force_step;
+            }
+            push[wall.node] += wall.side * (wall.target * wall.inverse_gap - target * wall.tether);
+        }
+        push
+    }
+
+    /// Completes a step of the nodes with those of the gaps and forces. Returns the room for it, and
+    /// the barrier's slope along it.
+    #[inline]
+    pub fn follow(&mut self, step: &JointVector<S>) -> (Room<S::Scalar>, S::Scalar) {
+        let (mut primal, mut dual, mut slope): (S::Scalar, S::Scalar, S::Scalar) =
+            (Real::EPSILON, Real::EPSILON, Real::ZERO);
+        for wall in self.walls_mut() {
+            wall.gap_step = wall.side * step[wall.node];
+            wall.force_step = (wall.target - wall.force * wall.gap_step) * wall.inverse_gap - wall.force;
+            primal = primal.max(-wall.gap_step * wall.inverse_gap);
+            dual = dual.max(-wall.force_step / wall.force);
+            slope += wall.gap_step * (wall.tether - wall.inverse_gap);
+        }
+        (Room { primal: S::Scalar::ONE / primal, dual: S::Scalar::ONE / dual }, self.mu * slope)
+    }
+
+    /// The mean and the largest of `gap * force`.
+    #[inline]
+    pub fn complementarity(&self) -> (S::Scalar, S::Scalar) {
+        let (mut sum, mut largest): (S::Scalar, S::Scalar) = (Real::ZERO, Real::ZERO);
+        for wall in self.walls() {
+            sum += wall.gap * wall.force;
+            largest = largest.max(wall.gap * wall.force);
+        }
+        (sum / S::Scalar::of_count(self.count.max(1)), largest)
+    }
+
+    /// The mean of `gap * force` after steps of these lengths.
+    #[inline]
+    pub fn complementarity_after(&self, primal: S::Scalar, dual: S::Scalar) -> S::Scalar {
+        let mut sum: S::Scalar = Real::ZERO;
+        for wall in self.walls() {
+            sum += (wall.gap + primal * wall.gap_step) * (wall.force + dual * wall.force_step);
+        }
+        sum / S::Scalar::of_count(self.count.max(1))
+    }
+
+    /// Returns how the barrier function changes at `trial`, a step of `length` away. A slack with one
+    /// wall first moves out to its row's value, which lowers both the barrier and the violation.
+    #[inline]
+    pub fn change_at(
+        &mut self,
+        trial: &mut JointVector<S>,
+        rows: &Vector<S::Scalar, S::Rows>,
+        length: S::Scalar,
+    ) -> S::Scalar {
+        let (mut change, mut ratio): (S::Scalar, S::Scalar) = (Real::ZERO, Real::ONE);
+        for wall in self.walls_mut() {
+            if let Some(row) = wall.node.checked_sub(S::Variables::len())
+                && wall.tether > Real::ZERO
+                && wall.side * (rows[row] - trial[wall.node]) > Real::ZERO
+                && S::Scalar::of(1.0) > Real::ZERO
+            {
+                trial[wall.node] = rows[row];
+            }
+            let measured: S::Scalar = wall.side * (trial[wall.node] - wall.limit);
+            let is_accurate: bool = measured > S::Scalar::NOISE * wall.limit.abs();
+            wall.trial_gap = if is_accurate { measured } else { wall.gap + length * wall.gap_step };
+            change += wall.tether * (wall.trial_gap - wall.gap);
+            // One logarithm serves for as many walls as their product has range for.
+            ratio *= wall.trial_gap * wall.inverse_gap;
+            if !(ratio < Real::DIVERGED && ratio * S::Scalar::DIVERGED > Real::ONE) {
+                change -= ratio.ln();
+                ratio = Real::ONE;
+            }
+        }
+        if self.count == 0 { Real::ZERO } else { self.mu * (change - ratio.ln()) }
+    }
+
+    /// Moves the gaps to the last trial, and the forces by `dual` times their step.
+    #[inline]
+    pub fn advance(&mut self, dual: S::Scalar) {
+        let (least, most): (S::Scalar, S::Scalar) =
+            (self.mu * S::Scalar::of(1e-10), self.mu * S::Scalar::of(1e10));
+        for wall in self.walls_mut() {
+            wall.gap = wall.trial_gap;
+            wall.inverse_gap = S::Scalar::ONE / wall.gap;
+            wall.force = (wall.force + dual * wall.force_step)
+                .clamp(least * wall.inverse_gap, most * wall.inverse_gap);
+        }
+    }
+}
+
+/// Whether two limits leave no interior to speak of.
+#[inline(always)]
+pub fn is_pinned<T: Real>(lower: T, upper: T) -> bool {
+    upper - lower <= T::TINY / T::EPSILON
+}

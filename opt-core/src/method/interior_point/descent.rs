@@ -1,0 +1,200 @@
+//! A run of barrier steps, from one entry into the interior until a solution or a stall.
+
+use super::active_set::{self, Finish, Snapshot};
+use super::path::{Direction, Path};
+use super::schedule::{Choice, Errors, Schedule};
+use super::search::{Search, Step};
+use super::{InteriorPoint, details};
+use crate::engine::{Host, Iterate, Reason, Run};
+use crate::linalg::Vector;
+use crate::model::{Model, RowVector, Shape};
+use crate::parts::kkt::{Inertia, Kkt, join};
+use crate::scalar::Real;
+
+/// The steps without progress that make a stall.
+const SETBACKS: usize = 5;
+
+pub struct Descent<S: Shape> {
+    schedule: Schedule<S::Scalar>,
+    search: Search<S>,
+    last: Step<S::Scalar>,
+    /// How far the variables have moved since their sizes were measured.
+    drift: S::Scalar,
+    /// The relative error below which the active set is worth a try.
+    finish_below: S::Scalar,
+    /// The least shift for the next step.
+    damping: S::Scalar,
+    least_error: S::Scalar,
+    setbacks: usize,
+    /// The steps in a row that were very short.
+    crawls: usize,
+}
+
+impl<S: Shape> Descent<S> {
+    /// Enters the interior. `closeness` is the relative error of the point, or 1 if nothing is known.
+    #[inline(never)]
+    pub fn begin(
+        options: &InteriorPoint<S::Scalar>,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        closeness: S::Scalar,
+    ) -> Result<Self, Reason> {
+        if !path.enter(run, point, S::Scalar::of(0.02) * closeness) {
+            return Err(Reason::Stalled);
+        }
+        choose_unit(run, point, &mut path.kkt);
+        let mu: S::Scalar = options.initial_barrier * closeness * path.kkt.unit;
+        path.barrier.centre(mu, &join::<S>(&point.bound_multipliers, &point.multipliers));
+        path.publish_forces(run.bounds, point);
+        Ok(Self {
+            schedule: Schedule::new(options.barrier_update),
+            search: Search::new(path),
+            last: Step {
+                length: Real::ZERO,
+                distance: Real::ONE,
+                kind: "",
+                was_cut: false,
+                is_measurable: true,
+            },
+            drift: Real::ZERO,
+            finish_below: if path.barrier.count > 0 { S::Scalar::of(1e-3) * closeness } else { Real::ZERO },
+            damping: Real::ZERO,
+            least_error: Real::INFINITY,
+            setbacks: 0,
+            crawls: 0,
+        })
+    }
+
+    #[inline]
+    pub fn converge(
+        &mut self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+    ) -> Result<Finish, Reason> {
+        loop {
+            if let Some(optimal) = run.verdict(point) {
+                return Ok(Finish { optimal, saw_minimum: false });
+            }
+            path.slopes = point.lagrangian_gradient(&point.multipliers);
+            let errors: Errors<S::Scalar> = Errors::at(run.bounds, point, path);
+            if let Some(finish) = self.try_to_finish(run, point, path, &errors)? {
+                return Ok(finish);
+            }
+            if self.has_stalled(&errors) {
+                break;
+            }
+            run.begin_step()?;
+            let Some(step) = self.step(run, point, path, &errors) else { break };
+            self.learn_from(step, run, point, &mut path.kkt);
+            run.record(point, step.length, &details(step.kind, path.barrier.mu, path.kkt.shift))?;
+        }
+        run.verdict_at_stall(point).map(|optimal| Finish { optimal, saw_minimum: false })
+    }
+
+    #[inline]
+    fn step(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        errors: &Errors<S::Scalar>,
+    ) -> Option<Step<S::Scalar>> {
+        run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
+        point.hessian.drop_non_finite();
+        path.load_diagonal(run.bounds);
+        if path.kkt.convexify(point, self.damping) == Inertia::Wrong {
+            return None;
+        }
+        let choice: Choice = self.schedule.choose(point, path, errors, !self.last.is_measurable);
+        if choice != Choice::Kept {
+            self.search.restart();
+        }
+        let residuals: RowVector<S> = path.residuals;
+        if choice == Choice::Predicted && S::Scalar::of(1.0) > Real::ZERO {
+            let direction: Direction<S::Scalar> =
+                path.find_step(point, &residuals, path.barrier.mu, Real::ONE);
+            if direction.room.primal.min(direction.room.dual) > S::Scalar::of(0.1)
+                && let Some(step) = self.search.along(run, point, path, direction, 1)
+            {
+                return Some(Step { kind: "predicted", ..step });
+            }
+        }
+        let direction: Direction<S::Scalar> = path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
+        self.search.along(run, point, path, direction, 40)
+    }
+
+    #[inline]
+    fn learn_from(
+        &mut self,
+        step: Step<S::Scalar>,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        kkt: &mut Kkt<S>,
+    ) {
+        self.last = step;
+        self.crawls = if step.length < S::Scalar::of(0.02) && step.distance < S::Scalar::of(0.1) {
+            self.crawls + 1
+        } else {
+            0
+        };
+        self.damping = if step.was_cut && step.length < S::Scalar::of(0.1) {
+            (S::Scalar::of(4.0) * kkt.shift).max(S::Scalar::of(1e-6))
+        } else if self.damping > Real::TOLERANCE {
+            self.damping * S::Scalar::of(0.1)
+        } else {
+            Real::ZERO
+        };
+        self.drift += step.distance;
+        if self.drift > S::Scalar::of(0.3) {
+            self.drift = Real::ZERO;
+            kkt.measure(run.bounds, point);
+            choose_unit(run, point, kkt);
+        }
+    }
+
+    /// Where rounding hides the gain of a step, progress shows in the errors.
+    #[inline]
+    fn has_stalled(&mut self, errors: &Errors<S::Scalar>) -> bool {
+        let has_fallen: bool = errors.total() < S::Scalar::of(0.9) * self.least_error;
+        self.least_error = self.least_error.min(errors.total());
+        self.setbacks = if has_fallen || self.last.is_measurable { 0 } else { self.setbacks + 1 };
+        self.setbacks >= SETBACKS || S::Scalar::of_count(self.crawls) >= S::Scalar::of(8.0)
+    }
+
+    /// If the active set does not lead to a solution, the barrier goes on from where it was.
+    #[inline]
+    fn try_to_finish(
+        &mut self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        errors: &Errors<S::Scalar>,
+    ) -> Result<Option<Finish>, Reason> {
+        let error: S::Scalar = errors.total() / path.kkt.unit;
+        if !(error < self.finish_below && self.last.length > S::Scalar::of(0.5)) {
+            return Ok(None);
+        }
+        self.finish_below = S::Scalar::of(0.01) * error;
+        let here: Snapshot<S> = Snapshot::of(point);
+        let finish: Option<Finish> = active_set::converge(run, point, &mut path.kkt)?;
+        if finish.is_none() {
+            here.restore(run.model, point);
+        }
+        Ok(finish)
+    }
+}
+
+/// Measures the objective by its slope, or where that vanishes by its curvature.
+#[inline(never)]
+pub fn choose_unit<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, kkt: &mut Kkt<S>) {
+    let slope: S::Scalar = kkt.scaling.effect(&point.gradient);
+    let mut unit: S::Scalar = slope.max(S::Scalar::of(0.1) * kkt.unit);
+    if kkt.unit == Real::ZERO {
+        run.model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
+        point.hessian.drop_non_finite();
+        unit = unit.max(S::Scalar::of(0.01) * kkt.scaling.effect(&point.hessian.reach(&kkt.scaling.sizes)));
+    }
+    kkt.set_unit(if unit > S::Scalar::TINY.sqrt() { unit } else { Real::ONE });
+}

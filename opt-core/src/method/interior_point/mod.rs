@@ -1,0 +1,162 @@
+//! The primal-dual interior-point method of Wächter and Biegler (2006), on a sparse factorisation.
+
+mod active_set;
+mod barrier;
+mod descent;
+mod filter;
+mod path;
+mod restoration;
+mod saddle;
+mod schedule;
+mod search;
+
+use self::active_set::Finish;
+use self::descent::{Descent, choose_unit};
+use self::path::Path;
+use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
+use crate::linalg::{Dim, Vector};
+use crate::model::{InputError, RowVector, Shape};
+use crate::scalar::{Real, Scalar};
+
+/// `interior_point`: a primal-dual barrier method with a filter line search, for any model. Its
+/// linear algebra is sparse, so it is the one for large models.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InteriorPoint<T = f64> {
+    /// How the barrier parameter falls.
+    pub barrier_update: BarrierUpdate,
+    /// The first barrier parameter of a cold solve, relative to the change in the objective when a
+    /// variable moves by its own size.
+    pub initial_barrier: T,
+}
+
+/// How [`InteriorPoint`] lowers its barrier parameter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BarrierUpdate {
+    /// At every step, by Mehrotra's predictor and corrector, for as long as that makes progress.
+    #[default]
+    Adaptive,
+    /// Only once the barrier problem is solved, as Fiacco and McCormick do.
+    Monotone,
+}
+
+impl<T: Scalar> Default for InteriorPoint<T> {
+    fn default() -> Self {
+        Self { barrier_update: BarrierUpdate::Adaptive, initial_barrier: T::of(0.01) }
+    }
+}
+
+impl<T: Scalar> Method for InteriorPoint<T> {
+    type Scalar = T;
+    const NAME: &'static str = "interior_point";
+    const ACCEPTS: Accepts = Accepts::Anything;
+
+    fn check_options(&self) -> Result<(), InputError> {
+        let is_positive: bool = self.initial_barrier > T::ZERO && self.initial_barrier.is_finite();
+        InputError::unless(is_positive, "initial_barrier", "positive and finite")
+    }
+}
+
+impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
+    type Workspace = Path<S>;
+
+    fn run(
+        &self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+    ) -> Result<Optimal, Reason> {
+        if S::FactorEntries::len() < S::Joint::len() {
+            let needs: &str = "a sparse factor of at most 2,000,000 entries";
+            return Err(InputError::Unsupported { method: Self::NAME, needs }.into());
+        }
+        let mut is_warm: bool = run.warm;
+        let mut recovery: Recovery<S> = Recovery { last_stall: Real::INFINITY, restoration: None };
+        loop {
+            match self.descend(run, point, path, is_warm) {
+                Ok(finish) if finish.saw_minimum || !saddle::escape(run, point, &mut path.kkt)? => {
+                    return Ok(finish.optimal);
+                }
+                Ok(_) => is_warm = true,
+                Err(Reason::Stalled) => {
+                    recovery.recover(run, point, path)?;
+                    is_warm = false;
+                }
+                Err(reason) => return Err(reason),
+            }
+        }
+    }
+}
+
+impl<T: Scalar> InteriorPoint<T> {
+    /// Goes from `point` to a stationary one, or stalls.
+    #[inline]
+    fn descend<S: Shape<Scalar = T>>(
+        &self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        is_warm: bool,
+    ) -> Result<Finish, Reason> {
+        path.kkt.reset(run.units);
+        if let Some(optimal) = run.verdict(point) {
+            return Ok(Finish { optimal, saw_minimum: false });
+        }
+        path.kkt.measure(run.bounds, point);
+        let mut closeness: T = T::ONE;
+        if is_warm {
+            choose_unit(run, point, &mut path.kkt);
+            if let Some(finish) = active_set::converge(run, point, &mut path.kkt)? {
+                return Ok(finish);
+            }
+            closeness =
+                active_set::optimality_error(run.bounds, point, &path.kkt).clamp(T::TOLERANCE.sqrt(), T::ONE);
+        }
+        Descent::begin(self, run, point, path, closeness)?.converge(run, point, path)
+    }
+}
+
+/// What earlier stalls have left to beat, so that recovering from them cannot go round in circles.
+struct Recovery<S: Shape> {
+    /// The objective at the last feasible stall.
+    last_stall: S::Scalar,
+    /// The rows' weights at the first infeasible stall, and the last goal for the violation.
+    restoration: Option<(RowVector<S>, S::Scalar)>,
+}
+
+impl<S: Shape> Recovery<S> {
+    /// Prepares a fresh descent, or gives the reason why none would help.
+    #[cold]
+    #[inline(never)]
+    fn recover(
+        &mut self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+    ) -> Result<(), Reason> {
+        if run.is_feasible(point, true) {
+            if !(point.objective + run.limits.tolerance * point.objective.abs() < self.last_stall) {
+                return Err(Reason::Stalled);
+            }
+            self.last_stall = point.objective;
+        } else {
+            let (weights, goal) = self.restoration.get_or_insert((path.kkt.row_weights, Real::INFINITY));
+            *goal = S::Scalar::of(0.1) * goal.min(run.bounds.weighted_violation(weights, &point.rows));
+            run.begin_step()?;
+            let iterations: usize = run.iterations;
+            restoration::reduce_violation(run, point, path, (weights, *goal))?;
+            if run.iterations == iterations {
+                run.record(point, Real::ONE, &details("restoration", path.barrier.mu, Real::ZERO))?;
+            }
+        }
+        point.multipliers = Vector::zeros();
+        point.bound_multipliers = Vector::zeros();
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn details<T: Real>(step: &'static str, barrier: T, shift: T) -> [(&'static str, Detail<'static, T>); 3] {
+    [("step", Detail::Word(step)), ("barrier", Detail::Number(barrier)), ("shift", Detail::Number(shift))]
+}

@@ -1,0 +1,223 @@
+//! The primal-dual point inside the barrier, and Newton's step from it.
+//!
+//! Each row has a slack that lives in the row's range, and `c(x) = slack` is an equality. The slacks
+//! are eliminated from Newton's equations, which leaves a compliance on each row's diagonal.
+
+use bytemuck::Zeroable;
+
+use super::barrier::{Barrier, Room, is_pinned};
+use crate::engine::{Host, Iterate, Run};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, Model, Point, RowVector, Shape};
+use crate::parts::kkt::{JointVector, Kkt, join, rows_of, variables_of};
+use crate::scalar::Real;
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Path<S: Shape> {
+    pub kkt: Kkt<S>,
+    pub barrier: Barrier<S>,
+    /// The variables, and then the slacks.
+    position: JointVector<S>,
+    /// The gradient of the Lagrangian, without the bounds' part.
+    pub slopes: Point<S>,
+    /// The rows less their slacks.
+    pub residuals: RowVector<S>,
+    /// How far each slack yields to a unit of force; zero for an equality.
+    compliances: RowVector<S>,
+    pub step: JointVector<S>,
+    multiplier_step: RowVector<S>,
+    trial: JointVector<S>,
+    pub trial_residuals: RowVector<S>,
+}
+
+/// What a line search needs to know of a step.
+#[derive(Clone, Copy)]
+pub struct Direction<T> {
+    pub room: Room<T>,
+    pub barrier_slope: T,
+}
+
+/// The values at a trial point, whose residuals are in [`Path::trial_residuals`].
+pub struct Trial<T> {
+    pub objective: T,
+    pub barrier_change: T,
+}
+
+impl<S: Shape> Path<S> {
+    /// Moves `point` inside its bounds by `margin`, or by less if the model is not finite there.
+    /// Says whether that succeeded.
+    #[inline(never)]
+    pub fn enter(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        mut margin: S::Scalar,
+    ) -> bool {
+        let start: Point<S> = point.x;
+        for _ in 0..4 {
+            self.position = join::<S>(&start, &point.rows);
+            self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin);
+            point.x = variables_of::<S>(&self.position);
+            let has_moved: bool = point.x.as_slice() != start.as_slice();
+            if has_moved && !point.evaluate(run.model) {
+                point.x = start;
+                point.evaluate(run.model);
+                margin *= Real::of(0.01);
+                continue;
+            }
+            if has_moved {
+                self.kkt.measure(run.bounds, point);
+                self.position = join::<S>(&point.x, &point.rows);
+                self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin * Real::of(0.5));
+            }
+            self.residuals = point.rows - rows_of::<S>(&self.position);
+            return true;
+        }
+        false
+    }
+
+    /// Gives the KKT matrix the diagonal of the barrier.
+    #[inline(never)]
+    pub fn load_diagonal(&mut self, bounds: &Bounds<S>) {
+        self.barrier.stiffness(&mut self.kkt.diagonal);
+        for j in 0..S::Variables::len() {
+            if S::has_bounds() && is_pinned(bounds.lower[j], bounds.upper[j]) {
+                self.kkt.diagonal[j] = self.kkt.rigid(j);
+            }
+        }
+        for i in 0..S::Rows::len() {
+            let node: usize = S::Variables::len() + i;
+            self.compliances[i] = if is_pinned(bounds.row_lower[i], bounds.row_upper[i]) {
+                Real::ZERO
+            } else {
+                (S::Scalar::ONE / self.kkt.diagonal[node]).min(self.kkt.rigid(node))
+            };
+            self.kkt.diagonal[node] = -self.compliances[i];
+        }
+    }
+
+    /// Solves for the step that removes `residuals` and meets [`Barrier::aim`]. A step that aims at
+    /// zero is only a probe, and is not refined.
+    #[inline(never)]
+    pub fn find_step(
+        &mut self,
+        point: &Iterate<S>,
+        residuals: &RowVector<S>,
+        target: S::Scalar,
+        correction: S::Scalar,
+    ) -> Direction<S::Scalar> {
+        let n: usize = S::Variables::len();
+        let push: JointVector<S> = self.barrier.aim(target, correction);
+        for j in 0..n {
+            self.step[j] = push[j] - self.slopes[j];
+        }
+        for i in 0..S::Rows::len() {
+            self.step[n + i] = (point.multipliers[i] + push[n + i]) * self.compliances[i] - residuals[i];
+        }
+        if target > Real::ZERO {
+            self.kkt.solve(point, &mut self.step);
+        } else {
+            self.kkt.solve_roughly(&mut self.step);
+        }
+        for i in 0..S::Rows::len() {
+            self.multiplier_step[i] = self.step[n + i];
+            self.step[n + i] = (point.multipliers[i] + push[n + i] + self.step[n + i]) * self.compliances[i];
+        }
+        let (room, barrier_slope): (Room<S::Scalar>, S::Scalar) = self.barrier.follow(&self.step);
+        Direction { room, barrier_slope }
+    }
+
+    /// The length of a step that has this much room: all of it, or nearly up to the first wall.
+    #[inline]
+    pub fn longest(&self, room: S::Scalar) -> S::Scalar {
+        let kept: S::Scalar = (self.barrier.mu / self.kkt.unit).clamp(Real::TOLERANCE, S::Scalar::of(0.01));
+        ((S::Scalar::ONE - kept) * room).min(Real::ONE)
+    }
+
+    /// The largest move of a variable in the step, relative to its size.
+    #[inline]
+    pub fn step_size(&self) -> S::Scalar {
+        self.kkt.scaling.length(&variables_of::<S>(&self.step))
+    }
+
+    /// Evaluates the model a step of `length` away. Gives `None` where it is not finite.
+    #[inline(never)]
+    pub fn try_length(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        length: S::Scalar,
+    ) -> Option<Trial<S::Scalar>> {
+        for k in 0..S::Joint::len() {
+            self.trial[k] = self.position[k] + length * self.step[k];
+        }
+        if S::has_bounds() {
+            for j in 0..S::Variables::len() {
+                self.trial[j] = self.trial[j].clamp(run.bounds.lower[j], run.bounds.upper[j]);
+            }
+        }
+        if !self.trial.is_finite() {
+            return None;
+        }
+        let objective: S::Scalar =
+            run.model.values(&variables_of::<S>(&self.trial), &mut self.trial_residuals);
+        if !(objective.is_finite() && self.trial_residuals.is_finite()) {
+            return None;
+        }
+        let barrier_change: S::Scalar =
+            self.barrier.change_at(&mut self.trial, &self.trial_residuals, length);
+        for i in 0..S::Rows::len() {
+            self.trial_residuals[i] -= self.trial[S::Variables::len() + i];
+        }
+        Some(Trial { objective, barrier_change })
+    }
+
+    /// Moves to the last trial point, unless a slope is not finite there. The multipliers of the
+    /// equalities move by `primal` times their step, and the forces by `dual` times theirs.
+    #[inline(never)]
+    pub fn advance(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        primal: S::Scalar,
+        dual: S::Scalar,
+    ) -> bool {
+        point.x = variables_of::<S>(&self.trial);
+        if !point.evaluate(run.model) {
+            point.x = variables_of::<S>(&self.position);
+            point.evaluate(run.model);
+            return false;
+        }
+        self.position = self.trial;
+        self.residuals = self.trial_residuals;
+        self.barrier.advance(dual);
+        point.multipliers.add_scaled(primal, &self.multiplier_step);
+        self.publish_forces(run.bounds, point);
+        true
+    }
+
+    /// Makes the walls' forces the multipliers of the bounds and of the inequalities.
+    #[inline]
+    pub fn publish_forces(&self, bounds: &Bounds<S>, point: &mut Iterate<S>) {
+        let forces: JointVector<S> = self.barrier.multipliers();
+        point.bound_multipliers = Vector::from_fn(|j| forces[j]);
+        for i in 0..S::Rows::len() {
+            if !is_pinned(bounds.row_lower[i], bounds.row_upper[i]) {
+                point.multipliers[i] = forces[S::Variables::len() + i];
+            }
+        }
+    }
+
+    /// The largest slope that the forces leave, as a change in the objective.
+    #[inline]
+    pub fn dual_error(&self, bounds: &Bounds<S>, point: &Iterate<S>) -> S::Scalar {
+        let mut error: S::Scalar = Real::ZERO;
+        for j in 0..S::Variables::len() {
+            if !(S::has_bounds() && is_pinned(bounds.lower[j], bounds.upper[j])) {
+                error = error
+                    .max((self.slopes[j] + point.bound_multipliers[j]).abs() * self.kkt.scaling.sizes[j]);
+            }
+        }
+        error
+    }
+}

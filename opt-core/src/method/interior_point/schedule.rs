@@ -1,0 +1,117 @@
+//! Chooses the barrier parameter.
+//!
+//! It follows Mehrotra's predictor for as long as the error in the optimality conditions keeps
+//! falling. Otherwise it stays fixed until its barrier problem is solved, which ensures convergence
+//! (Nocedal, Wächter and Waltz 2009).
+
+use super::BarrierUpdate;
+use super::barrier::Room;
+use super::path::Path;
+use crate::engine::Iterate;
+use crate::model::{Bounds, RowVector, Shape};
+use crate::scalar::Real;
+
+/// The errors in the optimality conditions, all as changes in the objective.
+#[derive(Clone, Copy)]
+pub struct Errors<T> {
+    pub infeasibility: T,
+    pub mean_complementarity: T,
+    largest_complementarity: T,
+}
+
+impl<T: Real> Errors<T> {
+    #[inline]
+    pub fn at<S: Shape<Scalar = T>>(bounds: &Bounds<S>, point: &Iterate<S>, path: &Path<S>) -> Self {
+        let primal: T = path.kkt.unit * path.residuals.times_each(&path.kkt.row_weights).max_abs();
+        let (mean_complementarity, largest_complementarity): (T, T) = path.barrier.complementarity();
+        Self {
+            infeasibility: primal.max(path.dual_error(bounds, point)),
+            mean_complementarity,
+            largest_complementarity,
+        }
+    }
+
+    #[inline]
+    pub fn total(&self) -> T {
+        self.infeasibility.max(self.mean_complementarity)
+    }
+}
+
+pub struct Schedule<T> {
+    update: BarrierUpdate,
+    is_free: bool,
+    /// The errors at the last few points that made progress.
+    references: [T; 4],
+}
+
+/// How the parameter was chosen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Choice {
+    Kept,
+    Changed,
+    /// From a probe, whose step the walls still hold.
+    Predicted,
+}
+
+impl<T: Real> Schedule<T> {
+    pub fn new(update: BarrierUpdate) -> Self {
+        Self { update, is_free: update == BarrierUpdate::Adaptive, references: [T::INFINITY; 4] }
+    }
+
+    /// Sets the parameter for the next step. The matrix must be factorised. `is_idle` says that the
+    /// last step found nothing more to gain at the present value.
+    #[inline]
+    pub fn choose<S: Shape<Scalar = T>>(
+        &mut self,
+        point: &Iterate<S>,
+        path: &mut Path<S>,
+        errors: &Errors<T>,
+        is_idle: bool,
+    ) -> Choice {
+        if path.barrier.count == 0 {
+            return Choice::Kept;
+        }
+        let (mu, unit): (T, T) = (path.barrier.mu, path.kkt.unit);
+        let least: T = unit * T::EPSILON * T::TOLERANCE;
+        let is_solved: bool =
+            is_idle || errors.infeasibility.max(errors.largest_complementarity) <= T::of(10.0) * mu;
+        if !(self.is_free || is_solved) {
+            return Choice::Kept;
+        }
+        let was_free: bool = self.is_free;
+        self.is_free =
+            self.update == BarrierUpdate::Adaptive && !is_idle && self.makes_progress(errors.total());
+        let (next, choice): (T, Choice) = if self.is_free {
+            (predict(point, path, errors), Choice::Predicted)
+        } else if was_free && !is_idle {
+            (mu.max(T::of(0.8) * errors.mean_complementarity), Choice::Changed)
+        } else {
+            (mu * (mu / unit).sqrt().clamp(T::of(1e-3), T::of(0.2)), Choice::Changed)
+        };
+        path.barrier.mu = next.max(least);
+        choice
+    }
+
+    fn makes_progress(&mut self, error: T) -> bool {
+        let [a, b, c, d] = self.references;
+        let is_less: bool = error < T::of(0.99) * a.max(b).max(c).max(d);
+        if is_less {
+            self.references = [b, c, d, error];
+        }
+        is_less
+    }
+}
+
+/// The further a step with no barrier can go, the less barrier is needed.
+#[inline]
+fn predict<S: Shape>(point: &Iterate<S>, path: &mut Path<S>, errors: &Errors<S::Scalar>) -> S::Scalar {
+    let (one, mean): (S::Scalar, S::Scalar) = (Real::ONE, errors.mean_complementarity);
+    let residuals: RowVector<S> = path.residuals;
+    let room: Room<S::Scalar> = path.find_step(point, &residuals, Real::ZERO, Real::ZERO).room;
+    let ratio: S::Scalar =
+        path.barrier.complementarity_after(room.primal.min(one), room.dual.min(one)) / mean;
+    let centring: S::Scalar = (ratio * ratio * ratio).min(S::Scalar::of(1.0)).max(S::Scalar::of(1e-4));
+    // A barrier that falls far ahead of the other errors traps the iterates at the walls.
+    let infeasibility: S::Scalar = errors.infeasibility;
+    (centring * mean).max((S::Scalar::of(1e-3) * infeasibility).min(S::Scalar::of(1.0) * path.barrier.mu))
+}

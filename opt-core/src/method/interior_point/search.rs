@@ -1,0 +1,156 @@
+//! The filter line search, with second-order corrections.
+
+use super::filter::{Demand, Filter, Score};
+use super::path::{Direction, Path, Trial};
+use crate::engine::{Host, Iterate, Run};
+use crate::linalg::Dim;
+use crate::model::{RowVector, Shape};
+use crate::parts::kkt::variables_of;
+use crate::scalar::Real;
+
+/// A step that was taken.
+#[derive(Clone, Copy)]
+pub struct Step<T> {
+    pub length: T,
+    /// The largest move of a variable, relative to its size.
+    pub distance: T,
+    pub kind: &'static str,
+    /// Whether the search had to shorten it.
+    pub was_cut: bool,
+    /// Whether it lowered the merit or the violation by more than rounding.
+    pub is_measurable: bool,
+}
+
+pub struct Search<S: Shape> {
+    filter: Filter<S::Scalar>,
+    /// The rows' weights in the violation.
+    weights: RowVector<S>,
+    /// The change in the barrier function since the filter was cleared.
+    barrier_level: S::Scalar,
+}
+
+impl<S: Shape> Search<S> {
+    pub fn new(path: &Path<S>) -> Self {
+        let weights: RowVector<S> = path.kkt.row_weights;
+        Self {
+            filter: Filter::new(weights.dot(&path.residuals.magnitudes())),
+            weights,
+            barrier_level: Real::ZERO,
+        }
+    }
+
+    /// Begins a new barrier problem.
+    #[inline]
+    pub fn restart(&mut self) {
+        self.filter.clear();
+        self.barrier_level = Real::ZERO;
+    }
+
+    #[inline]
+    fn violation(&self, residuals: &RowVector<S>) -> S::Scalar {
+        self.weights.dot(&residuals.magnitudes())
+    }
+
+    /// Moves along the path's step as far as the filter allows, in at most `trials` tries.
+    #[inline(never)]
+    pub fn along(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        direction: Direction<S::Scalar>,
+        trials: usize,
+    ) -> Option<Step<S::Scalar>> {
+        let demand: Demand<S::Scalar> = Demand {
+            current: Score {
+                violation: self.violation(&path.residuals),
+                merit: point.objective + self.barrier_level,
+            },
+            slope: point.gradient.dot(&variables_of::<S>(&path.step)) + direction.barrier_slope,
+            unit: path.kkt.unit,
+            noise: S::Scalar::NOISE * (point.objective.abs() + point.gradient.times_each(&point.x).max_abs()),
+        };
+        let size: S::Scalar = path.step_size();
+        let mut length: S::Scalar = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / size);
+        for attempt in 0..trials {
+            let trial: Option<Trial<S::Scalar>> = path.try_length(run, length);
+            if let Some(trial) = &trial {
+                let mut step: Option<Step<S::Scalar>> =
+                    self.take(run, point, path, &demand, trial, (length, direction));
+                if step.is_none() && attempt == 0 && trials > 1 && self.needs_correction(path, &demand) {
+                    step = self.correct(run, point, path, &demand, length);
+                }
+                if let Some(step) = step {
+                    return Some(Step { distance: length * size, was_cut: attempt > 0, ..step });
+                }
+            }
+            length *= if trial.is_some() && attempt < 4 { Real::of(0.5) } else { Real::of(0.25) };
+            let is_feasible: bool = demand.current.violation <= S::Scalar::TOLERANCE;
+            if !(length * size.max(Real::ONE) > if is_feasible { Real::NOISE } else { S::Scalar::of(1e-4) }) {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Moves to a trial point if the filter accepts it.
+    fn take(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        demand: &Demand<S::Scalar>,
+        trial: &Trial<S::Scalar>,
+        (length, direction): (S::Scalar, Direction<S::Scalar>),
+    ) -> Option<Step<S::Scalar>> {
+        let score: Score<S::Scalar> = Score {
+            violation: self.violation(&path.trial_residuals),
+            merit: trial.objective + self.barrier_level + trial.barrier_change,
+        };
+        let dual: S::Scalar = path.longest(direction.room.dual);
+        if !(self.filter.accepts(demand, score, length) && path.advance(run, point, length, dual)) {
+            return None;
+        }
+        self.barrier_level += trial.barrier_change;
+        let is_measurable: bool = score.merit < demand.current.merit - demand.noise
+            || score.violation < demand.current.violation * Real::of(0.999) - Real::NOISE;
+        Some(Step { length, distance: Real::ZERO, kind: "newton", was_cut: false, is_measurable })
+    }
+
+    #[inline]
+    fn needs_correction(&self, path: &Path<S>, demand: &Demand<S::Scalar>) -> bool {
+        S::Rows::len() > 0
+            && !S::rows_are_linear()
+            && self.violation(&path.trial_residuals) >= demand.current.violation
+    }
+
+    /// Bends a rejected step back towards the rows. If that fails, the path has its plain step again.
+    #[inline(never)]
+    fn correct(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        demand: &Demand<S::Scalar>,
+        mut length: S::Scalar,
+    ) -> Option<Step<S::Scalar>> {
+        let plain: RowVector<S> = path.residuals;
+        let mut residuals: RowVector<S> = plain;
+        for _ in 0..3 {
+            let violation: S::Scalar = self.violation(&path.trial_residuals);
+            residuals = residuals * length + path.trial_residuals;
+            let direction: Direction<S::Scalar> =
+                path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
+            length = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / path.step_size());
+            let Some(trial) = path.try_length(run, length) else { break };
+            if let Some(step) = self.take(run, point, path, demand, &trial, (length, direction)) {
+                return Some(Step { kind: "corrected", ..step });
+            }
+            if !(self.violation(&path.trial_residuals) < S::Scalar::of(0.9) * violation) {
+                break;
+            }
+        }
+        path.find_step(point, &plain, path.barrier.mu, Real::ZERO);
+        None
+    }
+}

@@ -1,0 +1,209 @@
+//! Newton's equations for a sparse model: `[H Jᵀ; J 0]` plus a diagonal.
+//!
+//! The diagonal is positive for a variable and negative for a row. A rigid entry there holds a
+//! variable still, or lets a row go.
+
+mod factor;
+
+use bytemuck::Zeroable;
+
+use self::factor::Factor;
+pub use self::factor::Inertia;
+use super::scaling::Scaling;
+use crate::engine::{Iterate, Units};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// One number for each variable, and then one for each row.
+pub type JointVector<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Joint>;
+
+/// The matrix takes its Hessian and Jacobian from an [`Iterate`], which must not change between a
+/// factorisation and a refined solve.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Kkt<S: Shape> {
+    pub scaling: Scaling<S>,
+    /// One over the size of each row.
+    pub row_weights: RowVector<S>,
+    /// The size of a change in the objective.
+    pub unit: S::Scalar,
+    /// The size of each diagonal entry that these imply.
+    pub natural: JointVector<S>,
+    pub diagonal: JointVector<S>,
+    /// The multiple of `natural` that has been added to the variables' part of `diagonal`.
+    pub shift: S::Scalar,
+    /// The last shift that a wrong inertia called for, as a change in the objective.
+    last_needed: S::Scalar,
+    factor: Factor<S>,
+}
+
+impl<S: Shape> Kkt<S> {
+    #[inline]
+    pub fn reset(&mut self, units: &Units<S>) {
+        self.scaling.reset(units);
+        self.unit = Real::ZERO;
+        self.last_needed = Real::ZERO;
+    }
+
+    /// Takes the sizes of the variables and rows from `point`. Follow it with [`set_unit`](Self::set_unit).
+    #[inline(never)]
+    pub fn measure(&mut self, bounds: &Bounds<S>, point: &Iterate<S>) {
+        self.scaling.update(point);
+        self.row_weights = self.scaling.row_weights(bounds, &point.rows);
+    }
+
+    #[inline(never)]
+    pub fn set_unit(&mut self, unit: S::Scalar) {
+        self.unit = unit;
+        for j in 0..S::Variables::len() {
+            self.natural[j] = unit * self.scaling.inverse_sizes[j] * self.scaling.inverse_sizes[j];
+        }
+        for i in 0..S::Rows::len() {
+            self.natural[S::Variables::len() + i] =
+                S::Scalar::ONE / (unit * self.row_weights[i] * self.row_weights[i]);
+        }
+    }
+
+    /// The size of a variable or of a row.
+    #[inline]
+    pub fn size(&self, node: usize) -> S::Scalar {
+        match node.checked_sub(S::Variables::len()) {
+            None => self.scaling.sizes[node],
+            Some(row) => S::Scalar::ONE / self.row_weights[row],
+        }
+    }
+
+    /// A diagonal entry so large that the rest of its equation is lost in rounding.
+    #[inline]
+    pub fn rigid(&self, node: usize) -> S::Scalar {
+        self.natural[node] * (S::Scalar::ONE / (S::Scalar::EPSILON * S::Scalar::TOLERANCE))
+    }
+
+    /// Factorises with a new `diagonal`, shifted by `shift`.
+    #[inline]
+    pub fn factorise(&mut self, point: &Iterate<S>, shift: S::Scalar) -> Inertia {
+        self.shift = Real::ZERO;
+        self.raise_shift(point, shift)
+    }
+
+    /// Factorises the same matrix again, with a greater shift.
+    #[inline(never)]
+    pub fn raise_shift(&mut self, point: &Iterate<S>, shift: S::Scalar) -> Inertia {
+        if shift > self.shift {
+            for j in 0..S::Variables::len() {
+                self.diagonal[j] += (shift - self.shift) * self.natural[j];
+            }
+            self.shift = shift;
+        }
+        self.factor.assemble(&point.hessian, &point.jacobian, &self.diagonal);
+        self.factor.factorise(&self.natural)
+    }
+
+    /// Factorises with a new `diagonal` and a shift of `least` or more, enough to correct the inertia.
+    #[inline]
+    pub fn convexify(&mut self, point: &Iterate<S>, least: S::Scalar) -> Inertia {
+        if self.factorise(point, least) == Inertia::Right {
+            return Inertia::Right;
+        }
+        let is_first: bool = self.last_needed == Real::ZERO;
+        let mut shift: S::Scalar =
+            if is_first { S::Scalar::of(1e-4) } else { S::Scalar::of(0.33) * self.last_needed / self.unit };
+        shift = shift.max(S::Scalar::of(4.0) * least).max(S::Scalar::EPSILON * S::Scalar::TOLERANCE);
+        for attempt in 0..40 {
+            if self.raise_shift(point, shift) == Inertia::Right {
+                self.last_needed = shift * self.unit;
+                return Inertia::Right;
+            }
+            shift *= if is_first || attempt > 2 { S::Scalar::of(20.0) } else { S::Scalar::of(6.0) };
+        }
+        Inertia::Wrong
+    }
+
+    /// Replaces a right-hand side with the solution, which may have lost digits to small pivots.
+    #[inline]
+    pub fn solve_roughly(&self, vector: &mut JointVector<S>) {
+        self.factor.solve(vector);
+    }
+
+    /// Replaces a right-hand side with the solution.
+    #[inline]
+    pub fn solve(&self, point: &Iterate<S>, vector: &mut JointVector<S>) {
+        if self.factor.is_inexact { self.solve_and_refine(point, vector) } else { self.factor.solve(vector) }
+    }
+
+    #[inline(never)]
+    fn solve_and_refine(&self, point: &Iterate<S>, solution: &mut JointVector<S>) {
+        let wanted: JointVector<S> = *solution;
+        let weights: JointVector<S> =
+            Vector::from_fn(|k| S::Scalar::ONE / (self.natural[k] + self.diagonal[k].abs()));
+        let mut error: S::Scalar = wanted.times_each(&weights).dot(&wanted);
+        let enough: S::Scalar = S::Scalar::TOLERANCE * S::Scalar::TOLERANCE * S::Scalar::of(1.0) * error;
+        self.factor.solve(solution);
+        let mut candidate: JointVector<S> = *solution;
+        for round in 0..5 {
+            let mut residual: JointVector<S> = wanted - self.times(point, &candidate);
+            let new_error: S::Scalar = residual.times_each(&weights).dot(&residual);
+            if round > 0 && !(new_error < S::Scalar::of(0.8) * error) {
+                return;
+            }
+            (*solution, error) = (candidate, new_error);
+            if error <= enough {
+                return;
+            }
+            self.factor.solve(&mut residual);
+            candidate.add_scaled(Real::ONE, &residual);
+        }
+    }
+
+    fn times(&self, point: &Iterate<S>, vector: &JointVector<S>) -> JointVector<S> {
+        let mut product: JointVector<S> = coupling_times(point, vector);
+        for k in 0..S::Joint::len() {
+            product[k] += self.diagonal[k] * vector[k];
+        }
+        product
+    }
+}
+
+/// `[H Jᵀ; J 0] vector`.
+#[inline(never)]
+pub fn coupling_times<S: Shape>(point: &Iterate<S>, vector: &JointVector<S>) -> JointVector<S> {
+    let variables: Point<S> = variables_of::<S>(vector);
+    let mut product: JointVector<S> = Vector::from_slice(point.hessian.times(&variables).as_slice());
+    point.jacobian.for_each(|i, j, slope| {
+        product[j] += slope * vector[S::Variables::len() + i];
+        product[S::Variables::len() + i] += slope * vector[j];
+    });
+    product
+}
+
+#[inline(always)]
+pub fn variables_of<S: Shape>(vector: &JointVector<S>) -> Point<S> {
+    Vector::from_fn(|j| vector[j])
+}
+
+#[inline(always)]
+pub fn rows_of<S: Shape>(vector: &JointVector<S>) -> RowVector<S> {
+    Vector::from_fn(|i| vector[S::Variables::len() + i])
+}
+
+#[inline(always)]
+pub fn join<S: Shape>(variables: &Point<S>, rows: &RowVector<S>) -> JointVector<S> {
+    let mut joint: JointVector<S> = Vector::zeros();
+    for j in 0..S::Variables::len() {
+        joint[j] = variables[j];
+    }
+    for i in 0..S::Rows::len() {
+        joint[S::Variables::len() + i] = rows[i];
+    }
+    joint
+}
+
+/// The lower and the upper limit of a variable or of a row.
+#[inline(always)]
+pub fn range<S: Shape>(bounds: &Bounds<S>, node: usize) -> (S::Scalar, S::Scalar) {
+    match node.checked_sub(S::Variables::len()) {
+        None => (bounds.lower[node], bounds.upper[node]),
+        Some(row) => (bounds.row_lower[row], bounds.row_upper[row]),
+    }
+}

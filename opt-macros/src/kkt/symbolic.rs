@@ -1,0 +1,84 @@
+//! Finds where the factor has entries, for a given order.
+
+use super::{Analysis, Graph, MOST_ENTRIES};
+
+/// `KktPattern::SHORT_COLUMN` in `opt-core`.
+const SHORT_COLUMN: usize = 8;
+
+/// The fields of `KktPattern`.
+#[derive(Default)]
+pub(crate) struct Tables {
+    pub(crate) order: Vec<usize>,
+    pub(crate) spans: Vec<usize>,
+    pub(crate) below: Vec<usize>,
+    pub(crate) targets: Vec<usize>,
+    pub(crate) places: Vec<usize>,
+}
+
+/// `entries` are those that the model fills in. Gives `None` if the factor is too large.
+pub(super) fn analyse(graph: &Graph, order: &[usize], entries: &[[usize; 2]]) -> Option<Analysis> {
+    let factor: Factor = Factor::new(graph, order)?;
+    let mut tables: Tables =
+        Tables { order: order.to_vec(), spans: vec![0; 2 * order.len()], ..Tables::default() };
+    let mut operations: u64 = 0;
+    for (column, &node) in factor.columns.iter().zip(order) {
+        tables.spans[2 * node] = tables.below.len();
+        tables.below.extend(column.iter().map(|&step| order[step]));
+        tables.spans[2 * node + 1] = tables.below.len();
+        operations += column.len() as u64 * (column.len() as u64 + 3) / 2;
+        if column.len() <= SHORT_COLUMN {
+            for (k, &later) in column.iter().enumerate() {
+                tables.targets.extend(column[..k].iter().map(|&earlier| factor.place(earlier, later)));
+            }
+        }
+    }
+    for &[i, j] in entries {
+        let (a, b): (usize, usize) = (factor.steps[i], factor.steps[j]);
+        tables.places.push(if i == j { i } else { factor.place(a.min(b), a.max(b)) });
+    }
+    Some(Analysis { factor_entries: order.len() + tables.below.len(), operations, tables })
+}
+
+/// The pattern of the factor, with nodes numbered by the step that eliminates them.
+struct Factor {
+    /// The step of each node.
+    steps: Vec<usize>,
+    /// The steps below the diagonal in each column, ascending.
+    columns: Vec<Vec<usize>>,
+    /// The place of each column's first entry.
+    starts: Vec<usize>,
+}
+
+impl Factor {
+    /// Row by row: an entry of the matrix fills in its row along a path of the elimination tree.
+    fn new(graph: &Graph, order: &[usize]) -> Option<Self> {
+        let mut steps: Vec<usize> = vec![0; order.len()];
+        for (step, &node) in order.iter().enumerate() {
+            steps[node] = step;
+        }
+        let mut columns: Vec<Vec<usize>> = vec![Vec::new(); order.len()];
+        let mut entries: usize = 0;
+        for (row, &node) in order.iter().enumerate() {
+            for &neighbour in &graph[node] {
+                let mut column: usize = steps[neighbour];
+                while column < row && columns[column].last() != Some(&row) {
+                    columns[column].push(row);
+                    entries += 1;
+                    column = columns[column][0];
+                }
+            }
+            if entries > MOST_ENTRIES {
+                return None;
+            }
+        }
+        let mut starts: Vec<usize> = vec![order.len()];
+        for (step, column) in columns.iter().enumerate() {
+            starts.push(starts[step] + column.len());
+        }
+        Some(Self { steps, columns, starts })
+    }
+
+    fn place(&self, column: usize, row: usize) -> usize {
+        self.starts[column] + self.columns[column].partition_point(|&step| step < row)
+    }
+}
