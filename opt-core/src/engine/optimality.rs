@@ -80,15 +80,24 @@ impl<S: Shape> Test<'_, S> {
     #[inline]
     pub fn is_feasible(&self, point: &Iterate<S>) -> bool {
         let reach: RowVector<S> = point.jacobian.reach(&self.small_sizes(point));
-        let mut feasible: bool = true;
-        for i in point.rows.indices() {
-            let mut allowed: S::Scalar = self.limits.feasibility_tolerance * reach[i].min(Real::ONE);
-            if self.rounding == Rounding::Excused {
-                allowed = allowed.max(S::Scalar::NOISE * reach[i]);
-            }
-            feasible &= self.bounds.row_violation(i, point.rows[i]) <= allowed;
+        let mut allowed: RowVector<S> =
+            Vector::from_fn(|i| self.limits.feasibility_tolerance * reach[i].min(Real::ONE));
+        if self.rounding == Rounding::Excused {
+            self.excuse_rounding_of_rows(point, &mut allowed);
         }
-        feasible
+        within(&Vector::from_fn(|i| self.bounds.row_violation(i, point.rows[i])), &allowed)
+    }
+
+    /// Where the iterates have run far off, rounding would explain any violation of a curved row.
+    #[cold]
+    fn excuse_rounding_of_rows(&self, point: &Iterate<S>, allowed: &mut RowVector<S>) {
+        let is_near: bool = within(&point.x, &(self.units.variables * Real::of(1e6)));
+        let reach: RowVector<S> = point.jacobian.reach(&point.x);
+        for i in allowed.indices() {
+            if is_near || S::row_is_linear(i) {
+                allowed[i] = allowed[i].max(S::Scalar::NOISE * reach[i]);
+            }
+        }
     }
 
     /// The method's multipliers, without those whose sign points to a limit that is not active.
@@ -135,15 +144,17 @@ impl<S: Shape> Test<'_, S> {
         self.limits.tolerance * point.gradient.max_abs().max(Real::ONE)
     }
 
-    /// Caps the slope that rounding a variable of this `size` explains. Where such a slope would
-    /// outweigh the objective, the numbers say nothing, unless the objective is itself down to rounding.
-    fn credible(&self, point: &Iterate<S>, slope: S::Scalar, size: S::Scalar) -> S::Scalar {
+    /// Caps the slope that rounding variable `j`, of this `size`, explains. In a valley too narrow for
+    /// the number type, rounding explains any slope; so it must also be small beside the objective,
+    /// unless that is itself down to rounding.
+    fn credible(&self, point: &Iterate<S>, j: usize, slope: S::Scalar, size: S::Scalar) -> S::Scalar {
         let objective: S::Scalar = point.objective.abs();
-        if objective <= S::Scalar::NOISE * slope * size {
-            slope
-        } else {
-            slope.min(objective.max(self.units.objective) / size)
+        if objective <= (S::Scalar::NOISE * slope * size).min(self.limits.tolerance) {
+            return slope;
         }
+        let natural: S::Scalar =
+            (objective / point.x[j].abs().max(S::Scalar::of(1e-2) * size)).max(self.units.objective / size);
+        slope.min(S::Scalar::of(1e3) * S::Scalar::TOLERANCE * natural)
     }
 
     /// Each residual must be small in the user's units. It must also be small beside the terms that
@@ -187,7 +198,8 @@ impl<S: Shape> Test<'_, S> {
         }
         if self.rounding == Rounding::Excused {
             for j in allowed.indices() {
-                let excuse: S::Scalar = noise * terms[j] + self.credible(point, noise * reach[j], sizes[j]);
+                let excuse: S::Scalar =
+                    noise * terms[j] + self.credible(point, j, noise * reach[j], sizes[j]);
                 allowed[j] = allowed[j].max(excuse);
             }
         }

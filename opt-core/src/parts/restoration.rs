@@ -50,7 +50,9 @@ pub fn reduce_violation<S: Shape>(
             let conflict: Conflict = Conflict::among(&forces, S::row_is_linear);
             shakes += 1;
             if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &qp.scaling, shakes) {
-                return Err(Reason::Infeasible(conflict));
+                let left: S::Scalar = run.bounds.weighted_violation(&first_weights, &point.rows);
+                let is_clear: bool = S::rows_are_linear() || left > run.limits.feasibility_tolerance;
+                return Err(if is_clear { Reason::Infeasible(conflict) } else { Reason::Stalled });
             }
             qp.scaling.update(point);
             search = Search::new(qp.scaling.row_weights(run.bounds, &point.rows));
@@ -85,12 +87,18 @@ impl<S: Shape> Search<S> {
             return false;
         }
         for _ in 0..40 {
+            let is_curved: bool = !S::rows_are_linear() && self.multipliers.max_abs() > Real::ZERO;
             let Some(predicted) = self.solve_model(run, point, qp, violation) else {
                 self.radius *= Real::of(0.25);
                 continue;
             };
             if !(predicted > S::Scalar::NEGLIGIBLE * violation) {
-                return false;
+                // Negative curvature can lead the model uphill; the linear one has the last word.
+                if !is_curved {
+                    return false;
+                }
+                self.multipliers = Vector::zeros();
+                continue;
             }
             let length: S::Scalar = qp.scaling.length(&qp.step);
             point.x = qp.destination(run.bounds, &x);
