@@ -36,6 +36,9 @@ mod export;
 #[doc(hidden)]
 pub mod generated;
 
+#[cfg(test)]
+mod testing;
+
 pub use api::{Failure, Problem, Solution, Solver, Start, WarmStart};
 pub use engine::{Conflict, Culprit, Reason, Settings};
 pub use model::InputError;

@@ -171,3 +171,56 @@ impl<T: Real, D: Dim> Ldl<T, D> {
         Some(direction)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{assert_close, loaded, vector};
+
+    #[test]
+    fn modified_factors_and_negative_curvature_match_the_worked_saddle() {
+        let mut ldl = loaded([[6., -6., 0., 4.], [-6., -6., 0., -2.], [0., 0., 0., 1.], [4., -2., 1., 0.]]);
+        assert_eq!(ldl.square_bound(4), 6.0);
+        ldl.factor_modified(4, 1e-12);
+        assert_close(&ldl.pivots.0, &[6., 12., 1. / 6., 9.], 1e-12);
+        assert_close(&ldl.added.0, &[0., 24., 1. / 6., 18.], 1e-12);
+        let below = [[1, 0], [2, 0], [2, 1], [3, 0], [3, 1], [3, 2]].map(|[i, j]| ldl.matrix[i][j]);
+        assert_close(&below, &[-1., 0., 0., 2. / 3., 1. / 6., 6.], 1e-12);
+        assert_close(&ldl.negative_curvature(4, 0.0).unwrap().0, &[1., 1., 0., 0.], 1e-12);
+    }
+
+    #[test]
+    fn only_the_leading_block_is_factored() {
+        let nan = f64::NAN;
+        let mut ldl = loaded([[2., 3., 1., nan], [3., 4., -1., nan], [1., -1., 6., nan], [nan; 4]]);
+        ldl.factor_modified(3, 1e-12);
+        assert_close(&ldl.pivots.0[..3], &[2., 25. / 24., 0.5], 1e-12);
+        assert_close(&ldl.added.0[..3], &[0., 37. / 24., 1.], 1e-12);
+        assert_close(&[ldl.matrix[1][0], ldl.matrix[2][0], ldl.matrix[2][1]], &[1.5, 0.5, -2.4], 1e-12);
+        assert_close(&ldl.negative_curvature(3, 0.0).unwrap().0, &[-1.5, 1., 0., 0.], 1e-12);
+    }
+
+    #[test]
+    fn the_bound_takes_magnitudes() {
+        let mut ldl = loaded([[-1., -10.], [-10., -1.]]);
+        ldl.factor_modified(2, 1e-12);
+        assert_close(&[ldl.added[0]], &[18.3205], 1e-5);
+    }
+
+    #[test]
+    fn definiteness_does_not_depend_on_units() {
+        assert!(loaded([[2e24, 1.], [1., 1e-24]]).factor_definite(2));
+        assert!(!loaded([[1e24, 1.], [1., 1e-24]]).factor_definite(2));
+        assert!(!loaded([[1., 2.], [2., 1.]]).factor_definite(2));
+    }
+
+    #[test]
+    fn an_update_gives_the_factors_of_the_updated_matrix() {
+        let mut ldl = loaded([[3., 2., -1.], [2., 2., 0.], [-1., 0., 3.]]);
+        assert!(ldl.factor_definite(3));
+        assert_close(&ldl.solve(3, &vector([1., 0., 1.])).0, &[2., -2., 1.], 1e-12);
+        assert!(ldl.add_outer(2.0, vector([1., -1., 2.])));
+        assert_close(&ldl.times(&vector([1., 0., 0.])).0, &[5., 0., 3.], 1e-12);
+        assert_close(&ldl.times(&vector([0., 1., 1.])).0, &[3., 0., 7.], 1e-12);
+        assert!(!ldl.add_outer(-6.0, vector([1., 0., 0.])));
+    }
+}

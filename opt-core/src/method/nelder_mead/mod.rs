@@ -1,6 +1,8 @@
 //! Nelder and Mead's simplex search, which moves on values alone.
 
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 use self::simplex::Simplex;
 use super::descent_method::{is_fraction, is_positive, patient_limits};

@@ -1,6 +1,8 @@
 //! Searches for a step along a function of one variable that starts downhill.
 
 pub mod fit;
+#[cfg(test)]
+mod tests;
 
 use crate::scalar::Real;
 
@@ -237,7 +239,7 @@ impl<T: Real> Search<T> {
 
     #[inline(always)]
     fn propose(&self, fit: Fit<T>, base: &Sample<T>, last: &Sample<T>, other: Option<&Sample<T>>) -> T {
-        if (last.value - base.value).abs() <= self.noise {
+        if (last.value - base.value).abs().max(base.slope * (base.step - last.step)) <= self.noise {
             fit::secant(base, last)
         } else {
             fit(base, last, other.filter(|other| other.value.is_finite()))
