@@ -11,6 +11,7 @@ macro_rules! for_all_options {
         $implement!(Auto {});
         $implement!(FrankWolfe { away_steps, line_search });
         $implement!(GradientProjection { line_search });
+        $implement!(InteriorPoint { barrier_update, initial_barrier });
         $implement!(LevenbergMarquardt { initial_radius, look_ahead });
         $implement!(Minos { penalty, subproblem_tolerance, direction, line_search });
         $implement!(MurtaghSaunders { direction, line_search });

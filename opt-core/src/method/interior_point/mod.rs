@@ -32,6 +32,8 @@ pub struct InteriorPoint<T = f64> {
 
 /// How [`InteriorPoint`] lowers its barrier parameter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum BarrierUpdate {
     /// At every step, by Mehrotra's predictor and corrector, for as long as that makes progress.
