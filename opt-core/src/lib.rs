@@ -49,5 +49,6 @@ pub use scalar::Scalar;
 pub mod prelude {
     pub use crate::analysis::Analyse;
     pub use crate::{Failure, Problem, Reason, Solution, Solver, Start};
+    pub use crate::problem;
     pub use nalgebra::{SMatrix, SVector};
 }

@@ -4,6 +4,7 @@ mod definition;
 mod failure;
 mod placement;
 mod problem;
+mod problem_macro;
 mod solution;
 mod solver;
 mod warm_start;

@@ -1,6 +1,19 @@
 //! What the code that `problem!` generates refers to. None of it is public interface.
 
-pub use bytemuck::Zeroable;
+mod arithmetic;
+mod chain;
+mod data;
+mod flat;
+mod visit;
+
+pub use arithmetic::*;
+pub use bytemuck::{self, Zeroable};
+pub use chain::*;
+pub use data::*;
+pub use flat::Flat;
+pub use nalgebra::SVector;
+pub use opt_macros::compile;
+pub use visit::*;
 
 pub use crate::api::{Boxed, Definition, is_too_large, is_too_large_if_dense};
 pub use crate::engine::Algorithm;
@@ -11,6 +24,7 @@ pub use crate::model::{
 };
 pub use crate::scalar::Real;
 pub use crate::{__placement as placement, __sizes as sizes};
+pub use crate::{InputError, Settings};
 
 /// The elements that an array of length `len` is stored in.
 #[must_use]

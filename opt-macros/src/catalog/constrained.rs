@@ -5,6 +5,17 @@ use super::{Accepts, Kind, Method};
 pub(super) const METHODS: &[Method] = &[
     Method { name: "auto", accepts: Accepts::Anything, options: &[] },
     Method { name: "sqp", accepts: Accepts::Anything, options: &[] },
-    Method { name: "interior_point", accepts: Accepts::Anything, options: &[("barrier_update", Kind::Choice("BarrierUpdate", &["adaptive", "monotone"])), ("initial_barrier", Kind::Real)] },
-    Method { name: "levenberg_marquardt", accepts: Accepts::SumOfSquares, options: &[("initial_radius", Kind::Real), ("look_ahead", Kind::Flag)] },
+    Method {
+        name: "interior_point",
+        accepts: Accepts::Anything,
+        options: &[
+            ("barrier_update", Kind::Choice("BarrierUpdate", &["adaptive", "monotone"])),
+            ("initial_barrier", Kind::Real),
+        ],
+    },
+    Method {
+        name: "levenberg_marquardt",
+        accepts: Accepts::SumOfSquares,
+        options: &[("initial_radius", Kind::Real), ("look_ahead", Kind::Flag)],
+    },
 ];

@@ -26,7 +26,12 @@ pub(crate) struct Analysis {
 }
 
 /// The patterns are those of `Shape`: sorted, the Hessian's a lower triangle.
-pub(crate) fn analyse(variables: usize, rows: usize, jacobian: &[[u16; 2]], hessian: &[[u16; 2]]) -> Analysis {
+pub(crate) fn analyse(
+    variables: usize,
+    rows: usize,
+    jacobian: &[[u16; 2]],
+    hessian: &[[u16; 2]],
+) -> Analysis {
     let mut entries: Vec<[usize; 2]> = Vec::with_capacity(jacobian.len() + hessian.len());
     entries.extend(jacobian.iter().map(|&[i, j]| [variables + usize::from(i), usize::from(j)]));
     entries.extend(hessian.iter().map(|&[i, j]| [usize::from(i), usize::from(j)]));

@@ -91,7 +91,8 @@ impl Elimination {
                 seen_by: usize::MAX,
             });
             if state == State::Waiting {
-                this.nodes[node].neighbours = all.iter().copied().filter(|&k| graph[k].len() <= dense).collect();
+                this.nodes[node].neighbours =
+                    all.iter().copied().filter(|&k| graph[k].len() <= dense).collect();
                 this.waiting += 1;
                 this.enqueue(node, this.nodes[node].neighbours.len(), false);
             }

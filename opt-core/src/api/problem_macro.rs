@@ -1,0 +1,40 @@
+//! The `problem!` macro, which tells the compiler in `opt-macros` what this crate is called.
+
+/// Checks a model and differentiates it at compile time. The result implements [`Problem`](crate::Problem).
+///
+/// Without a struct it is an expression, and names that the model does not declare are Rust values:
+///
+/// ```
+/// use opt_core::prelude::*;
+///
+/// let budget = 4.0;
+/// let problem = problem! {
+///     min (x - 2)^2 + (y - 2)^2;
+///     subject to x^2 + 2*y <= budget;
+///     bounds x >= 0, 0 <= y <= 10;
+/// };
+/// assert_eq!(problem.gradient(&SVector::from([1.0, 0.0])), SVector::from([-2.0, -4.0]));
+/// ```
+///
+/// With a struct it is an item, whose fields are the parameters:
+///
+/// ```
+/// use opt_core::prelude::*;
+///
+/// problem! {
+///     pub struct Line<'a> { pub t: &'a [f64], pub y: &'a [f64] }
+///     var slope, offset;
+///     min sum((slope * t[i] + offset - y[i])^2 for i in 0..t.len());
+/// }
+///
+/// let line = Line { t: &[0.0, 1.0, 2.0], y: &[1.0, 3.0, 5.0] };
+/// assert_eq!(line.objective(&SVector::from([2.0, 1.0])), 0.0);
+/// ```
+///
+/// The manual's page on the language describes every clause.
+#[macro_export]
+macro_rules! problem {
+    ($($model:tt)*) => {
+        $crate::generated::compile! { $crate $($model)* }
+    };
+}

@@ -1,0 +1,84 @@
+//! Differentiates each kernel once, and finds where every instance stores each result.
+
+mod kernel;
+mod layout;
+mod programs;
+mod rules;
+mod scaled;
+mod sweep;
+
+use crate::graph::{Node, Role};
+use crate::plan::{Kernel, Plan};
+use layout::Entry;
+pub(crate) use layout::{Array, CHAINED, Layout, Pattern};
+pub(crate) use programs::{DataSquare, Programs};
+
+/// The derivatives pass one of the limits.
+#[derive(Debug)]
+pub(crate) struct TooLarge;
+
+pub(crate) type Derived<T> = Result<T, TooLarge>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Needs {
+    Values,
+    Slopes,
+    Curvature,
+    /// Only the second derivatives by a variable before this one and a variable from this one on.
+    MixedCurvature(u32),
+}
+
+/// A node that each instance of a kernel adds to one position of an array.
+pub(crate) struct Store {
+    pub(crate) array: Array,
+    pub(crate) positions: Vec<u32>,
+    pub(crate) node: Node,
+}
+
+/// A kernel, and what it stores at each order of derivative.
+pub(crate) struct Part {
+    pub(crate) kernel: Kernel,
+    pub(crate) values: Vec<Store>,
+    pub(crate) slopes: Vec<Store>,
+    pub(crate) curvature: Vec<Store>,
+}
+
+/// All that is needed to write the code of some functions and their derivatives.
+pub(crate) struct Program {
+    pub(crate) needs: Needs,
+    pub(crate) variables: usize,
+    /// The inner functions' parts come first.
+    pub(crate) parts: Vec<Part>,
+    pub(crate) layout: Layout,
+}
+
+impl Program {
+    pub(crate) fn has_inner(&self) -> bool {
+        self.layout[Array::Value(Role::Inner)].len() > 0
+    }
+}
+
+pub(crate) fn derive(mut plan: Plan, variables: usize, needs: Needs) -> Derived<Program> {
+    let is_wanted = |[row, column]: [u32; 2]| match needs {
+        Needs::MixedCurvature(split) => column < split && split <= row,
+        _ => true,
+    };
+    let mut entries: Vec<[Vec<Entry>; 3]> = Vec::new();
+    for kernel in &mut plan.kernels {
+        let slopes: Vec<Entry> = if needs == Needs::Values { Vec::new() } else { kernel.slopes()? };
+        let mut curvature: Vec<Entry> =
+            if matches!(needs, Needs::Values | Needs::Slopes) { Vec::new() } else { kernel.curvature()? };
+        curvature.retain(|entry| entry.array != Array::Hessian || entry.cells.iter().copied().any(is_wanted));
+        entries.push([kernel.values(), slopes, curvature]);
+    }
+    let layout: Layout = Layout::new(&plan, variables, entries.iter().flatten().flatten(), is_wanted)?;
+    let store = |Entry { array, cells, node }: Entry| {
+        let pattern: &Pattern = &layout[array];
+        Store { array, positions: cells.into_iter().map(|cell| pattern.position(cell)).collect(), node }
+    };
+    let part = |(kernel, entries): (Kernel, [Vec<Entry>; 3])| {
+        let [values, slopes, curvature] = entries.map(|entries| entries.into_iter().map(store).collect());
+        Part { kernel, values, slopes, curvature }
+    };
+    Ok(Program { needs, variables, parts: plan.kernels.into_iter().zip(entries).map(part).collect(), layout })
+}

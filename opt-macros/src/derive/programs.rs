@@ -1,0 +1,99 @@
+//! Plans and differentiates each set of functions that the generated code evaluates.
+
+use super::{Derived, Needs, Program, derive};
+use crate::graph::{Graph, Loop, Node, Op, Source};
+use crate::lower::{Model, Sensitivity, Square};
+use crate::plan::{Kernel, hoist, plan};
+
+pub(crate) struct Programs {
+    /// The objective and the rows.
+    pub(crate) functions: Program,
+    pub(crate) hoisted: Program,
+    /// The lower and upper bounds of the variables, and then those of the rows.
+    pub(crate) bounds: [Program; 4],
+    pub(crate) start: Program,
+    /// The residuals outside run-time loops, and then their weights, as rows.
+    pub(crate) squares: Option<Program>,
+    pub(crate) data_squares: Vec<DataSquare>,
+    /// For sensitivities: the parameters as further variables, and `bounds` as further rows.
+    pub(crate) extended: Option<Program>,
+}
+
+/// A term of a sum of squares inside run-time loops. The nodes are those of `kernel`.
+pub(crate) struct DataSquare {
+    pub(crate) loops: Vec<Loop>,
+    pub(crate) kernel: Kernel,
+    pub(crate) weight: Node,
+    pub(crate) residual: Node,
+    pub(crate) gradient: Vec<(u32, Node)>,
+}
+
+impl Programs {
+    pub(crate) fn new(model: &mut Model) -> Derived<Self> {
+        let Model { graph, variables, rows, .. } = model;
+        let n: usize = variables.names.len();
+        let squares: &[Square] = model.squares.as_deref().unwrap_or_default();
+        let functions: Vec<Node> = [&[model.objective], rows.functions.as_slice()].concat();
+        let bounds: [&[Node]; 4] =
+            [&variables.ranges.lower, &variables.ranges.upper, &rows.ranges.lower, &rows.ranges.upper];
+
+        let mut roots: Vec<Node> = functions.clone();
+        roots.extend(squares.iter().flat_map(|square| [square.residual, square.weight]));
+        let hoisted: Vec<Node> = hoist(graph, &mut roots);
+        let (lean, terms): (&[Node], &[Node]) = roots.split_at(functions.len());
+        let (fixed, over_data): (Vec<_>, Vec<_>) =
+            squares.iter().zip(terms.chunks(2)).partition(|(square, _)| square.loops.is_empty());
+        let fixed: Vec<Node> =
+            (0..2).flat_map(|part| fixed.iter().map(move |(_, term)| term[part])).collect();
+
+        let [lower, upper, row_lower, row_upper] = bounds.map(|nodes| values(graph, nodes));
+        let extend = |sensitivity: &Sensitivity| {
+            extended(graph, [functions.clone(), bounds.concat()].concat(), n, sensitivity)
+        };
+        Ok(Self {
+            extended: model.sensitivity.as_ref().map(extend).transpose()?,
+            functions: derive(plan(graph, Some(lean[0]), &lean[1..]), n, Needs::Curvature)?,
+            hoisted: values(graph, &hoisted)?,
+            bounds: [lower?, upper?, row_lower?, row_upper?],
+            start: values(graph, &variables.start)?,
+            squares: (!fixed.is_empty())
+                .then(|| derive(plan(graph, None, &fixed), n, Needs::Slopes))
+                .transpose()?,
+            data_squares: over_data
+                .into_iter()
+                .map(|(square, term)| data_square(graph, square, term))
+                .collect::<Derived<_>>()?,
+        })
+    }
+}
+
+fn values(graph: &mut Graph, nodes: &[Node]) -> Derived<Program> {
+    derive(plan(graph, None, nodes), 0, Needs::Values)
+}
+
+fn data_square(graph: &Graph, square: &Square, residual_and_weight: &[Node]) -> Derived<DataSquare> {
+    let mut kernel: Kernel = Kernel::of_rows(graph, residual_and_weight);
+    let (residual, weight): (Node, Node) = (kernel.outputs[0].node, kernel.outputs[1].node);
+    Ok(DataSquare {
+        loops: square.loops.clone(),
+        gradient: kernel.gradient(residual)?,
+        kernel,
+        weight,
+        residual,
+    })
+}
+
+fn extended(
+    graph: &mut Graph,
+    mut functions: Vec<Node>,
+    variables: usize,
+    sensitivity: &Sensitivity,
+) -> Derived<Program> {
+    graph.rewrite(&mut functions, |graph, _, node| match graph.op(node) {
+        Op::Leaf(Source::Parameter, slot) => sensitivity.scalars[slot as usize]
+            .map_or(node, |scalar| graph.leaf(Source::Variable, variables + scalar)),
+        _ => node,
+    });
+    let needs: Needs = Needs::MixedCurvature(variables as u32);
+    derive(plan(graph, Some(functions[0]), &functions[1..]), variables + sensitivity.count, needs)
+}

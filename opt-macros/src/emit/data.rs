@@ -1,0 +1,234 @@
+//! Writes the code that reads Rust values. It runs in the user's scope, so its own names start with `__`.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote};
+use rustc_hash::FxHashMap;
+
+use super::names::{self, counter, counters};
+use super::numbers::{Columns, room, whole};
+use super::statements::symbol;
+use crate::graph::{Function, Node, Op, Source};
+use crate::limits;
+use crate::lower::{Access, Fit, Frame, Model, Step};
+
+/// A method of the generated trait `Data`.
+pub(super) struct Reader {
+    pub(super) name: Ident,
+    /// Their names and types.
+    pub(super) parameters: Vec<(TokenStream, TokenStream)>,
+    pub(super) result: TokenStream,
+    pub(super) body: TokenStream,
+}
+
+pub(super) struct DataWriter<'m> {
+    pub(super) model: &'m Model,
+}
+
+impl DataWriter<'_> {
+    fn result(value: &TokenStream) -> TokenStream {
+        quote!(::core::result::Result<#value, __g::InputError>)
+    }
+
+    pub(super) fn parameters_type(&self) -> TokenStream {
+        let (scalar, room) = (self.model.precision.path(), room(self.model.captures.parameters.len()));
+        Self::result(&quote!([#scalar; #room]))
+    }
+
+    /// An expression that gathers the parameters, with one loop for all the elements of an array.
+    pub(super) fn gather(&self) -> TokenStream {
+        let parameters: &[Access] = &self.model.captures.parameters;
+        let mut families: Vec<Vec<u32>> = Vec::new();
+        let mut positions: FxHashMap<(&[Step], Vec<Option<Node>>), usize> = FxHashMap::default();
+        for (slot, access) in (0..).zip(parameters) {
+            let run_time =
+                access.indices.iter().map(|&index| self.known_index(index).is_none().then_some(index));
+            let position: usize =
+                *positions.entry((&access.steps, run_time.collect())).or_insert(families.len());
+            families.resize(families.len().max(position + 1), Vec::new());
+            families[position].push(slot);
+        }
+        let loops = families.iter().map(|slots| self.gather_family(slots));
+        let (scalar, room) = (self.model.precision.path(), room(parameters.len()));
+        quote!(__g::gather::<#scalar, #room>(|__parameters| { #(#loops)* ::core::result::Result::Ok(()) }))
+    }
+
+    fn known_index(&self, index: Node) -> Option<u32> {
+        self.model.graph.value(index).filter(|&value| value <= f64::from(i32::MAX)).map(|value| value as u32)
+    }
+
+    fn gather_family(&self, slots: &[u32]) -> TokenStream {
+        // The highest index goes first, so that an error names the full length that is needed.
+        let slots: Vec<u32> = slots.iter().rev().copied().collect();
+        let accesses: Vec<&Access> =
+            slots.iter().map(|&slot| &self.model.captures.parameters[slot as usize]).collect();
+        let mut columns: Columns = Columns::new(slots.len());
+        let index = |position: usize| match accesses
+            .iter()
+            .map(|access| self.known_index(access.indices[position]))
+            .collect::<Option<Vec<u32>>>()
+        {
+            Some(column) => {
+                let index: TokenStream = columns.index(&column);
+                quote!((#index) as ::core::primitive::isize)
+            }
+            None => self.integer(accesses[0].indices[position]),
+        };
+        let indices: Vec<TokenStream> = (0..accesses[0].indices.len()).map(index).collect();
+        let value: TokenStream = self.checked_number(&accesses[0].steps, &indices, &quote!(true));
+        let place: TokenStream = columns.element_mut(&quote!(__parameters), &slots);
+        columns.repeat(&quote!(#place = #value?;))
+    }
+
+    fn checked_number(
+        &self,
+        steps: &[Step],
+        indices: &[TokenStream],
+        is_checked: &TokenStream,
+    ) -> TokenStream {
+        let value: TokenStream = self.number(steps, indices, &self.model.precision.path());
+        let name: String = self.model.captures.name(steps);
+        let index = indices.first();
+        quote!(__g::not_nan(#value, #is_checked, #name, &[#index]))
+    }
+
+    /// An expression for the number at the end of these steps. It returns early with `?`.
+    fn number(&self, steps: &[Step], indices: &[TokenStream], scalar: &TokenStream) -> TokenStream {
+        let captures = &self.model.captures;
+        let (mut place, mut axes): (TokenStream, Vec<TokenStream>) = (TokenStream::new(), Vec::new());
+        let (mut indices, mut span) = (indices.iter(), Span::call_site());
+        for (position, step) in steps.iter().enumerate() {
+            match *step {
+                Step::Text(fragment) => {
+                    let tokens: &TokenStream = &captures.fragments[fragment].tokens;
+                    span = tokens
+                        .clone()
+                        .into_iter()
+                        .last()
+                        .map_or(span, |last| Span::call_site().located_at(last.span()));
+                    place.extend(tokens.clone());
+                }
+                Step::Index => {
+                    let (method, index, name) =
+                        (Ident::new("__element", span), indices.next(), captures.name(&steps[..position]));
+                    place.extend(quote!(.#method(#index, #name)?));
+                }
+                Step::Axis(fit) => {
+                    let (index, fit) = (indices.next(), fit_tokens(fit));
+                    axes.push(quote!((#index, __g::Fit::#fit)));
+                }
+            }
+        }
+        if axes.is_empty() {
+            let borrowed: TokenStream = quote::quote_spanned!(span=> &#place);
+            return quote!(__g::number::<#scalar>(#borrowed));
+        }
+        let (method, name): (Ident, String) = (Ident::new("__entry", span), captures.name(steps));
+        quote!(::core::convert::identity::<#scalar>(#place.#method(&[#(#axes),*], #name)?))
+    }
+
+    fn indices(&self, access: &Access) -> Vec<TokenStream> {
+        access.indices.iter().map(|&index| self.integer(index)).collect()
+    }
+
+    /// An `isize` expression. Lowering has checked that the node is short and has only these operations.
+    fn integer(&self, node: Node) -> TokenStream {
+        let (graph, captures) = (&self.model.graph, &self.model.captures);
+        let operands: Vec<TokenStream> =
+            graph.operands(node).iter().map(|&operand| self.integer(operand)).collect();
+        let (a, b, c) = (operands.first(), operands.get(1), operands.get(2));
+        let integer: TokenStream = quote!(::core::primitive::isize);
+        let read = |access: &Access| self.number(&access.steps, &self.indices(access), &integer);
+        match graph.op(node) {
+            Op::Const(bits) => Literal::isize_suffixed(f64::from_bits(bits) as isize).into_token_stream(),
+            Op::Counter(depth) => counter(depth).into_token_stream(),
+            Op::Leaf(Source::Parameter, slot) => read(&captures.parameters[slot as usize]),
+            Op::Read { id, .. } => read(&captures.reads[id as usize]),
+            Op::Neg => quote!(#integer::wrapping_neg(#a)),
+            Op::Add => quote!(#integer::wrapping_add(#a, #b)),
+            Op::Sub => quote!(#integer::wrapping_sub(#a, #b)),
+            Op::Mul => quote!(#integer::wrapping_mul(#a, #b)),
+            Op::Powi(_) => quote!(#integer::wrapping_pow(#a, 2)),
+            Op::Call(Function::Min) => quote!(::core::cmp::min(#a, #b)),
+            Op::Call(Function::Max) => quote!(::core::cmp::max(#a, #b)),
+            Op::Call(_) => quote!(#integer::checked_rem(#a, #b).unwrap_or(-1)),
+            Op::Compare(comparison) => {
+                let symbol: TokenStream = symbol(comparison);
+                quote!(#integer::from(#a #symbol #b))
+            }
+            _ => quote!((if #a == 0 { #c } else { #b })),
+        }
+    }
+
+    /// What reads the data and the ranges of run-time loops.
+    pub(super) fn readers(&self) -> Vec<Reader> {
+        let captures = &self.model.captures;
+        let all_counters: (TokenStream, TokenStream) = (quote!(__counters), quote!(__g::Counters));
+        let unpacked: TokenStream = counters((1 << limits::RUN_TIME_LOOPS) - 1);
+        let reads = captures.reads.iter().enumerate().map(|(id, access)| {
+            let value: TokenStream =
+                self.checked_number(&access.steps, &self.indices(access), &quote!(__is_checked));
+            Reader {
+                name: names::read(id),
+                parameters: vec![
+                    all_counters.clone(),
+                    (quote!(__is_checked), quote!(::core::primitive::bool)),
+                ],
+                result: Self::result(&self.model.precision.path()),
+                body: quote!(let #unpacked = __counters; #value),
+            }
+        });
+        let ranges = captures.ranges.iter().enumerate().map(|(id, range)| {
+            let (from, to): (TokenStream, TokenStream) = (self.integer(range.from), self.integer(range.to));
+            Reader {
+                name: names::range(id),
+                parameters: vec![all_counters.clone()],
+                result: Self::result(&quote!(::core::ops::Range<::core::primitive::isize>)),
+                body: quote!(let #unpacked = __counters; ::core::result::Result::Ok(#from..#to)),
+            }
+        });
+        reads.chain(ranges).collect()
+    }
+
+    /// A `Result` of trying every run-time read once, so that the solve itself meets no bad data.
+    pub(super) fn validation(&self, data: &TokenStream) -> TokenStream {
+        let captures = &self.model.captures;
+        let checks = captures.checks.iter().map(|check| {
+            let reads = check.reads.iter().map(|&id| names::read(id));
+            let open: u8 = check.context.iter().fold(0, |open, frame| {
+                if let Frame::Loop(over) = frame { open | 1 << over.depth } else { open }
+            });
+            let counters: TokenStream = counters(open);
+            let innermost: TokenStream = quote!(#(#data.#reads(#counters, true)?;)*);
+            check.context.iter().rev().fold(innermost, |inside, frame| self.framed(*frame, data, &inside))
+        });
+        quote!(#(#checks)* ::core::result::Result::Ok(()))
+    }
+
+    fn framed(&self, frame: Frame, data: &TokenStream, inside: &TokenStream) -> TokenStream {
+        match frame {
+            Frame::When(condition) => {
+                let condition: TokenStream = self.integer(condition);
+                quote!(if #condition != 0 { #inside })
+            }
+            Frame::Loop(over) => {
+                let (counter, range, outer) =
+                    (counter(over.depth), names::range(over.range as usize), counters(over.outer));
+                // An inner range may well be empty, as `0..i` is at first.
+                let (name, may_be_empty) =
+                    (&self.model.captures.ranges[over.range as usize].name, over.depth > 0);
+                quote!(for #counter in __g::indices_to_check(#data.#range(#outer)?, #name, #may_be_empty)? { #inside })
+            }
+        }
+    }
+}
+
+fn fit_tokens(fit: Fit) -> TokenStream {
+    let (variant, length): (TokenStream, usize) = match fit {
+        Fit::Within => return quote!(Within),
+        Fit::Exactly(length) => (quote!(Exactly), length),
+        Fit::Repeated(length) => (quote!(Repeated), length),
+        Fit::Diagonal(length) => (quote!(Diagonal), length),
+    };
+    let length: Literal = whole(length);
+    quote!(#variant(#length))
+}

@@ -1,0 +1,147 @@
+//! Writes the Rust code.
+//!
+//! All the arithmetic goes into a module of its own, where no name of the user's is in scope. It
+//! reads Rust values only through a trait, `Data`, that is implemented outside.
+
+mod block;
+mod data;
+mod definition;
+mod names;
+mod numbers;
+mod parametric;
+mod program;
+mod residuals;
+mod routine;
+mod shape;
+mod statements;
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use crate::derive::{Array, Program, Programs};
+use crate::graph::Role;
+use crate::lower::{Item, Model};
+use definition::DefinitionWriter;
+use program::ProgramWriter;
+
+/// `root` is the path of `opt_core`.
+pub(crate) fn emit(
+    root: &TokenStream,
+    item: Option<&Item>,
+    model: &Model,
+    programs: &Programs,
+) -> TokenStream {
+    let writer: DefinitionWriter<'_> = DefinitionWriter { model, root };
+    let (scalar, data, contents) = (model.precision.path(), writer.data_trait(), contents(model, programs));
+    let module: TokenStream = quote! {
+        use #root::generated as __g;
+        use __g::{Entries as _, Sequence as _};
+        use __model::Data as _;
+
+        #[allow(dead_code, non_snake_case)]
+        mod __model {
+            use #root::generated as __g;
+            type T = #scalar;
+            #data #contents
+        }
+    };
+    match item {
+        Some(item) => [definition::item(item), writer.named(&item.definition, &module)].into_iter().collect(),
+        None => writer.inline(&module),
+    }
+}
+
+/// The errors, with enough of the model that its uses bring no others.
+pub(crate) fn stub(item: Option<&Item>, errors: &[syn::Error]) -> TokenStream {
+    let mut messages: Vec<TokenStream> =
+        errors.iter().flatten().map(syn::Error::into_compile_error).collect();
+    let last: Option<TokenStream> = messages.pop();
+    let Some(item) = item else {
+        return if messages.is_empty() { quote!(#last) } else { quote!({ #(#messages)* #last }) };
+    };
+    let (definition, name) = (definition::item(item), &item.definition.ident);
+    let (generics, arguments, bounds) = item.definition.generics.split_for_impl();
+    // The compiler says nothing of a missing method on what dereferences to a type in error.
+    quote! {
+        #definition #(#messages)*
+        impl #generics ::core::ops::Deref for #name #arguments #bounds {
+            type Target = #last;
+            fn deref(&self) -> &Self::Target { loop {} }
+        }
+    }
+}
+
+fn contents(model: &Model, programs: &Programs) -> TokenStream {
+    let precision = model.precision;
+    let functions: TokenStream =
+        ProgramWriter { program: &programs.functions, precision }.module(&format_ident!("functions"));
+    let shape: TokenStream = shape::shape(model, &programs.functions);
+    let [squares, residuals] =
+        residuals::residuals(programs.squares.as_ref(), &programs.data_squares, precision);
+    let parametric: Option<TokenStream> = (model.sensitivity.as_ref().zip(programs.extended.as_ref()))
+        .map(|(sensitivity, program)| parametric::parametric(model, sensitivity, program));
+    let (binding, model_methods): (TokenStream, TokenStream) =
+        (binding(model, programs), model_methods(model, programs));
+    quote! {
+        #shape #functions #squares #binding #parametric
+        impl<D: Data> __g::Model<Shape> for Bound<'_, D> { #model_methods #residuals }
+    }
+}
+
+/// Statements that write the program's rows to `target`, with `model` in scope.
+fn fill(model: &Model, program: &Program, target: &TokenStream) -> TokenStream {
+    let rows: TokenStream = ProgramWriter { program, precision: model.precision }.rows();
+    quote!({ const GUARDED: bool = true; let rows = &mut #target; #rows })
+}
+
+fn binding(model: &Model, programs: &Programs) -> TokenStream {
+    let parameters: Literal = numbers::room(model.captures.parameters.len());
+    let hoisted: Literal = numbers::room(programs.hoisted.layout[Array::Value(Role::Row)].len());
+    let compute: TokenStream = fill(model, &programs.hoisted, &quote!(hoisted));
+    quote! {
+        pub struct Bound<'d, D> {
+            parameters: [T; #parameters],
+            hoisted: [T; #hoisted],
+            data: &'d D,
+        }
+
+        #[inline]
+        pub fn bind<D: Data>(data: &D) -> Result<Bound<'_, D>, __g::InputError> {
+            let mut hoisted: [T; #hoisted] = [0.0; #hoisted];
+            let model: Bound<'_, D> = Bound { parameters: data.__parameters()?, hoisted, data };
+            #compute
+            Ok(Bound { hoisted, ..model })
+        }
+    }
+}
+
+fn model_methods(model: &Model, programs: &Programs) -> TokenStream {
+    let sides: [TokenStream; 4] = [quote!(lower), quote!(upper), quote!(row_lower), quote!(row_upper)];
+    let bounds = programs
+        .bounds
+        .iter()
+        .zip(sides)
+        .map(|(program, side)| fill(model, program, &quote!(bounds.#side.0)));
+    let start: TokenStream = fill(model, &programs.start, &quote!(x.0));
+    quote! {
+        #[inline]
+        fn bounds(&self, bounds: &mut __g::Bounds<Shape>) { let model = self; #(#bounds)* }
+        #[inline]
+        fn start(&self, x: &mut __g::Point<Shape>) { let model = self; #start }
+        #[inline]
+        fn values(&self, x: &__g::Point<Shape>, rows: &mut __g::RowVector<Shape>) -> T {
+            functions::values(self, &x.0, &mut rows.0)
+        }
+        #[inline]
+        fn slopes(
+            &self, x: &__g::Point<Shape>, rows: &mut __g::RowVector<Shape>,
+            gradient: &mut __g::Point<Shape>, jacobian: &mut __g::Jacobian<Shape>,
+        ) -> T {
+            functions::slopes(self, &x.0, &mut rows.0, &mut gradient.0, &mut jacobian.values.0)
+        }
+        #[inline]
+        fn curvature(&self, x: &__g::Point<Shape>, weight: T, multipliers: &__g::RowVector<Shape>, hessian: &mut __g::Hessian<Shape>) {
+            functions::curvature(self, &x.0, weight, &multipliers.0, &mut hessian.values.0);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Writes the `Shape`: sizes, structure, names, and the structs of variables and multipliers.
+
+use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+use super::numbers::{array, whole};
+use crate::derive::{Array, Program};
+use crate::graph::{Degree, Role};
+use crate::lower::{Field, Model};
+use crate::{catalog, kkt};
+
+pub(super) fn shape(model: &Model, program: &Program) -> TokenStream {
+    let (variables, rows): (usize, usize) = (model.variables.names.len(), model.rows.names.len());
+    let cells =
+        |array: Array| program.layout[array].cells().map(|cell| cell.map(|index| index as u16)).collect();
+    let (jacobian, hessian): (Vec<[u16; 2]>, Vec<[u16; 2]>) =
+        (cells(Array::Slope(Role::Row)), cells(Array::Hessian));
+    let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
+    let is_sum_of_squares: bool = model.squares.is_some();
+    let structure =
+        catalog::Structure { variables, rows, is_sum_of_squares, factor_operations: analysis.operations };
+    let class: Ident = format_ident!("{}", catalog::class_name(&structure));
+    let [n, m, jacobian, hessian, factor] =
+        [variables, rows, jacobian.len(), hessian.len(), analysis.factor_entries].map(whole);
+    let kkt_pattern: TokenStream = analysis.pattern(&quote!(__g));
+    let (variable_names, row_names): (String, String) =
+        (model.variables.names.join("\n"), model.rows.names.join("\n"));
+    let (vars, vars_methods) = named_vector("Vars", &model.variables.fields, &quote!(__g::Point<Self>));
+    let (multipliers, multipliers_methods) =
+        named_vector("Multipliers", &model.rows.fields, &quote!(__g::RowVector<Self>));
+    let structure: TokenStream = structure_methods(model);
+    quote! {
+        #vars #multipliers
+
+        #[derive(Clone, Copy, __g::Zeroable)]
+        #[bytemuck(crate = "__g::bytemuck")]
+        pub struct Shape;
+
+        impl __g::Shape for Shape {
+            type Scalar = T;
+            __g::sizes!(variables #n, rows #m, jacobian #jacobian, hessian #hessian, factor #factor);
+            type Class = __g::class::#class;
+            type Vars = Vars;
+            type Multipliers = Multipliers;
+
+            #structure
+            #[inline] fn jacobian_pattern() -> &'static [[u16; 2]] { functions::JACOBIAN.cells }
+            #[inline] fn hessian_pattern() -> &'static [[u16; 2]] { functions::HESSIAN.cells }
+            #[inline] fn kkt_pattern() -> __g::KktPattern { #kkt_pattern }
+            #[inline] fn variable_names() -> &'static str { #variable_names }
+            #[inline] fn row_names() -> &'static str { #row_names }
+            #vars_methods #multipliers_methods
+        }
+    }
+}
+
+fn structure_methods(model: &Model) -> TokenStream {
+    let form: TokenStream = match model.graph.facts(model.objective).degree {
+        Degree::Constant => quote!(Constant),
+        Degree::Linear => quote!(Linear),
+        Degree::Quadratic => quote!(Quadratic),
+        Degree::General => quote!(General),
+    };
+    let linear: Vec<bool> = model.rows.functions.iter().map(|&row| model.is_linear(row)).collect();
+    let all_are_linear: bool = !linear.contains(&false);
+    let row_is_linear: TokenStream = if all_are_linear || !linear.contains(&true) {
+        quote!(#all_are_linear)
+    } else {
+        let flags: TokenTree = array(linear.iter().map(|flag| format_ident!("{flag}")));
+        quote!(*__g::at(&#flags, row))
+    };
+    let (maximises, is_sum_of_squares, has_bounds) =
+        (model.maximises, model.squares.is_some(), model.has_bounds());
+    quote! {
+        #[inline] fn maximises() -> bool { #maximises }
+        #[inline] fn objective_form() -> __g::Form { __g::Form::#form }
+        #[inline] fn is_sum_of_squares() -> bool { #is_sum_of_squares }
+        #[inline] fn has_bounds() -> bool { #has_bounds }
+        #[inline] fn rows_are_linear() -> bool { #all_are_linear }
+        #[inline] fn row_is_linear(row: usize) -> bool { #row_is_linear }
+    }
+}
+
+/// A struct that names the parts of a flat vector, and the methods that convert between them.
+fn named_vector(name: &str, fields: &[Field], flat: &TokenStream) -> (TokenStream, TokenStream) {
+    let (ty, lower): (Ident, String) = (format_ident!("{name}"), name.to_lowercase());
+    let (to, from): (Ident, Ident) = (format_ident!("to_{lower}"), format_ident!("from_{lower}"));
+    let member = |field: &Field| {
+        field.name.clone().unwrap_or_else(|| format_ident!("unnamed_from_row_{}", field.offset))
+    };
+    let members: Vec<Ident> = fields.iter().map(member).collect();
+    let offsets: Vec<Literal> = fields.iter().map(|field| whole(field.offset)).collect();
+    let visibilities = fields.iter().map(|field| field.name.as_ref().map(|_| quote!(pub)));
+    let types = fields.iter().map(|field| match field.sizes.split_last() {
+        Some((&length, outer)) => {
+            let length: Literal = whole(length);
+            nested_array(quote!(__g::SVector<T, #length>), outer)
+        }
+        None => quote!(T),
+    });
+    let definition: TokenStream = quote! {
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct #ty { #(#visibilities #members: #types,)* }
+    };
+    let methods: TokenStream = quote! {
+        #[inline]
+        fn #to(flat: &#flat) -> #ty { #ty { #(#members: __g::Flat::read(&flat.0, #offsets),)* } }
+        #[inline]
+        fn #from(named: &#ty) -> #flat {
+            let mut flat: #flat = __g::Vector::zeros();
+            #(__g::Flat::write(&named.#members, &mut flat.0, #offsets);)*
+            flat
+        }
+    };
+    (definition, methods)
+}
+
+pub(super) fn nested_array(element: TokenStream, sizes: &[usize]) -> TokenStream {
+    sizes.iter().rev().map(|&size| whole(size)).fold(element, |inner, size| quote!([#inner; #size]))
+}

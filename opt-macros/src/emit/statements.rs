@@ -1,0 +1,246 @@
+//! Writes the nodes of a kernel as `let` statements.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+use rustc_hash::FxHashSet;
+
+use super::names::{self, counter, counters};
+use super::numbers::{Columns, table_row, whole};
+use crate::graph::{Comparison, Function, Graph, Loop, Node, Op, Source};
+use crate::lower::Precision;
+use crate::plan::Kernel;
+
+pub(super) struct Writer<'k> {
+    kernel: &'k Kernel,
+    pub(super) graph: &'k Graph,
+    pub(super) precision: Precision,
+    pub(super) columns: Columns,
+    /// The slots of the coefficients that are read, in the order of their table.
+    coefficients: Vec<u32>,
+    /// The nodes that have a name at this point of the code.
+    in_scope: FxHashSet<Node>,
+    /// The depths of the run-time loops that are open, as bits.
+    open: u8,
+}
+
+impl<'k> Writer<'k> {
+    pub(super) fn new(kernel: &'k Kernel, precision: Precision) -> Self {
+        let columns: Columns = Columns::new(kernel.instances);
+        Self {
+            kernel,
+            graph: &kernel.graph,
+            precision,
+            columns,
+            coefficients: Vec::new(),
+            in_scope: FxHashSet::default(),
+            open: 0,
+        }
+    }
+
+    /// Runs `body` for each instance of the kernel.
+    pub(super) fn repeat(self, body: &TokenStream) -> TokenStream {
+        let cell = |instance: usize, column: usize| {
+            self.precision.literal(self.kernel.coefficients[self.coefficients[column] as usize][instance])
+        };
+        let size: [usize; 2] = [self.kernel.instances, self.coefficients.len()];
+        let coefficients: Option<TokenStream> =
+            (size[1] > 0).then(|| table_row(&quote!(coefficients), &quote!(T), size, cell));
+        self.columns.repeat(&quote!(#coefficients #body))
+    }
+
+    /// A node's name, or its literal.
+    pub(super) fn operand(&self, node: Node) -> TokenTree {
+        match self.graph.value(node) {
+            Some(value) => self.precision.literal(value),
+            None => Ident::new(&format!("v{}", node.index()), Span::call_site()).into(),
+        }
+    }
+
+    /// Defines all that `roots` need and that the open loops allow. Sums share a loop where they can.
+    pub(super) fn compute(&mut self, roots: &[Node]) -> TokenStream {
+        let mut code: TokenStream = TokenStream::new();
+        for stage in self.stages(roots) {
+            let (mut sums, plain): (Vec<Node>, Vec<Node>) =
+                stage.into_iter().partition(|&node| self.loop_of(node).is_some());
+            code.extend(self.define(&plain));
+            while let Some(over) = sums.first().and_then(|&sum| self.loop_of(sum)) {
+                let (fused, others): (Vec<Node>, Vec<Node>) =
+                    sums.iter().partition(|&&sum| self.loop_of(sum) == Some(over));
+                code.extend(self.fused_sums(over, &fused));
+                sums = others;
+            }
+        }
+        code
+    }
+
+    fn loop_of(&self, node: Node) -> Option<Loop> {
+        if let Op::Sum(over) = self.graph.op(node) { Some(over) } else { None }
+    }
+
+    /// The nodes to define here. Those of a stage need the sums of earlier stages only.
+    fn stages(&self, roots: &[Node]) -> Vec<Vec<Node>> {
+        let (mut order, mut seen): (Vec<Node>, FxHashSet<Node>) = (Vec::new(), FxHashSet::default());
+        for &root in roots {
+            self.graph.extend_in_order(root, &mut order, |node| {
+                !self.in_scope.contains(&node) && seen.insert(node)
+            });
+        }
+        let mut ready: Vec<usize> = vec![0; self.graph.len()];
+        let mut stages: Vec<Vec<Node>> = Vec::new();
+        for node in order {
+            let stage: usize =
+                self.graph.operands(node).iter().map(|operand| ready[operand.index()]).max().unwrap_or(0);
+            let is_here: bool =
+                self.graph.facts(node).loops & !self.open == 0 && self.graph.value(node).is_none();
+            ready[node.index()] = stage + usize::from(is_here && self.loop_of(node).is_some());
+            if is_here {
+                stages.resize(stages.len().max(stage + 1), Vec::new());
+                stages[stage].push(node);
+            }
+        }
+        stages
+    }
+
+    fn fused_sums(&mut self, over: Loop, sums: &[Node]) -> TokenStream {
+        let names: Vec<TokenTree> = sums.iter().map(|&sum| self.operand(sum)).collect();
+        let bodies: Vec<Node> = sums.iter().map(|&sum| self.graph.operands(sum)[0]).collect();
+        let repeated: TokenStream = self.run_time_loop(over, |writer| {
+            let definitions: TokenStream = writer.compute(&bodies);
+            let terms = bodies.iter().map(|&body| writer.operand(body));
+            quote!(#definitions #(#names += #terms;)*)
+        });
+        self.in_scope.extend(sums);
+        quote!(#(let mut #names: T = 0.0;)* #repeated)
+    }
+
+    pub(super) fn run_time_loop(
+        &mut self,
+        over: Loop,
+        body: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
+        let outside: (FxHashSet<Node>, u8) = (self.in_scope.clone(), self.open);
+        self.open |= 1 << over.depth;
+        let body: TokenStream = body(self);
+        (self.in_scope, self.open) = outside;
+        let (counter, range, outer) =
+            (counter(over.depth), names::range(over.range as usize), counters(over.outer));
+        quote!(for #counter in model.data.#range(#outer).unwrap_or(0..0) { #body })
+    }
+
+    /// A statement for each node, none of which is a sum. A sine and a cosine of one angle share theirs.
+    pub(super) fn define(&mut self, nodes: &[Node]) -> TokenStream {
+        let mut waiting: FxHashSet<Node> = nodes.iter().copied().collect();
+        let mut statements: Vec<TokenStream> = Vec::new();
+        for &node in nodes {
+            if !waiting.contains(&node) {
+                continue;
+            }
+            statements.push(
+                match self.sine_and_cosine(node).filter(|pair| pair.iter().all(|half| waiting.contains(half)))
+                {
+                    Some(pair) => {
+                        waiting.retain(|other| !pair.contains(other));
+                        let [sine, cosine, angle] =
+                            [pair[0], pair[1], self.graph.operands(node)[0]].map(|part| self.operand(part));
+                        quote!(let (#sine, #cosine): (T, T) = __g::Real::sin_cos(#angle);)
+                    }
+                    None => {
+                        let (name, value): (TokenTree, TokenStream) =
+                            (self.operand(node), self.expression(node));
+                        quote!(let #name: T = #value;)
+                    }
+                },
+            );
+        }
+        self.in_scope.extend(nodes);
+        statements.into_iter().collect()
+    }
+
+    fn sine_and_cosine(&self, node: Node) -> Option<[Node; 2]> {
+        let (Op::Call(Function::Sin | Function::Cos), angle) = self.graph.parts(node) else { return None };
+        Some([
+            self.graph.find(Op::Call(Function::Sin), angle)?,
+            self.graph.find(Op::Call(Function::Cos), angle)?,
+        ])
+    }
+
+    fn expression(&mut self, node: Node) -> TokenStream {
+        let (op, operands) = self.graph.parts(node);
+        let operand = |position: usize| (position < op.arity()).then(|| self.operand(operands[position]));
+        let (a, b, c) = (operand(0), operand(1), operand(2));
+        match op {
+            Op::Const(_) | Op::Sum(_) => self.operand(node).into(),
+            Op::Leaf(source, slot) => self.leaf(source, slot),
+            Op::Counter(depth) => {
+                let counter: Ident = counter(depth);
+                quote!(#counter as T)
+            }
+            Op::Read { id, loops } => {
+                let (read, counters) = (names::read(id as usize), counters(loops));
+                quote!(model.data.#read(#counters, false).unwrap_or(T::NAN))
+            }
+            Op::Neg => quote!(-#a),
+            Op::Add => quote!(#a + #b),
+            Op::Sub => quote!(#a - #b),
+            Op::Mul => quote!(#a * #b),
+            Op::Div => quote!(#a / #b),
+            Op::GuardedMul => quote!(__g::product::<GUARDED, T>(#a, #b)),
+            Op::Powi(exponent) => power(&quote!(#a), exponent),
+            Op::Call(Function::Remainder) => quote!(#a % #b),
+            Op::Call(Function::Min) => quote!(__g::least(#a, #b)),
+            Op::Call(Function::Max) => quote!(__g::greatest(#a, #b)),
+            Op::Call(function) => {
+                let name = Function::NAMED
+                    .iter()
+                    .find(|named| named.1 == function)
+                    .map(|named| format_ident!("{}", named.0));
+                quote!(__g::Real::#name(#a, #b))
+            }
+            Op::Compare(comparison) => {
+                let symbol: TokenStream = symbol(comparison);
+                quote!(if #a #symbol #b { 1.0 } else { 0.0 })
+            }
+            Op::Select => quote!(if #a == 0.0 { #c } else { #b }),
+        }
+    }
+
+    fn leaf(&mut self, source: Source, slot: u32) -> TokenStream {
+        if source != Source::Coefficient {
+            return self.columns.element(&names::source(source), &self.kernel.indices[slot as usize]);
+        }
+        if !self.coefficients.contains(&slot) {
+            self.coefficients.push(slot);
+        }
+        let column: Option<Literal> = self.coefficients.iter().position(|&known| known == slot).map(whole);
+        quote!(coefficients[#column])
+    }
+}
+
+pub(super) fn symbol(comparison: Comparison) -> TokenStream {
+    match comparison {
+        Comparison::Less => quote!(<),
+        Comparison::AtMost => quote!(<=),
+        Comparison::Equal => quote!(==),
+        Comparison::Unequal => quote!(!=),
+    }
+}
+
+/// By squaring. The optimiser shares the steps among the powers of one base.
+fn power(base: &TokenStream, exponent: i32) -> TokenStream {
+    match exponent {
+        ..0 => {
+            let positive: TokenStream = power(base, -exponent);
+            quote!(1.0 / (#positive))
+        }
+        0 | 1 => base.clone(),
+        2 => quote!(#base * #base),
+        _ if exponent % 2 == 0 => {
+            let half: TokenStream = power(base, exponent / 2);
+            quote!(__g::square(#half))
+        }
+        _ => {
+            let even: TokenStream = power(base, exponent - 1);
+            quote!(#even * #base)
+        }
+    }
+}

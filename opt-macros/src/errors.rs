@@ -1,0 +1,72 @@
+//! Collects compile errors, so that independent mistakes are reported together.
+
+use std::fmt::Display;
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote_spanned;
+
+/// The first and the last token of a piece of the model.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extent {
+    pub(crate) first: Span,
+    pub(crate) last: Span,
+}
+
+impl From<Span> for Extent {
+    fn from(span: Span) -> Self {
+        Self { first: span, last: span }
+    }
+}
+
+impl Extent {
+    pub(crate) fn to(self, end: Self) -> Self {
+        Self { first: self.first, last: end.last }
+    }
+
+    /// Stable Rust cannot join spans, but it underlines an error from its first token to its last.
+    pub(crate) fn error(self, message: impl Display) -> syn::Error {
+        let (first, last): (TokenStream, TokenStream) =
+            (quote_spanned!(self.first=> _), quote_spanned!(self.last=> _));
+        syn::Error::new_spanned(TokenStream::from_iter([first, last]), message)
+    }
+}
+
+/// Proof that an error has been recorded. What depends on the failed part adds no other.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reported(());
+
+pub(crate) type Checked<T> = Result<T, Reported>;
+
+#[derive(Default)]
+pub(crate) struct Errors {
+    found: Vec<syn::Error>,
+}
+
+impl Errors {
+    pub(crate) fn push(&mut self, error: syn::Error) -> Reported {
+        // A mistake in a helper is met once for each clause that calls it.
+        let identity = |error: &syn::Error| format!("{error} {:?}", error.span());
+        let new: String = identity(&error);
+        if self.found.last().is_none_or(|last| identity(last) != new) {
+            self.found.push(error);
+        }
+        Reported(())
+    }
+
+    pub(crate) fn report(&mut self, at: impl Into<Extent>, message: impl Display) -> Reported {
+        self.push(at.into().error(message))
+    }
+
+    pub(crate) fn check(&self) -> Checked<()> {
+        if self.found.is_empty() { Ok(()) } else { Err(Reported(())) }
+    }
+
+    pub(crate) fn into_vec(self) -> Vec<syn::Error> {
+        self.found
+    }
+}
+
+/// The names in backquotes, between commas.
+pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<String>>().join(", ")
+}

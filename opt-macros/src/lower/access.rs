@@ -1,0 +1,171 @@
+//! Indexing, fields and methods.
+
+use std::rc::Rc;
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+
+use super::Lowerer;
+use super::captures::{Fit, Place, Step};
+use super::value::{Open, Value};
+use crate::errors::{Checked, Extent};
+use crate::graph::{Function, Node, Op, Source};
+use crate::syntax::{Arguments, Expr, Name, Suffix};
+
+/// The operations in an index that is computed at run time.
+const LONGEST_INDEX: u32 = 64;
+
+impl<'a> Lowerer<'a> {
+    /// The value at a place: a number as soon as its type shows that it is one.
+    pub(super) fn placed(&mut self, place: Place) -> Value {
+        if place.declared.as_ref().is_some_and(Vec::is_empty) {
+            Value::Scalar(self.read_scalar(&place))
+        } else {
+            Value::Open(Rc::new(Open::Place(place)))
+        }
+    }
+
+    pub(super) fn suffixed(&mut self, base: &'a Expr, suffixes: &'a [(Suffix, Span)]) -> Checked<Value> {
+        let mut value: Value = self.value(base)?;
+        for (suffix, end) in suffixes {
+            let at: Extent = base.extent.to((*end).into());
+            value = match suffix {
+                Suffix::Index(index) => self.index(value, index, false, at)?,
+                Suffix::Cell(indices) => {
+                    let row: Value = self.index(value, &indices[0], true, at)?;
+                    self.index(row, &indices[1], true, at)?
+                }
+                Suffix::Field(member) => {
+                    let text: String = format!(".{}", member.to_token_stream());
+                    let place: Place = self.member(&value, &text, quote!(.#member), at)?;
+                    self.placed(place)
+                }
+                Suffix::Method(name, arguments) => self.method(value, name, arguments, at)?,
+                Suffix::Cast => Value::Scalar(self.to_scalar(&value, at)?),
+            };
+        }
+        Ok(value)
+    }
+
+    fn index(&mut self, value: Value, index: &'a Expr, is_cell: bool, at: Extent) -> Checked<Value> {
+        let position: Node = self.integer(index)?;
+        if let Some(place) = value.place() {
+            let mut place: Place = place.clone();
+            let length: Option<usize> = place.declared.as_mut().and_then(|sizes| sizes.remove(0));
+            self.check_range(position, length, index.extent)?;
+            let is_axis: bool =
+                is_cell || place.is_matrix || matches!(place.access.steps.last(), Some(Step::Axis(_)));
+            place.push_index(if is_axis { Step::Axis(Fit::Within) } else { Step::Index }, position);
+            return Ok(self.placed(place));
+        }
+        if matches!(value, Value::Open(_)) && value.natural_sizes().is_empty() {
+            return self.unknown_size(at);
+        }
+        let Value::Array(array) = self.settle(value, at)? else {
+            return self.fail(at, "a scalar cannot be indexed");
+        };
+        match self.check_range(position, Some(array.sizes[0]), index.extent)? {
+            Some(position) => Ok(array.at(position)),
+            None => self.fail(
+                index.extent,
+                "this index is known only at run time, so it can index Rust data but not the model's vectors; \
+                 loop over a range that the model fixes, such as `0..x.len()` for a variable `x`",
+            ),
+        }
+    }
+
+    /// The index, if it is known at compile time.
+    fn check_range(&mut self, index: Node, length: Option<usize>, at: Extent) -> Checked<Option<usize>> {
+        match (self.graph.value(index), length) {
+            (Some(index), _) if index < 0.0 => {
+                self.fail(at, format!("the index is {index}, and indices start at 0"))
+            }
+            (Some(index), Some(length)) if index >= length as f64 => {
+                self.fail(at, format!("the index is {index} but the length is {length}; indices start at 0"))
+            }
+            (index, _) => Ok(index.map(|index| index as usize)),
+        }
+    }
+
+    /// An index or the end of a range.
+    pub(super) fn integer(&mut self, expr: &'a Expr) -> Checked<Node> {
+        let node: Node = self.scalar(expr)?;
+        match self.graph.value(node) {
+            Some(value) if value.fract() == 0.0 => Ok(node),
+            Some(value) => self.fail(expr.extent, format!("expected a whole number, but this is {value}")),
+            None if self.graph.varies(node) => self.fail(expr.extent, "an index cannot depend on a variable"),
+            None if self.is_integer_arithmetic(node, |_| true) => Ok(node),
+            None => self.fail(
+                expr.extent,
+                "an index that is known only at run time can use `+`, `-`, `*`, `%`, `min` and `max`",
+            ),
+        }
+    }
+
+    /// Whether generated code can compute the node in integers, given the Rust values that are such.
+    pub(super) fn is_integer_arithmetic(&self, node: Node, is_whole: impl Fn(Node) -> bool) -> bool {
+        self.graph.facts(node).cost <= LONGEST_INDEX
+            && self.graph.below(node).into_iter().all(|part| match self.graph.op(part) {
+                Op::Const(bits) => f64::from_bits(bits).fract() == 0.0,
+                Op::Leaf(Source::Parameter, _) | Op::Read { .. } => is_whole(part),
+                Op::Counter(_)
+                | Op::Neg
+                | Op::Add
+                | Op::Sub
+                | Op::Mul
+                | Op::Powi(2)
+                | Op::Compare(_)
+                | Op::Select => true,
+                Op::Call(function) => matches!(function, Function::Remainder | Function::Min | Function::Max),
+                _ => false,
+            })
+    }
+
+    fn member(&mut self, value: &Value, text: &str, tokens: TokenStream, at: Extent) -> Checked<Place> {
+        match value.place() {
+            Some(place) if !matches!(place.access.steps.last(), Some(Step::Axis(_))) => {
+                let mut member: Place =
+                    Place { declared: None, is_matrix: false, is_whole: false, ..place.clone() };
+                member.access.steps.push(Step::Text(self.captures.fragment(text, || tokens)));
+                Ok(member)
+            }
+            _ => self.fail(at, format!("there is no `{text}` on the model's numbers and vectors")),
+        }
+    }
+
+    fn method(
+        &mut self,
+        receiver: Value,
+        name: &Name,
+        arguments: &'a Arguments,
+        at: Extent,
+    ) -> Checked<Value> {
+        if let Some(length) = known_length(&receiver, &name.text) {
+            return Ok(Value::Scalar(self.graph.constant(length as f64)));
+        }
+        if let Some(builtin) = super::calls::builtin(&name.text) {
+            let values: Vec<Value> = [vec![receiver], self.values(&arguments.values)?].concat();
+            return self.apply_builtin(builtin, name, &values, at);
+        }
+        if receiver.place().is_none() {
+            return self.unknown_function(name);
+        }
+        let (ident, code) = (&name.ident, self.rust_code(arguments.tokens.clone())?);
+        let mut place: Place =
+            self.member(&receiver, &format!(".{ident}({code})"), quote!(.#ident(#code)), at)?;
+        if ["len", "nrows", "ncols"].contains(&name.text.as_str()) {
+            place = Place { declared: Some(Vec::new()), is_whole: true, ..place };
+        }
+        Ok(self.placed(place))
+    }
+}
+
+fn known_length(value: &Value, method: &str) -> Option<usize> {
+    let sizes: Vec<usize> = value.certain_sizes()?;
+    match method {
+        "len" if value.place().is_some_and(|place| place.is_matrix) => Some(sizes.iter().product()),
+        "len" | "nrows" => sizes.first().copied(),
+        "ncols" => sizes.get(1).copied(),
+        _ => None,
+    }
+}

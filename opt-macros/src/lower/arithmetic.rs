@@ -1,0 +1,262 @@
+//! Arithmetic on scalars, arrays, and Rust values whose shape is not yet known.
+
+use std::rc::Rc;
+
+use super::Lowerer;
+use super::captures::{Fit, Place, Step};
+use super::value::{Array, Open, Value, common_sizes, describe, element_count, indices_of};
+use crate::errors::{Checked, Extent};
+use crate::graph::{Node, Op};
+
+/// A longer chain of operations on Rust values takes its natural shape, which bounds the recursion.
+const DEEPEST_OPEN: usize = 24;
+/// A Rust value of unknown type times a longer vector is taken for a scalar.
+const LARGEST_UNSEEN_MATRIX: usize = 256;
+
+impl Lowerer<'_> {
+    /// One operation on numbers. On literals it must have a value.
+    pub(super) fn operate(&mut self, op: Op, a: Node, b: Node, at: Extent) -> Checked<Node> {
+        let result: Node = self.graph.binary(op, a, b);
+        if self.graph.value(result).is_some_and(|value| !value.is_finite()) {
+            return self.fail(at, "this constant has no finite value");
+        }
+        Ok(result)
+    }
+
+    /// An elementwise operation, put off if a Rust value leaves its shape open.
+    pub(super) fn combine(&mut self, op: Op, left: Value, right: Value, at: Extent) -> Checked<Value> {
+        if let (Value::Scalar(a), Value::Scalar(b)) = (&left, &right) {
+            return self.operate(op, *a, *b, at).map(Value::Scalar);
+        }
+        let depth: usize = left.depth().max(right.depth()) + 1;
+        if left.certain_sizes().is_none() && right.certain_sizes().is_none() && depth <= DEEPEST_OPEN {
+            return Ok(Value::Open(Rc::new(Open::Binary { op, left, right, depth })));
+        }
+        self.elementwise(&[left, right], at, |lowerer, pair| lowerer.operate(op, pair[0], pair[1], at))
+    }
+
+    /// Applies `operation` to the corresponding elements of `values`.
+    pub(super) fn elementwise(
+        &mut self,
+        values: &[Value],
+        at: Extent,
+        mut operation: impl FnMut(&mut Self, &[Node]) -> Checked<Node>,
+    ) -> Checked<Value> {
+        let sizes: Vec<usize> = common_sizes(values);
+        let columns: Vec<Vec<Node>> =
+            values.iter().map(|value| self.spread(value, &sizes, at)).collect::<Checked<_>>()?;
+        let mut nodes: Vec<Node> = Vec::new();
+        for element in 0..element_count(&sizes) {
+            let operands: Vec<Node> = columns.iter().map(|column| column[element]).collect();
+            nodes.push(operation(self, &operands)?);
+        }
+        Ok(Array::new(sizes, nodes).into())
+    }
+
+    pub(super) fn multiply(&mut self, left: Value, right: Value, at: Extent) -> Checked<Value> {
+        if matches!(left, Value::Scalar(_)) || matches!(right, Value::Scalar(_)) {
+            return self.combine(Op::Mul, left, right, at);
+        }
+        let declared_columns: Option<usize> = match left.natural_sizes()[..] {
+            [_, columns] => Some(columns),
+            _ => None,
+        };
+        let right: Value = match declared_columns {
+            Some(columns) if right.natural_sizes().is_empty() => self.vector_of(&right, columns, at)?.into(),
+            _ if left.natural_sizes().is_empty() && right.natural_sizes().is_empty() => {
+                return self.combine(Op::Mul, left, right, at);
+            }
+            _ => self.settle(right, at)?,
+        };
+        match right {
+            Value::Array(vector) => self.times_array(left, vector, at),
+            scalar => self.combine(Op::Mul, left, scalar, at),
+        }
+    }
+
+    fn times_array(&mut self, left: Value, array: Array, at: Extent) -> Checked<Value> {
+        if let (Value::Open(open), None, &[length]) = (&left, left.certain_sizes(), array.sizes.as_slice()) {
+            match &**open {
+                Open::Place(place) if self.may_be_matrix(place, length) => {
+                    return Ok(Value::Open(Rc::new(Open::Applied(place.clone(), array))));
+                }
+                // In `0.5 * q * x` and `-q * x`, `q` can still be a matrix.
+                Open::Binary { op, left: factor @ Value::Scalar(node), right, .. }
+                    if *op == Op::Mul || (*op, *node) == (Op::Sub, Node::ZERO) =>
+                {
+                    let product: Value = self.multiply(right.clone(), array.into(), at)?;
+                    return self.combine(*op, factor.clone(), product, at);
+                }
+                _ => {}
+            }
+        }
+        match self.settle(left, at)? {
+            Value::Array(matrix) => self.matrix_times(&matrix, &array, at).map(Value::from),
+            scalar => self.combine(Op::Mul, scalar, array.into(), at),
+        }
+    }
+
+    fn may_be_matrix(&self, place: &Place, columns: usize) -> bool {
+        match &place.declared {
+            Some(sizes) => sizes.len() == 2,
+            None => columns <= LARGEST_UNSEEN_MATRIX && !self.known_scalars.contains(&place.access),
+        }
+    }
+
+    fn matrix_times(&mut self, matrix: &Array, vector: &Array, at: Extent) -> Checked<Array> {
+        match (matrix.sizes.as_slice(), vector.sizes.as_slice()) {
+            (&[rows, columns], &[length]) if columns == length => {
+                self.spend(rows * columns, at)?;
+                let row = |i: usize| &matrix.nodes()[i * columns..][..columns];
+                Ok(Array::new(
+                    vec![rows],
+                    (0..rows).map(|i| self.inner_product(row(i), vector.nodes())).collect(),
+                ))
+            }
+            ([_], [_]) => {
+                self.fail(at, "two vectors cannot be multiplied; for their inner product write `dot(a, b)`")
+            }
+            (left, right) => {
+                self.fail(at, format!("cannot multiply {} by {}", describe(left), describe(right)))
+            }
+        }
+    }
+
+    pub(super) fn inner_product(&mut self, left: &[Node], right: &[Node]) -> Node {
+        left.iter().zip(right).fold(Node::ZERO, |sum, (&a, &b)| {
+            let product: Node = self.graph.mul(a, b);
+            self.graph.add(sum, product)
+        })
+    }
+
+    pub(super) fn settle(&mut self, value: Value, at: Extent) -> Checked<Value> {
+        if !matches!(value, Value::Open(_)) {
+            return Ok(value);
+        }
+        let sizes: Vec<usize> = value.natural_sizes();
+        let nodes: Vec<Node> = self.spread(&value, &sizes, at)?;
+        Ok(Array::new(sizes, nodes).into())
+    }
+
+    pub(super) fn to_scalar(&mut self, value: &Value, at: Extent) -> Checked<Node> {
+        match value {
+            Value::Scalar(node) => Ok(*node),
+            _ => Ok(self.spread(value, &[], at)?[0]),
+        }
+    }
+
+    /// A vector of this length, for which no scalar will do.
+    pub(super) fn vector_of(&mut self, value: &Value, length: usize, at: Extent) -> Checked<Array> {
+        let nodes: Vec<Node> = match (value, value.place()) {
+            (Value::Scalar(_), _) => return self.mismatch(&[], &[length], at),
+            (_, Some(place)) if place.declared.is_none() => {
+                self.read_all(place, &[length], Fit::Exactly, at)?
+            }
+            _ => self.spread(value, &[length], at)?,
+        };
+        Ok(Array::new(vec![length], nodes))
+    }
+
+    /// The elements of `value` in the given shape. A scalar or a row is repeated to fill it.
+    pub(super) fn spread(&mut self, value: &Value, sizes: &[usize], at: Extent) -> Checked<Vec<Node>> {
+        let count: usize = element_count(sizes);
+        self.spend(count, at)?;
+        let pattern: Vec<Node> = match value {
+            Value::Scalar(node) => return Ok(vec![*node; count]),
+            Value::Array(array) if sizes.ends_with(&array.sizes) => array.nodes().to_vec(),
+            Value::Array(array) => return self.mismatch(&array.sizes, sizes, at),
+            Value::Open(open) => self.resolve(open, sizes, at)?,
+        };
+        Ok(pattern.into_iter().cycle().take(count).collect())
+    }
+
+    /// The elements in the last axes of `sizes`, as many as it has.
+    fn resolve(&mut self, open: &Open, sizes: &[usize], at: Extent) -> Checked<Vec<Node>> {
+        match open {
+            Open::Place(place) => self.resolve_place(place, sizes, at),
+            Open::Binary { op, left, right, .. } => {
+                let (left, right): (Vec<Node>, Vec<Node>) =
+                    (self.spread(left, sizes, at)?, self.spread(right, sizes, at)?);
+                left.into_iter().zip(right).map(|(a, b)| self.operate(*op, a, b, at)).collect()
+            }
+            Open::Applied(place, vector) => {
+                let Some(&rows) = sizes.last() else { return self.mismatch(&vector.sizes, sizes, at) };
+                let shape: Vec<usize> = vec![rows, vector.sizes[0]];
+                let entries: Vec<Node> = if place.declared.is_some() {
+                    self.resolve_place(place, &shape, at)?
+                } else if rows == shape[1] {
+                    return self.times_scalar_or_square(place, vector, at);
+                } else {
+                    self.read_all(place, &shape, Fit::Exactly, at)?
+                };
+                Ok(self.matrix_times(&Array::new(shape, entries), vector, at)?.nodes().to_vec())
+            }
+        }
+    }
+
+    /// Data that is a scalar reads as a multiple of the identity, so the product is right for both.
+    fn times_scalar_or_square(&mut self, place: &Place, vector: &Array, at: Extent) -> Checked<Vec<Node>> {
+        if self.known_scalars.contains(&place.access) {
+            let factor: Node = self.read_scalar(place);
+            return Ok(vector.nodes().iter().map(|&element| self.graph.mul(factor, element)).collect());
+        }
+        self.guessed.insert(place.access.clone());
+        let shape: Vec<usize> = vec![vector.sizes[0]; 2];
+        let entries: Vec<Node> = self.read_all(place, &shape, Fit::Diagonal, at)?;
+        Ok(self.matrix_times(&Array::new(shape, entries), vector, at)?.nodes().to_vec())
+    }
+
+    fn resolve_place(&mut self, place: &Place, sizes: &[usize], at: Extent) -> Checked<Vec<Node>> {
+        let Some(declared) = &place.declared else {
+            if sizes.is_empty() || self.known_scalars.contains(&place.access) {
+                return Ok(vec![self.read_scalar(place)]);
+            }
+            self.guessed.insert(place.access.clone());
+            return self.read_all(place, sizes, Fit::Repeated, at);
+        };
+        let own: &[usize] = &sizes[sizes.len().saturating_sub(declared.len())..];
+        let agree =
+            |(declared, size): (&Option<usize>, &usize)| declared.is_none_or(|declared| declared == *size);
+        if own.len() == declared.len() && declared.iter().zip(own).all(agree) {
+            return self.read_all(place, own, Fit::Exactly, at);
+        }
+        match declared.iter().copied().collect::<Option<Vec<usize>>>() {
+            Some(found) => self.mismatch(&found, sizes, at),
+            None => self.unknown_size(at),
+        }
+    }
+
+    fn read_all(
+        &mut self,
+        place: &Place,
+        sizes: &[usize],
+        fit: fn(usize) -> Fit,
+        at: Extent,
+    ) -> Checked<Vec<Node>> {
+        self.spend(element_count(sizes), at)?;
+        let element = |flat: usize| {
+            let mut element: Place = place.clone();
+            for (index, &size) in indices_of(flat, sizes).into_iter().zip(sizes) {
+                element.push_index(Step::Axis(fit(size)), self.graph.constant(index as f64));
+            }
+            self.captures.leaf(&mut self.graph, &element, &self.context)
+        };
+        Ok((0..element_count(sizes)).map(element).collect())
+    }
+
+    pub(super) fn read_scalar(&mut self, place: &Place) -> Node {
+        // Indices are nodes, which a second pass numbers differently.
+        if place.access.indices.is_empty() && !self.known_scalars.contains(&place.access) {
+            self.known_scalars.insert(place.access.clone());
+        }
+        self.captures.leaf(&mut self.graph, place, &self.context)
+    }
+
+    fn mismatch<T>(&mut self, found: &[usize], needed: &[usize], at: Extent) -> Checked<T> {
+        self.fail(at, format!("the sizes differ: {} where {} is needed", describe(found), describe(needed)))
+    }
+
+    pub(super) fn unknown_size<T>(&mut self, at: Extent) -> Checked<T> {
+        self.fail(at, "the macro cannot see the size of this; index it in a loop, as in `sum(a[i] for i in 0..a.len())`")
+    }
+}

@@ -1,0 +1,214 @@
+//! Calls of the built-in functions, of the model's helpers and of Rust functions.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+use super::Lowerer;
+use super::captures::Place;
+use super::value::{Array, Value, common_sizes, describe};
+use crate::errors::{Checked, Extent, listed};
+use crate::graph::{Comparison, Function, Node, Op};
+use crate::syntax::{Arguments, Expr, ExprKind, Helper, Name};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Builtin {
+    Elementwise(Function),
+    /// Folds its arguments, or the elements of a lone one.
+    Fold(Op),
+    Huber,
+    Dot,
+    Norm,
+    NormSquared,
+}
+
+/// Searched before [`Function::NAMED`].
+const BUILTINS: [(&str, Builtin); 9] = [
+    ("sum", Builtin::Fold(Op::Add)),
+    ("prod", Builtin::Fold(Op::Mul)),
+    ("min", Builtin::Fold(Op::Call(Function::Min))),
+    ("max", Builtin::Fold(Op::Call(Function::Max))),
+    ("powi", Builtin::Elementwise(Function::Pow)),
+    ("huber", Builtin::Huber),
+    ("dot", Builtin::Dot),
+    ("norm", Builtin::Norm),
+    ("norm_squared", Builtin::NormSquared),
+];
+
+fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
+    let elementwise =
+        Function::NAMED.into_iter().map(|(name, function)| (name, Builtin::Elementwise(function)));
+    BUILTINS.into_iter().chain(elementwise)
+}
+
+pub(super) fn builtin(name: &str) -> Option<Builtin> {
+    builtins().find(|(known, _)| *known == name).map(|(_, builtin)| builtin)
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn call(&mut self, callee: &'a Expr, arguments: &'a Arguments, at: Extent) -> Checked<Value> {
+        let name: &Name = match &callee.kind {
+            ExprKind::Name(name) => name,
+            ExprKind::Path(path) => return self.call_rust(path.clone(), arguments),
+            _ => return self.fail(callee.extent, "expected a function"),
+        };
+        if let Some(helper) = self.problem.helpers.iter().find(|helper| helper.name.text == name.text) {
+            return self.call_helper(helper, &arguments.values, at);
+        }
+        match (builtin(&name.text), arguments.values.as_slice()) {
+            (Some(Builtin::Fold(Op::Add)), [Expr { kind: ExprKind::Comprehension(body, loops), .. }]) => {
+                self.sum(body, loops, Value::Scalar(Node::ZERO))
+            }
+            (Some(builtin), exprs) => {
+                let values: Vec<Value> = self.values(exprs)?;
+                self.apply_builtin(builtin, name, &values, at)
+            }
+            (None, _) => self.call_rust(name.ident.to_token_stream(), arguments),
+        }
+    }
+
+    fn call_rust(&mut self, function: TokenStream, arguments: &Arguments) -> Checked<Value> {
+        let code: TokenStream = self.rust_code(arguments.tokens.clone())?;
+        let text: String = format!("{}({code})", function.to_string().replace(' ', ""));
+        let fragment: usize = self.captures.fragment(&text, || quote!(#function(#code)));
+        Ok(self.placed(Place::rooted(fragment)))
+    }
+
+    pub(super) fn unknown_function<T>(&mut self, name: &Name) -> Checked<T> {
+        let mut known: Vec<&str> = builtins().map(|(name, _)| name).collect();
+        known.sort_unstable();
+        known.dedup();
+        self.fail(name.span(), format!("there is no function `{}`; there are {}", name.text, listed(known)))
+    }
+
+    fn call_helper(&mut self, helper: &'a Helper, arguments: &'a [Expr], at: Extent) -> Checked<Value> {
+        let name: &'a str = &helper.name.text;
+        self.check_arity(name, helper.parameters.len(), arguments.len(), at)?;
+        let values: Vec<Value> = self.values(arguments)?;
+        if self.calls.contains(&name) {
+            return self.fail(at, format!("`{name}` calls itself, and a helper cannot be recursive"));
+        }
+        let parameters = helper.parameters.iter().map(|parameter| parameter.text.as_str());
+        let outer: Vec<(&'a str, Value)> =
+            std::mem::replace(&mut self.locals, parameters.zip(values).collect());
+        self.calls.push(name);
+        let result: Checked<Value> = self.value(&helper.body);
+        self.calls.pop();
+        self.locals = outer;
+        result
+    }
+
+    fn check_arity(&mut self, name: &str, needed: usize, given: usize, at: Extent) -> Checked<()> {
+        let plural: &str = if needed == 1 { "" } else { "s" };
+        if needed == given {
+            Ok(())
+        } else {
+            self.fail(at, format!("`{name}` takes {needed} argument{plural}, not {given}"))
+        }
+    }
+
+    pub(super) fn apply_builtin(
+        &mut self,
+        builtin: Builtin,
+        name: &Name,
+        values: &[Value],
+        at: Extent,
+    ) -> Checked<Value> {
+        let arity: usize = match builtin {
+            Builtin::Elementwise(function) => function.arity(),
+            Builtin::Fold(_) => values.len().max(1),
+            Builtin::Huber | Builtin::Dot => 2,
+            Builtin::Norm | Builtin::NormSquared => 1,
+        };
+        self.check_arity(&name.text, arity, values.len(), at)?;
+        match builtin {
+            Builtin::Elementwise(function) => self.apply_function(function, values, at),
+            Builtin::Fold(op) => self.fold(op, values, at),
+            Builtin::Huber => {
+                self.elementwise(values, at, |lowerer, pair| Ok(lowerer.huber(pair[0], pair[1])))
+            }
+            Builtin::Dot => self.dot(values, at).map(Value::Scalar),
+            Builtin::Norm | Builtin::NormSquared => {
+                let array: Array = self.sized_array(&values[0], at)?;
+                let square: Node = self.inner_product(array.nodes(), array.nodes());
+                Ok(Value::Scalar(if builtin == Builtin::Norm {
+                    self.graph.call(Function::Sqrt, square)
+                } else {
+                    square
+                }))
+            }
+        }
+    }
+
+    pub(super) fn apply_function(
+        &mut self,
+        function: Function,
+        values: &[Value],
+        at: Extent,
+    ) -> Checked<Value> {
+        let operate = |lowerer: &mut Self, a: Node, b: Node| {
+            if function == Function::Remainder && (lowerer.graph.varies(a) || lowerer.graph.varies(b)) {
+                return lowerer.fail(at, "`%` is for indices and data, not for variables");
+            }
+            lowerer.operate(Op::Call(function), a, b, at)
+        };
+        match values {
+            [Value::Scalar(a)] => operate(self, *a, Node::ZERO).map(Value::Scalar),
+            [Value::Scalar(a), Value::Scalar(b)] => operate(self, *a, *b).map(Value::Scalar),
+            _ => self.elementwise(values, at, |lowerer, nodes| {
+                operate(lowerer, nodes[0], nodes.get(1).copied().unwrap_or(Node::ZERO))
+            }),
+        }
+    }
+
+    fn sized_array(&mut self, value: &Value, at: Extent) -> Checked<Array> {
+        if matches!(value, Value::Open(_)) && value.natural_sizes().is_empty() {
+            return self.unknown_size(at);
+        }
+        match self.settle(value.clone(), at)? {
+            Value::Array(array) => Ok(array),
+            _ => self.fail(at, "expected a vector, but this is a scalar"),
+        }
+    }
+
+    fn fold(&mut self, op: Op, arguments: &[Value], at: Extent) -> Checked<Value> {
+        let terms: Vec<Value> = match arguments {
+            [only] => {
+                let array: Array = self.sized_array(only, at)?;
+                (0..array.sizes[0]).map(|index| array.at(index)).collect()
+            }
+            _ => arguments.to_vec(),
+        };
+        match op {
+            Op::Add if terms.is_empty() => Ok(Value::Scalar(Node::ZERO)),
+            Op::Mul if terms.is_empty() => Ok(Value::Scalar(Node::ONE)),
+            _ if terms.is_empty() => self.fail(at, "there is nothing to compare"),
+            _ => self.elementwise(&terms, at, |lowerer, nodes| {
+                nodes[1..].iter().try_fold(nodes[0], |result, &next| lowerer.operate(op, result, next, at))
+            }),
+        }
+    }
+
+    fn dot(&mut self, pair: &[Value], at: Extent) -> Checked<Node> {
+        match common_sizes(pair)[..] {
+            [length] => {
+                let (left, right) =
+                    (self.vector_of(&pair[0], length, at)?, self.vector_of(&pair[1], length, at)?);
+                Ok(self.inner_product(left.nodes(), right.nodes()))
+            }
+            [] if pair.iter().all(|value| matches!(value, Value::Open(_))) => self.unknown_size(at),
+            ref sizes => self.fail(at, format!("`dot` takes two vectors, not {}", describe(sizes))),
+        }
+    }
+
+    /// `r^2 / 2` up to `|r| = delta`, and from there on straight.
+    fn huber(&mut self, residual: Node, delta: Node) -> Node {
+        let graph = &mut self.graph;
+        let size: Node = graph.call(Function::Abs, residual);
+        let is_near: Node = graph.compare(Comparison::AtMost, size, delta);
+        let square: Node = graph.powi(residual, 2);
+        let (near, offset): (Node, Node) = (graph.scale(0.5, square), graph.scale(0.5, delta));
+        let excess: Node = graph.sub(size, offset);
+        let far: Node = graph.mul(delta, excess);
+        graph.select(is_near, near, far)
+    }
+}

@@ -1,0 +1,192 @@
+//! Evaluates an expression to graph nodes.
+
+use super::Lowerer;
+use super::captures::Place;
+use super::value::{Array, Value, common_sizes, describe};
+use crate::errors::{Checked, Extent};
+use crate::graph::{Comparison, Function, Node, Op};
+use crate::limits;
+use crate::syntax::{Expr, ExprKind, Operator};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn value(&mut self, expr: &'a Expr) -> Checked<Value> {
+        self.nested(expr.extent, |lowerer| lowerer.evaluate(expr))
+    }
+
+    pub(super) fn scalar(&mut self, expr: &'a Expr) -> Checked<Node> {
+        let value: Value = self.value(expr)?;
+        self.to_scalar(&value, expr.extent)
+    }
+
+    /// Runs `work` one level deeper. Every cycle of this stage's recursion passes through here.
+    pub(super) fn nested<T>(&mut self, at: Extent, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        self.spend(1, at)?;
+        if self.depth >= limits::CALL_NESTING {
+            let limit: usize = limits::CALL_NESTING;
+            return self
+                .fail(at, format!("with its helpers written out, this is nested more than {limit} deep"));
+        }
+        self.depth += 1;
+        let result: Checked<T> = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn evaluate(&mut self, expr: &'a Expr) -> Checked<Value> {
+        let at: Extent = expr.extent;
+        match &expr.kind {
+            ExprKind::Number(value) => Ok(Value::Scalar(self.graph.constant(*value))),
+            ExprKind::Name(name) => self.look_up(name),
+            ExprKind::Path(path) => {
+                let fragment: usize =
+                    self.captures.fragment(&path.to_string().replace(' ', ""), || path.clone());
+                Ok(self.placed(Place::rooted(fragment)))
+            }
+            ExprKind::Negative(operand) => {
+                let operand: Value = self.value(operand)?;
+                self.combine(Op::Sub, Value::Scalar(Node::ZERO), operand, at)
+            }
+            ExprKind::Not(_) => self.misplaced_condition(at),
+            ExprKind::Chain(first, rest) => self.chain(first, rest),
+            ExprKind::Power(base, exponent) => {
+                let operands: [Value; 2] = [self.value(base)?, self.value(exponent)?];
+                self.apply_function(Function::Pow, &operands, at)
+            }
+            ExprKind::Call(callee, arguments) => self.call(callee, arguments, at),
+            ExprKind::Vector(elements) => {
+                let values: Vec<Value> = self.values(elements)?;
+                self.stack(&values, at)
+            }
+            ExprKind::Repeat(element, count) => {
+                let (element, count): (Value, usize) = (self.value(element)?, self.size(count)?);
+                self.spend(count, at)?;
+                self.stack(&vec![element; count], at)
+            }
+            ExprKind::Comprehension(body, loops) => {
+                let mut values: Vec<Value> = Vec::new();
+                self.for_each(loops, &mut |lowerer| lowerer.value(body).map(|value| values.push(value)))?;
+                self.stack(&values, at)
+            }
+            ExprKind::If(parts) => self.conditional(parts, at),
+            ExprKind::Suffixed(base, suffixes) => self.suffixed(base, suffixes),
+        }
+    }
+
+    /// Checks all of them, even after one has failed.
+    pub(super) fn values(&mut self, exprs: &'a [Expr]) -> Checked<Vec<Value>> {
+        let values: Vec<Checked<Value>> = exprs.iter().map(|expr| self.value(expr)).collect();
+        values.into_iter().collect()
+    }
+
+    fn misplaced_condition<T>(&mut self, at: Extent) -> Checked<T> {
+        self.fail(at, "a condition is not a number; write `if condition { 1 } else { 0 }`")
+    }
+
+    fn chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Value> {
+        let mut result: Value = self.value(first)?;
+        for (operator, operand) in rest {
+            let (right, at): (Value, Extent) = (self.value(operand)?, first.extent.to(operand.extent));
+            result = match operator {
+                Operator::Add => self.combine(Op::Add, result, right, at)?,
+                Operator::Subtract => self.combine(Op::Sub, result, right, at)?,
+                Operator::Multiply => self.multiply(result, right, at)?,
+                Operator::Divide => {
+                    let divisor: Node = self.to_scalar(&right, operand.extent)?;
+                    self.combine(Op::Div, result, Value::Scalar(divisor), at)?
+                }
+                Operator::Remainder => self.apply_function(Function::Remainder, &[result, right], at)?,
+                _ => return self.misplaced_condition(at),
+            };
+        }
+        Ok(result)
+    }
+
+    /// An array with these elements, or these rows.
+    pub(super) fn stack(&mut self, values: &[Value], at: Extent) -> Checked<Value> {
+        let inner: Vec<usize> = common_sizes(values);
+        let mut nodes: Vec<Node> = Vec::new();
+        for value in values {
+            if matches!(value, Value::Scalar(_)) && !inner.is_empty() {
+                return self.fail(at, format!("this list mixes a scalar and {}", describe(&inner)));
+            }
+            nodes.extend(self.spread(value, &inner, at)?);
+        }
+        Ok(Array::new([&[values.len()], inner.as_slice()].concat(), nodes).into())
+    }
+
+    fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], at: Extent) -> Checked<Value> {
+        let holds: Node = self.condition(condition)?;
+        // The untaken branch may index out of range, as `if k > 0 { x[k - 1] } else { 0 }` does.
+        if let Some(known) = self.graph.value(holds) {
+            return self.value(if known == 0.0 { otherwise } else { then });
+        }
+        let fails: Node = self.graph.not(holds);
+        let branches: [Value; 2] = [
+            self.assuming(holds, |lowerer| lowerer.settled(then))?,
+            self.assuming(fails, |lowerer| lowerer.settled(otherwise))?,
+        ];
+        self.elementwise(&branches, at, |lowerer, pair| Ok(lowerer.graph.select(holds, pair[0], pair[1])))
+    }
+
+    /// The expression's value, in its natural shape if it has no other.
+    pub(super) fn settled(&mut self, expr: &'a Expr) -> Checked<Value> {
+        let value: Value = self.value(expr)?;
+        self.settle(value, expr.extent)
+    }
+
+    /// A node that is one where the condition holds, else zero.
+    pub(super) fn condition(&mut self, expr: &'a Expr) -> Checked<Node> {
+        self.nested(expr.extent, |lowerer| match &expr.kind {
+            ExprKind::Not(inner) => lowerer.condition(inner).map(|holds| lowerer.graph.not(holds)),
+            ExprKind::Chain(first, rest) if matches!(rest[0].0, Operator::And | Operator::Or) => {
+                lowerer.logical_chain(first, rest)
+            }
+            ExprKind::Chain(first, rest) if comparison(rest[0].0).is_some() => {
+                lowerer.comparisons(first, rest)
+            }
+            _ => lowerer.fail(expr.extent, "expected a comparison, such as `x <= 0`"),
+        })
+    }
+
+    fn logical_chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Node> {
+        let mut holds: Node = self.condition(first)?;
+        for (operator, operand) in rest {
+            let is_and: bool = *operator == Operator::And;
+            let is_undecided: Node = if is_and { holds } else { self.graph.not(holds) };
+            if is_undecided == Node::ZERO {
+                break;
+            }
+            let next: Node = self.assuming(is_undecided, |lowerer| lowerer.condition(operand))?;
+            holds = self.graph.select(is_undecided, next, if is_and { Node::ZERO } else { Node::ONE });
+        }
+        Ok(holds)
+    }
+
+    /// `a <= b <= c` holds where each link does.
+    fn comparisons(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Node> {
+        let (mut holds, mut left): (Node, Node) = (Node::ONE, self.scalar(first)?);
+        for (operator, operand) in rest {
+            let right: Node = self.scalar(operand)?;
+            if let Some((kind, is_reversed)) = comparison(*operator) {
+                let (a, b): (Node, Node) = if is_reversed { (right, left) } else { (left, right) };
+                let link: Node = self.graph.compare(kind, a, b);
+                holds = self.graph.select(holds, link, Node::ZERO);
+            }
+            left = right;
+        }
+        Ok(holds)
+    }
+}
+
+/// The comparison, and whether it takes the operands in reverse.
+fn comparison(operator: Operator) -> Option<(Comparison, bool)> {
+    Some(match operator {
+        Operator::Equal => (Comparison::Equal, false),
+        Operator::Unequal => (Comparison::Unequal, false),
+        Operator::AtMost => (Comparison::AtMost, false),
+        Operator::AtLeast => (Comparison::AtMost, true),
+        Operator::Less => (Comparison::Less, false),
+        Operator::Greater => (Comparison::Less, true),
+        _ => return None,
+    })
+}

@@ -1,0 +1,157 @@
+//! Finds the variables of a model without `var`: the names that its bounds and starts speak of.
+
+use super::{Lowerer, whole_model};
+use crate::errors::Checked;
+use crate::syntax::{Expr, ExprKind, ForLoop, Name, Problem, Setting, Statement, Suffix};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn declare_implicit_variables(&mut self) -> Checked<()> {
+        let settings: &'a [(Setting, Statement)] = &self.problem.settings;
+        let candidates: Vec<Vec<&'a Name>> =
+            settings.iter().map(|(setting, statement)| self.subjects(*setting, statement)).collect();
+        let is_certain =
+            |name: &&Name| candidates.iter().any(|only| only.len() == 1 && only[0].text == name.text);
+        for (names, (_, statement)) in candidates.iter().zip(settings) {
+            match names.iter().copied().find(is_certain) {
+                Some(name) if self.globals.contains_key(name.text.as_str()) => {}
+                Some(name) => {
+                    let sizes: Checked<Vec<usize>> = self.implicit_sizes(name);
+                    self.declare_variable(name, sizes);
+                }
+                None if names.is_empty() => {}
+                None => {
+                    let message: String = format!(
+                        "is `{}` or `{}` the variable? Declare the variables with `var`",
+                        names[0].text, names[1].text
+                    );
+                    return self.fail(statement.extent, message);
+                }
+            }
+        }
+        self.errors.check()?;
+        if self.variables.names.is_empty() { self.propose_variables() } else { Ok(()) }
+    }
+
+    /// The names that could be what the statement bounds or starts.
+    fn subjects(&self, setting: Setting, statement: &'a Statement) -> Vec<&'a Name> {
+        let sides: &'a [Expr] = match (setting, statement.sides.as_slice()) {
+            (Setting::Start, sides) => &sides[..1],
+            (Setting::Bound, [_, middle, _]) => std::slice::from_ref(middle),
+            (Setting::Bound, sides) => sides,
+        };
+        let is_index = |name: &Name| statement.loops.iter().any(|over| over.index.text == name.text);
+        sides
+            .iter()
+            .filter_map(indexed_name)
+            .filter(|name| self.is_undeclared(name) && !is_index(name))
+            .collect()
+    }
+
+    fn is_undeclared(&self, name: &Name) -> bool {
+        name.text != "PI"
+            && !self.globals.contains_key(name.text.as_str())
+            && self.problem.lets.iter().all(|definition| definition.name.text != name.text)
+    }
+
+    /// A variable is a scalar unless a list gives it a size, as in `start x = [1, 5]`.
+    fn implicit_sizes(&mut self, name: &Name) -> Checked<Vec<usize>> {
+        let is_it = |side: &Expr| indexed_name(side).is_some_and(|other| other.text == name.text);
+        let mut indexed: Option<&Expr> = None;
+        for (_, statement) in &self.problem.settings {
+            let Some(side) = statement.sides.iter().find(|side| is_it(side)) else { continue };
+            let is_list = |other: &&Expr| {
+                matches!(other.kind, ExprKind::Vector(_) | ExprKind::Repeat(..) | ExprKind::Comprehension(..))
+            };
+            if !matches!(side.kind, ExprKind::Name(_)) {
+                indexed = Some(side);
+            } else if let Some(list) = statement.sides.iter().find(is_list) {
+                return Ok(self.value(list)?.natural_sizes());
+            }
+        }
+        match indexed {
+            Some(side) => {
+                self.fail(side.extent, format!("declare the size of `{0}`, as in `var {0}[3];`", name.text))
+            }
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn propose_variables(&mut self) -> Checked<()> {
+        let problem: &Problem = self.problem;
+        let mut mentions: Mentions<'_> = Mentions::default();
+        problem.lets.iter().for_each(|definition| mentions.add(&definition.value));
+        problem.objective.iter().for_each(|objective| mentions.add(&objective.value));
+        for constraint in &problem.constraints {
+            mentions.add_indices(&constraint.loops);
+            constraint.sides.iter().for_each(|side| mentions.add(side));
+        }
+        let mut proposed: Vec<String> = Vec::new();
+        for (name, rank) in mentions.names {
+            if self.is_undeclared(name) && !mentions.seen.contains(&name.text.as_str()) {
+                mentions.seen.push(&name.text);
+                proposed.push(name.text.clone() + &"[N]".repeat(rank));
+            }
+        }
+        let list: String = if proposed.is_empty() { "x".to_owned() } else { proposed.join(", ") };
+        self.fail(
+            whole_model(problem),
+            format!("the model has no variables; declare them, as in `var {list};`"),
+        )
+    }
+}
+
+/// The `x` of `x` or of `x[i][j]`.
+fn indexed_name(expr: &Expr) -> Option<&Name> {
+    match &expr.kind {
+        ExprKind::Name(name) => Some(name),
+        ExprKind::Suffixed(base, suffixes)
+            if suffixes.iter().all(|(suffix, _)| matches!(suffix, Suffix::Index(_))) =>
+        {
+            indexed_name(base)
+        }
+        _ => None,
+    }
+}
+
+/// The names in some expressions that could be meant as variables.
+#[derive(Default)]
+struct Mentions<'a> {
+    /// Each with the number of its indices.
+    names: Vec<(&'a Name, usize)>,
+    /// Those not to propose.
+    seen: Vec<&'a str>,
+}
+
+impl<'a> Mentions<'a> {
+    fn add_indices(&mut self, loops: &'a [ForLoop]) {
+        self.seen.extend(loops.iter().map(|over| over.index.text.as_str()));
+    }
+
+    fn add(&mut self, expr: &'a Expr) {
+        match (&expr.kind, indexed_name(expr)) {
+            (ExprKind::Suffixed(_, indices), Some(name)) => self.names.push((name, indices.len())),
+            (_, Some(name)) => self.names.push((name, 0)),
+            (ExprKind::Negative(inner) | ExprKind::Not(inner) | ExprKind::Repeat(inner, _), _) => {
+                self.add(inner)
+            }
+            (ExprKind::Suffixed(inner, suffixes), _) if !matches!(suffixes[0].0, Suffix::Field(_)) => {
+                self.add(inner)
+            }
+            (ExprKind::Chain(first, rest), _) => {
+                self.add(first);
+                rest.iter().for_each(|(_, operand)| self.add(operand));
+            }
+            (ExprKind::Power(base, exponent), _) => {
+                [base, exponent].into_iter().for_each(|part| self.add(part))
+            }
+            (ExprKind::Call(_, arguments), _) => arguments.values.iter().for_each(|part| self.add(part)),
+            (ExprKind::Vector(parts), _) => parts.iter().for_each(|part| self.add(part)),
+            (ExprKind::If(parts), _) => parts.iter().for_each(|part| self.add(part)),
+            (ExprKind::Comprehension(body, loops), _) => {
+                self.add_indices(loops);
+                self.add(body);
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Checks `#[method(…)]` against the catalog, and the method against the model.
+
+use proc_macro2::TokenStream;
+
+use super::{Lowerer, MethodChoice, Model, OptionValue, whole_model};
+use crate::catalog::{self, Accepts, Kind, Method, MethodOption};
+use crate::errors::{Checked, Errors, Extent, listed};
+use crate::syntax::{Name, Problem, Setting};
+
+impl Lowerer<'_> {
+    pub(super) fn method_choice(&mut self) -> Checked<MethodChoice> {
+        let attribute = self.problem.method.as_ref();
+        let name: &str = attribute.map_or("auto", |attribute| &attribute.name.text);
+        let Some(method) = catalog::methods().find(|method| method.name == name) else {
+            let at: Extent =
+                attribute.map_or(whole_model(self.problem), |attribute| attribute.name.span().into());
+            let known: String = listed(catalog::methods().map(|method| method.name));
+            return self.fail(at, format!("there is no method `{name}`; there are {known}"));
+        };
+        let mut choice: MethodChoice = MethodChoice { method, options: Vec::new(), settings: Vec::new() };
+        for (name, value) in attribute.iter().flat_map(|attribute| &attribute.options) {
+            self.add_option(&mut choice, name, value).ok();
+        }
+        Ok(choice)
+    }
+
+    fn add_option(&mut self, choice: &mut MethodChoice, name: &Name, value: &TokenStream) -> Checked<()> {
+        let method: &Method = choice.method;
+        let find = |options: &[MethodOption]| {
+            options.iter().find(|option| option.0 == name.text).map(|option| option.1)
+        };
+        let (kind, given): (Kind, &mut Vec<OptionValue>) =
+            match (find(method.options), find(catalog::SETTINGS)) {
+                (Some(kind), _) => (kind, &mut choice.options),
+                (None, Some(kind)) => (kind, &mut choice.settings),
+                (None, None) => {
+                    let known: String =
+                        listed(method.options.iter().chain(catalog::SETTINGS).map(|option| option.0));
+                    return self.fail(
+                        name.span(),
+                        format!("`{}` has no option `{}`; it has {known}", method.name, name.text),
+                    );
+                }
+            };
+        if given.iter().any(|earlier| earlier.name == name.ident) {
+            return self.fail(name.span(), format!("`{}` is given twice", name.text));
+        }
+        let value: TokenStream = match kind {
+            Kind::Choice(_, words) if words.contains(&value.to_string().as_str()) => value.clone(),
+            Kind::Choice(_, words) => {
+                let message: String = format!("`{}` is one of {}", name.text, listed(words.iter().copied()));
+                return Err(self.errors.push(syn::Error::new_spanned(value, message)));
+            }
+            _ => self.rust_code(value.clone())?,
+        };
+        given.push(OptionValue { name: name.ident.clone(), kind, value });
+        Ok(())
+    }
+}
+
+/// The part of a model that a method cannot take.
+struct Obstacle {
+    at: Extent,
+    /// What the method asks for.
+    needs: &'static str,
+    /// What that part is.
+    is: &'static str,
+}
+
+pub(super) fn check_fit(problem: &Problem, model: &Model, errors: &mut Errors) -> Checked<()> {
+    let (Some(attribute), Some(Obstacle { at, needs, is })) =
+        (&problem.method, obstacle(model.method.method.accepts, problem, model))
+    else {
+        return Ok(());
+    };
+    let fitting = catalog::methods().filter(|method| obstacle(method.accepts, problem, model).is_none());
+    let (name, fitting): (&str, String) = (&attribute.name.text, listed(fitting.map(|method| method.name)));
+    let mut error: syn::Error = syn::Error::new(
+        attribute.name.span(),
+        format!("`{name}` {needs}; the methods that fit this model are {fitting}"),
+    );
+    error.combine(at.error(format!("`{name}` cannot take this: {is}")));
+    Err(errors.push(error))
+}
+
+fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstacle> {
+    let rows = &model.rows;
+    let first_row = |offends: &dyn Fn(usize) -> bool, needs: &'static str, is: &'static str| {
+        (0..rows.functions.len()).find(|&row| offends(row)).map(|row| Obstacle {
+            at: rows.origins[row],
+            needs,
+            is,
+        })
+    };
+    let any_row = |needs: &'static str| first_row(&|_| true, needs, "it is a constraint");
+    let is_nonlinear = |row: usize| !model.is_linear(rows.functions[row]);
+    match accepts {
+        Accepts::Anything => None,
+        Accepts::NonlinearInequalities => first_row(
+            &|row| is_nonlinear(row) && rows.ranges.lower[row] == rows.ranges.upper[row],
+            "takes no nonlinear equalities",
+            "it is a nonlinear equality",
+        ),
+        Accepts::LinearRows => first_row(&is_nonlinear, "takes only linear constraints", "it is nonlinear"),
+        Accepts::Bounds => any_row("takes bounds but no other constraints"),
+        Accepts::SumOfSquares => any_row("takes bounds but no other constraints").or_else(|| {
+            let (needs, is) =
+                ("minimises a sum of squares", "it is not a sum of squares with positive weights");
+            model.squares.is_none().then(|| Obstacle { at: whole_model(problem), needs, is })
+        }),
+        Accepts::Unconstrained => {
+            let needs: &str = "takes no constraints and no bounds";
+            let bound =
+                problem.settings.iter().find(|(setting, _)| *setting == Setting::Bound && model.has_bounds());
+            any_row(needs).or(bound.map(|(_, bound)| Obstacle {
+                at: bound.extent,
+                needs,
+                is: "it is a bound",
+            }))
+        }
+    }
+}

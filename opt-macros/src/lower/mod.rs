@@ -1,0 +1,177 @@
+//! The syntax tree to a checked model: resolves names, writes out loops, helpers and vectors, and
+//! finds the structure that a solver can use.
+
+mod access;
+mod arithmetic;
+mod calls;
+mod captures;
+mod expression;
+mod fields;
+mod implicit;
+mod loops;
+mod method;
+mod model;
+mod names;
+mod sensitivity;
+mod squares;
+mod statements;
+mod value;
+
+use proc_macro2::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::errors::{Checked, Errors, Extent, Reported};
+use crate::graph::{Graph, Node};
+use crate::limits;
+use crate::syntax::{Name, Problem};
+pub(crate) use captures::{Access, Captures, Fit, Frame, Step};
+pub(crate) use fields::Item;
+pub(crate) use model::*;
+use names::Binding;
+use value::Value;
+
+/// The struct of the named form comes back even from a model with mistakes.
+pub(crate) fn lower(problem: &Problem, errors: &mut Errors) -> (Option<Item>, Checked<Model>) {
+    let was_parsed: Checked<()> = errors.check();
+    let mut known_scalars: FxHashSet<Access> = FxHashSet::default();
+    let mut captures: Captures = Captures::default();
+    loop {
+        let mut lowerer: Lowerer<'_> = Lowerer::new(problem, errors, captures, known_scalars);
+        let item: Option<Item> = lowerer.declare_constants_and_fields();
+        if let Err(reported) = was_parsed {
+            return (item, Err(reported));
+        }
+        lowerer.lower_clauses();
+        // A Rust value of unknown shape may prove a scalar only after its first use.
+        if lowerer.errors.check().is_err() || lowerer.guessed.is_disjoint(&lowerer.known_scalars) {
+            return (item, lowerer.finish());
+        }
+        (captures, known_scalars) = (lowerer.captures.restarted(), lowerer.known_scalars);
+    }
+}
+
+struct Lowerer<'a> {
+    problem: &'a Problem,
+    errors: &'a mut Errors,
+    graph: Graph,
+    captures: Captures,
+    globals: FxHashMap<&'a str, Binding>,
+    /// The loop indices and helper parameters in scope, innermost last.
+    locals: Vec<(&'a str, Value)>,
+    /// The helpers being written out.
+    calls: Vec<&'a str>,
+    /// The run-time loops and conditions around the expression being lowered.
+    context: Vec<Frame>,
+    /// Rust values that the model uses as scalars.
+    known_scalars: FxHashSet<Access>,
+    /// Rust values that were read in a way that suits both a scalar and an array.
+    guessed: FxHashSet<Access>,
+    depth: usize,
+    operations: usize,
+    /// Set once a limit is passed, after which nothing more is lowered.
+    exhausted: Option<Reported>,
+    variables: Variables,
+    objective: Node,
+    rows: Rows,
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(
+        problem: &'a Problem,
+        errors: &'a mut Errors,
+        captures: Captures,
+        known_scalars: FxHashSet<Access>,
+    ) -> Self {
+        Self {
+            problem,
+            errors,
+            graph: Graph::new(false),
+            captures,
+            globals: FxHashMap::default(),
+            locals: Vec::new(),
+            calls: Vec::new(),
+            context: Vec::new(),
+            known_scalars,
+            guessed: FxHashSet::default(),
+            depth: 0,
+            operations: 0,
+            exhausted: None,
+            variables: Variables::default(),
+            objective: Node::ZERO,
+            rows: Rows::default(),
+        }
+    }
+
+    /// Each clause records its own errors, so that the next is still checked.
+    fn lower_clauses(&mut self) {
+        let problem: &'a Problem = self.problem;
+        if self.declare_variables().is_err() {
+            return;
+        }
+        self.define_helpers_and_lets();
+        if let Some(objective) = &problem.objective
+            && let Ok(written) = self.scalar(&objective.value)
+        {
+            self.objective = if objective.maximises { self.graph.neg(written) } else { written };
+        }
+        for constraint in &problem.constraints {
+            self.constraint(constraint).ok();
+        }
+        if problem.objective.is_some() && self.errors.check().is_ok() {
+            self.report_unused_variables();
+        }
+        for (setting, statement) in &problem.settings {
+            self.setting(*setting, statement).ok();
+        }
+    }
+
+    fn finish(mut self) -> Checked<Model> {
+        let (precision, method) = (self.precision(), self.method_choice());
+        self.errors.check()?;
+        let sensitivity: Option<Sensitivity> =
+            self.problem.sensitivity.map(|at| self.sensitivity(at)).transpose()?;
+        let model: Model = Model {
+            squares: squares::find(&mut self.graph, self.objective),
+            graph: self.graph,
+            precision: precision?,
+            method: method?,
+            captures: self.captures,
+            variables: self.variables,
+            objective: self.objective,
+            maximises: self.problem.objective.as_ref().is_some_and(|objective| objective.maximises),
+            rows: self.rows,
+            sensitivity,
+        };
+        method::check_fit(self.problem, &model, self.errors)?;
+        Ok(model)
+    }
+
+    fn precision(&mut self) -> Checked<Precision> {
+        let Some(Name { ident, text }) = &self.problem.scalar else { return Ok(Precision::Double) };
+        match text.as_str() {
+            "f64" => Ok(Precision::Double),
+            "f32" => Ok(Precision::Single),
+            _ => self.fail(ident.span(), "the scalar type is `f64` or `f32`"),
+        }
+    }
+
+    fn fail<T>(&mut self, at: impl Into<Extent>, message: impl std::fmt::Display) -> Checked<T> {
+        Err(self.errors.report(at, message))
+    }
+
+    /// Counts work before it is done.
+    fn spend(&mut self, operations: usize, at: Extent) -> Checked<()> {
+        self.operations = self.operations.saturating_add(operations);
+        if self.operations > limits::OPERATIONS && self.exhausted.is_none() {
+            let message: String =
+                format!("written out, the model has more than {} operations", limits::OPERATIONS);
+            self.exhausted = Some(self.errors.report(at, message));
+        }
+        self.exhausted.map_or(Ok(()), Err)
+    }
+}
+
+/// Where an error about the whole model points.
+fn whole_model(problem: &Problem) -> Extent {
+    problem.objective.as_ref().map_or(Span::call_site().into(), |objective| objective.value.extent)
+}

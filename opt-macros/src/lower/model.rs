@@ -1,0 +1,103 @@
+//! The checked model: scalar functions in one graph, and what names them.
+
+use proc_macro2::{Ident, TokenStream};
+
+use super::Captures;
+use crate::catalog;
+use crate::errors::Extent;
+use crate::graph::{Degree, Graph, Loop, Node};
+
+pub(crate) struct Model {
+    pub(crate) graph: Graph,
+    pub(crate) precision: Precision,
+    pub(crate) method: MethodChoice,
+    pub(crate) captures: Captures,
+    pub(crate) variables: Variables,
+    /// Negated under `max`.
+    pub(crate) objective: Node,
+    pub(crate) maximises: bool,
+    /// The terms of the objective, if it is a sum of squares.
+    pub(crate) squares: Option<Vec<Square>>,
+    pub(crate) rows: Rows,
+    pub(crate) sensitivity: Option<Sensitivity>,
+}
+
+impl Model {
+    pub(crate) fn is_linear(&self, function: Node) -> bool {
+        self.graph.facts(function).degree <= Degree::Linear
+    }
+
+    pub(crate) fn has_bounds(&self) -> bool {
+        let Ranges { lower, upper } = &self.variables.ranges;
+        lower.iter().chain(upper).any(|&bound| !self.graph.value(bound).is_some_and(f64::is_infinite))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Precision {
+    Single,
+    Double,
+}
+
+pub(crate) struct MethodChoice {
+    pub(crate) method: &'static catalog::Method,
+    /// Fields of the method's own type.
+    pub(crate) options: Vec<OptionValue>,
+    /// Fields of `Settings`.
+    pub(crate) settings: Vec<OptionValue>,
+}
+
+pub(crate) struct OptionValue {
+    pub(crate) name: Ident,
+    pub(crate) kind: catalog::Kind,
+    /// A Rust expression, or the word of a choice.
+    pub(crate) value: TokenStream,
+}
+
+/// A named scalar or array, and where its numbers start in a flat vector.
+pub(crate) struct Field {
+    /// Rows can do without.
+    pub(crate) name: Option<Ident>,
+    pub(crate) sizes: Vec<usize>,
+    pub(crate) offset: usize,
+}
+
+/// A missing bound is an infinite constant.
+#[derive(Default)]
+pub(crate) struct Ranges {
+    pub(crate) lower: Vec<Node>,
+    pub(crate) upper: Vec<Node>,
+}
+
+#[derive(Default)]
+pub(crate) struct Variables {
+    pub(crate) fields: Vec<Field>,
+    pub(crate) names: Vec<String>,
+    pub(crate) ranges: Ranges,
+    pub(crate) start: Vec<Node>,
+}
+
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub(crate) fields: Vec<Field>,
+    pub(crate) names: Vec<String>,
+    pub(crate) ranges: Ranges,
+    pub(crate) functions: Vec<Node>,
+    /// The constraint that each comes from.
+    pub(super) origins: Vec<Extent>,
+}
+
+/// `weight * residual^2`, summed over `loops`.
+pub(crate) struct Square {
+    pub(crate) loops: Vec<Loop>,
+    pub(crate) weight: Node,
+    pub(crate) residual: Node,
+}
+
+/// The parameters that the solution can be differentiated by.
+pub(crate) struct Sensitivity {
+    pub(crate) fields: Vec<Field>,
+    /// The place in those fields of each parameter leaf, if it has one.
+    pub(crate) scalars: Vec<Option<usize>>,
+    pub(crate) count: usize,
+}

@@ -1,0 +1,190 @@
+//! Lowers constraints, bounds and starts.
+
+use super::value::{Value, common_sizes, element_count, subscripts};
+use super::{Field, Lowerer};
+use crate::errors::{Checked, Extent};
+use crate::graph::{Function, Node, Op, Source};
+use crate::limits;
+use crate::syntax::{Relation, Setting, Statement};
+
+/// The sides of a statement at one combination of its indices, spread to one shape.
+struct Sides {
+    sizes: Vec<usize>,
+    /// For each element, its sides in the order of `<=`.
+    elements: Vec<Vec<Node>>,
+}
+
+impl<'a> Lowerer<'a> {
+    fn sides(&mut self, statement: &'a Statement) -> Checked<Sides> {
+        let values: Vec<Value> = self.values(&statement.sides)?;
+        let sizes: Vec<usize> = common_sizes(&values);
+        let mut columns: Vec<Vec<Node>> = Vec::new();
+        for (value, side) in values.iter().zip(&statement.sides) {
+            columns.push(self.spread(value, &sizes, side.extent)?);
+        }
+        if statement.relation == Relation::AtLeast {
+            columns.reverse();
+        }
+        let element = |flat: usize| columns.iter().map(|column| column[flat]).collect();
+        Ok(Sides { elements: (0..element_count(&sizes)).map(element).collect(), sizes })
+    }
+
+    pub(super) fn constraint(&mut self, statement: &'a Statement) -> Checked<()> {
+        let offset: usize = self.rows.functions.len();
+        let mut shapes: Vec<Vec<usize>> = Vec::new();
+        self.for_each(&statement.loops, &mut |lowerer| {
+            let Sides { sizes, elements } = lowerer.sides(statement)?;
+            let name: String = lowerer.row_name(statement, !sizes.is_empty());
+            for (flat, sides) in elements.iter().enumerate() {
+                lowerer.add_row(statement, sides, name.clone() + &subscripts(flat, &sizes))?;
+            }
+            shapes.push(sizes);
+            Ok(())
+        })?;
+        let added: &[Node] = &self.rows.functions[offset..];
+        if !added.is_empty() && !added.iter().any(|&row| self.graph.varies(row)) {
+            return self.fail(statement.extent, "this constraint has no variable in it");
+        }
+        self.add_multipliers(statement, &shapes, offset)
+    }
+
+    fn row_name(&self, statement: &Statement, is_vector: bool) -> String {
+        let name: &str = statement.label.as_ref().map_or(&statement.text, |label| &label.text);
+        let index = |(index, value): &(&str, Value)| match value {
+            Value::Scalar(node) => Some(format!("{index} = {}", self.graph.value(*node)?)),
+            _ => None,
+        };
+        let indices: Vec<String> = self.locals.iter().filter_map(index).collect();
+        match (indices.is_empty(), is_vector && statement.label.is_none()) {
+            (false, _) => format!("{name} ({})", indices.join(", ")),
+            (true, true) => format!("({name})"),
+            (true, false) => name.to_owned(),
+        }
+    }
+
+    fn add_row(&mut self, statement: &Statement, sides: &[Node], name: String) -> Checked<()> {
+        let at: Extent = statement.extent;
+        if self.rows.functions.len() == limits::VARIABLES {
+            return self.fail(at, format!("a model can have up to {} constraint rows", limits::VARIABLES));
+        }
+        let (below, above): (Node, Node) =
+            (self.graph.constant(f64::NEG_INFINITY), self.graph.constant(f64::INFINITY));
+        let [lower, function, upper]: [Node; 3] = match (sides, statement.relation) {
+            (&[lower, middle, upper], _) => [lower, middle, upper],
+            (_, Relation::Equal) => [Node::ZERO, self.graph.sub(sides[0], sides[1]), Node::ZERO],
+            (_, Relation::AtMost) => [below, self.graph.sub(sides[0], sides[1]), Node::ZERO],
+            (_, Relation::AtLeast) => [Node::ZERO, self.graph.sub(sides[1], sides[0]), above],
+        };
+        if self.graph.varies(lower) || self.graph.varies(upper) {
+            return self
+                .fail(at, "the ends of a range cannot depend on the variables; write two constraints");
+        }
+        self.check_order(lower, upper, &name, at)?;
+        self.rows.functions.push(function);
+        self.rows.ranges.lower.push(lower);
+        self.rows.ranges.upper.push(upper);
+        self.rows.names.push(name);
+        self.rows.origins.push(at);
+        Ok(())
+    }
+
+    /// A family of equal vectors has an array of vectors, and any other family one vector.
+    fn add_multipliers(
+        &mut self,
+        statement: &Statement,
+        shapes: &[Vec<usize>],
+        offset: usize,
+    ) -> Checked<()> {
+        let count: usize = self.rows.functions.len() - offset;
+        let fields: &mut Vec<Field> = &mut self.rows.fields;
+        let Some(label) = &statement.label else {
+            match fields.last_mut() {
+                Some(Field { name: None, sizes, .. }) => sizes[0] += count,
+                _ => fields.push(Field { name: None, sizes: vec![count], offset }),
+            }
+            return Ok(());
+        };
+        if fields.iter().any(|field| field.name.as_ref() == Some(&label.ident)) {
+            return self.fail(label.span(), format!("two constraints are named `{}`", label.text));
+        }
+        let sizes: Vec<usize> = match shapes {
+            [only] if statement.loops.is_empty() => only.clone(),
+            [first, rest @ ..] if rest.iter().all(|shape| shape == first) => {
+                [&[shapes.len()], first.as_slice()].concat()
+            }
+            _ => vec![count],
+        };
+        fields.push(Field { name: Some(label.ident.clone()), sizes, offset });
+        Ok(())
+    }
+
+    pub(super) fn setting(&mut self, setting: Setting, statement: &'a Statement) -> Checked<()> {
+        self.for_each(&statement.loops, &mut |lowerer| {
+            lowerer.sides(statement)?.elements.iter().try_for_each(|sides| match setting {
+                Setting::Bound => lowerer.add_bound(statement, sides),
+                Setting::Start => lowerer.add_start(statement, sides),
+            })
+        })
+    }
+
+    /// Which side is a variable, and which variable, if no other side depends on any.
+    fn lone_variable(&self, sides: &[Node]) -> Option<(usize, usize)> {
+        let mut varying = sides.iter().enumerate().filter(|(_, side)| self.graph.varies(**side));
+        let (position, &side) = varying.next().filter(|_| varying.next().is_none())?;
+        if let Op::Leaf(Source::Variable, variable) = self.graph.op(side) {
+            Some((position, variable as usize))
+        } else {
+            None
+        }
+    }
+
+    fn add_start(&mut self, statement: &Statement, sides: &[Node]) -> Checked<()> {
+        let Some((0, variable)) = self.lone_variable(sides) else {
+            return self
+                .fail(statement.extent, "a start gives a variable a value that is free of the variables");
+        };
+        self.variables.start[variable] = sides[1];
+        Ok(())
+    }
+
+    fn add_bound(&mut self, statement: &Statement, sides: &[Node]) -> Checked<()> {
+        let found: Option<(usize, usize)> = self.lone_variable(sides);
+        let Some((position, variable)) = found.filter(|&(position, _)| sides.len() == 2 || position == 1)
+        else {
+            let message: &str =
+                "a bound compares a lone variable with a number; put anything else under `subject to`";
+            return self.fail(statement.extent, message);
+        };
+        let ranges = &self.variables.ranges;
+        let (mut lower, mut upper): (Node, Node) = (ranges.lower[variable], ranges.upper[variable]);
+        let is_fixed: bool = statement.relation == Relation::Equal;
+        for (other, &limit) in sides.iter().enumerate().filter(|&(other, _)| other != position) {
+            if is_fixed || other < position {
+                lower = self.tighter(Function::Max, lower, limit);
+            }
+            if is_fixed || other > position {
+                upper = self.tighter(Function::Min, upper, limit);
+            }
+        }
+        (self.variables.ranges.lower[variable], self.variables.ranges.upper[variable]) = (lower, upper);
+        self.check_order(lower, upper, &self.variables.names[variable].clone(), statement.extent)
+    }
+
+    fn tighter(&mut self, choose: Function, old: Node, new: Node) -> Node {
+        if self.graph.value(old).is_some_and(f64::is_infinite) {
+            new
+        } else {
+            self.graph.binary(Op::Call(choose), old, new)
+        }
+    }
+
+    fn check_order(&mut self, lower: Node, upper: Node, name: &str, at: Extent) -> Checked<()> {
+        match (self.graph.value(lower), self.graph.value(upper)) {
+            (Some(lower), Some(upper)) if lower > upper => self.fail(
+                at,
+                format!("the bounds of `{name}` cross: nothing is at least {lower} and at most {upper}"),
+            ),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,308 @@
+//! Parses expressions by precedence.
+
+use proc_macro2::{Delimiter, Group, Literal, Span, TokenTree};
+use syn::{Lit, Member};
+
+use super::cursor::{Cursor, too_deep};
+use super::{Arguments, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
+use crate::limits;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Sign,
+}
+
+/// Each operator with its precedence and that of its operands. A symbol comes before its prefixes.
+const OPERATORS: [(&str, Operator, Precedence, Precedence); 13] = [
+    ("+", Operator::Add, Precedence::Sum, Precedence::Product),
+    ("-", Operator::Subtract, Precedence::Sum, Precedence::Product),
+    ("*", Operator::Multiply, Precedence::Product, Precedence::Sign),
+    ("/", Operator::Divide, Precedence::Product, Precedence::Sign),
+    ("%", Operator::Remainder, Precedence::Product, Precedence::Sign),
+    ("==", Operator::Equal, Precedence::Comparison, Precedence::Sum),
+    ("!=", Operator::Unequal, Precedence::Comparison, Precedence::Sum),
+    ("<=", Operator::AtMost, Precedence::Comparison, Precedence::Sum),
+    (">=", Operator::AtLeast, Precedence::Comparison, Precedence::Sum),
+    ("<", Operator::Less, Precedence::Comparison, Precedence::Sum),
+    (">", Operator::Greater, Precedence::Comparison, Precedence::Sum),
+    ("&&", Operator::And, Precedence::And, Precedence::Comparison),
+    ("||", Operator::Or, Precedence::Or, Precedence::And),
+];
+
+const KEYWORDS: [&str; 8] = ["for", "in", "else", "let", "fn", "const", "as", "_"];
+
+impl Cursor {
+    /// An expression that stops at a comparison.
+    pub(super) fn arithmetic(&mut self) -> syn::Result<Expr> {
+        self.binary(Precedence::Sum)
+    }
+
+    fn expression(&mut self) -> syn::Result<Expr> {
+        self.binary(Precedence::Or)
+    }
+
+    /// Any number of `for i in a..b if condition`.
+    pub(super) fn loops(&mut self) -> syn::Result<Vec<ForLoop>> {
+        let mut loops: Vec<ForLoop> = Vec::new();
+        while self.eat_word("for") {
+            let index: Name = self.name()?;
+            if self.depth + loops.len() > limits::NESTING {
+                return Err(too_deep(index.span()));
+            }
+            self.expect_word("in")?;
+            let start: usize = self.position;
+            let from: Expr = self.arithmetic()?;
+            let is_inclusive: bool = self.eat("..=");
+            if !is_inclusive && !self.eat("..") {
+                return Err(self.expected("a range, such as `0..N` or `1..=N`"));
+            }
+            let to: Expr = self.arithmetic()?;
+            let text: String = self.text_since(start);
+            let filter: Option<Expr> = if self.eat_word("if") { Some(self.expression()?) } else { None };
+            loops.push(ForLoop { index, from, to, is_inclusive, filter, text });
+        }
+        Ok(loops)
+    }
+
+    fn finish(&self, start: usize, kind: ExprKind) -> Expr {
+        Expr { kind, extent: self.extent_since(start) }
+    }
+
+    fn operator(&self) -> Option<(&'static str, Operator, Precedence, Precedence)> {
+        let Some(TokenTree::Punct(punct)) = self.peek(0) else { return None };
+        let first: char = punct.as_char();
+        OPERATORS
+            .iter()
+            .find(|(symbol, ..)| char::from(symbol.as_bytes()[0]) == first && self.sees(symbol))
+            .copied()
+    }
+
+    fn binary(&mut self, loosest: Precedence) -> syn::Result<Expr> {
+        let start: usize = self.position;
+        let mut left: Expr = self.signed()?;
+        while let Some((_, _, level, _)) = self.operator().filter(|&(_, _, level, _)| level >= loosest) {
+            let mut rest: Vec<(Operator, Expr)> = Vec::new();
+            while let Some((symbol, operator, _, tighter)) = self.operator().filter(|next| next.2 == level) {
+                if self.sees("**") {
+                    return Err(syn::Error::new(self.span(), "write a power with `^`, as in `x^2`"));
+                }
+                self.position += symbol.len();
+                rest.push((operator, self.binary(tighter)?));
+            }
+            left = self.finish(start, ExprKind::Chain(Box::new(left), rest));
+        }
+        Ok(left)
+    }
+
+    /// Runs `read` one level deeper. Every cycle of the parser's recursion passes through here.
+    fn nested(&mut self, read: fn(&mut Self) -> syn::Result<Expr>) -> syn::Result<Expr> {
+        if self.depth > limits::NESTING {
+            return Err(too_deep(self.span()));
+        }
+        self.depth += 1;
+        let expr: syn::Result<Expr> = read(self);
+        self.depth -= 1;
+        expr
+    }
+
+    fn signed(&mut self) -> syn::Result<Expr> {
+        self.nested(|cursor| {
+            let start: usize = cursor.position;
+            let sign: fn(Box<Expr>) -> ExprKind = match cursor.peek(0) {
+                Some(TokenTree::Punct(_)) if cursor.sees("-") => ExprKind::Negative,
+                Some(TokenTree::Punct(_)) if cursor.sees("!") => ExprKind::Not,
+                // A reference or a dereference changes nothing about a number.
+                Some(TokenTree::Punct(punct)) if "+&*".contains(punct.as_char()) => {
+                    cursor.position += 1;
+                    return cursor.signed();
+                }
+                _ => return cursor.power(),
+            };
+            cursor.position += 1;
+            let operand: Expr = cursor.signed()?;
+            Ok(cursor.finish(start, sign(Box::new(operand))))
+        })
+    }
+
+    fn power(&mut self) -> syn::Result<Expr> {
+        let start: usize = self.position;
+        let mut base: Expr = self.primary()?;
+        let mut suffixes: Vec<(Suffix, Span)> = Vec::new();
+        while let Some(suffix) = self.suffix(&mut suffixes)? {
+            suffixes.push((suffix, self.extent_since(start).last));
+        }
+        if !suffixes.is_empty() {
+            base = self.finish(start, ExprKind::Suffixed(Box::new(base), suffixes));
+        }
+        if !self.eat("^") {
+            return Ok(base);
+        }
+        let exponent: Expr = self.signed()?;
+        Ok(self.finish(start, ExprKind::Power(Box::new(base), Box::new(exponent))))
+    }
+
+    fn suffix(&mut self, earlier: &mut Vec<(Suffix, Span)>) -> syn::Result<Option<Suffix>> {
+        if let Some(group) = self.eat_group(Delimiter::Bracket) {
+            return self.inside(&group, Self::index).map(Some);
+        }
+        if self.eat_word("as") {
+            return if self.eat_word("f64") || self.eat_word("f32") {
+                Ok(Some(Suffix::Cast))
+            } else {
+                Err(self.expected("`f64` or `f32`: every number in a model is real"))
+            };
+        }
+        if self.sees("..") || !self.eat(".") {
+            return Ok(None);
+        }
+        if let Some(TokenTree::Literal(literal)) = self.peek(0) {
+            // `pair.0.1` arrives with the one token `0.1`.
+            let span: Span = literal.span();
+            for digits in literal.to_string().split('.') {
+                let index: u32 = digits.parse().map_err(|_| self.expected("a field"))?;
+                earlier.push((Suffix::Field(Member::Unnamed(syn::Index { index, span })), span));
+            }
+            self.position += 1;
+            return Ok(earlier.pop().map(|(suffix, _)| suffix));
+        }
+        let name: Name = self.name()?;
+        Ok(Some(match self.eat_group(Delimiter::Parenthesis) {
+            Some(group) => Suffix::Method(name, self.arguments(&group)?),
+            None => Suffix::Field(Member::Named(name.ident)),
+        }))
+    }
+
+    fn index(&mut self) -> syn::Result<Suffix> {
+        if self.peek(1).is_none()
+            && let Some(group) = self.eat_group(Delimiter::Parenthesis)
+        {
+            return self.inside(&group, |pair| {
+                let row: Expr = pair.arithmetic()?;
+                Ok(if pair.eat(",") {
+                    Suffix::Cell(Box::new([row, pair.arithmetic()?]))
+                } else {
+                    Suffix::Index(row)
+                })
+            });
+        }
+        self.arithmetic().map(Suffix::Index)
+    }
+
+    fn primary(&mut self) -> syn::Result<Expr> {
+        let start: usize = self.position;
+        let kind: ExprKind = match self.peek(0).cloned() {
+            Some(TokenTree::Literal(literal)) => {
+                self.position += 1;
+                ExprKind::Number(number(&literal)?)
+            }
+            Some(TokenTree::Group(group)) => {
+                self.position += 1;
+                let read = if group.delimiter() == Delimiter::Bracket { Self::vector } else { Self::grouped };
+                self.inside(&group, read)?
+            }
+            Some(TokenTree::Ident(_)) if self.sees_word("if") => return self.conditional(),
+            Some(TokenTree::Ident(_)) => return self.named(),
+            _ if self.sees("::") => return self.named(),
+            _ => return Err(self.expected("a number, a name or an opening bracket")),
+        };
+        Ok(self.finish(start, kind))
+    }
+
+    fn grouped(&mut self) -> syn::Result<ExprKind> {
+        Ok(self.expression()?.kind)
+    }
+
+    /// A name or a path, and the call of one.
+    fn named(&mut self) -> syn::Result<Expr> {
+        let start: usize = self.position;
+        self.eat("::");
+        let name: Name = self.name()?;
+        if KEYWORDS.contains(&name.text.as_str()) {
+            return Err(syn::Error::new(
+                name.span(),
+                format!("expected an expression before `{}`", name.text),
+            ));
+        }
+        while self.eat("::") {
+            self.name()?;
+        }
+        let callee: Expr = match self.since(start) {
+            [_] => self.finish(start, ExprKind::Name(name)),
+            path => self.finish(start, ExprKind::Path(path.iter().cloned().collect())),
+        };
+        let Some(group) = self.eat_group(Delimiter::Parenthesis) else { return Ok(callee) };
+        Ok(self.finish(start, ExprKind::Call(Box::new(callee), self.arguments(&group)?)))
+    }
+
+    fn arguments(&self, group: &Group) -> syn::Result<Arguments> {
+        let values: Vec<Expr> = self.inside(group, |inner| inner.list(Self::element))?;
+        Ok(Arguments { values, tokens: group.stream() })
+    }
+
+    /// An expression, which loops after it make a comprehension.
+    fn element(&mut self) -> syn::Result<Expr> {
+        let start: usize = self.position;
+        let body: Expr = self.expression()?;
+        let loops: Vec<ForLoop> = self.loops()?;
+        Ok(if loops.is_empty() {
+            body
+        } else {
+            self.finish(start, ExprKind::Comprehension(Box::new(body), loops))
+        })
+    }
+
+    fn vector(&mut self) -> syn::Result<ExprKind> {
+        let mut elements: Vec<Expr> = self.list(Self::element)?;
+        let Some(last) = elements.pop() else { return Err(self.expected("an element")) };
+        if elements.is_empty() && matches!(last.kind, ExprKind::Comprehension(..)) {
+            return Ok(last.kind);
+        }
+        if elements.is_empty() && self.eat(";") {
+            return Ok(ExprKind::Repeat(Box::new(last), Box::new(self.arithmetic()?)));
+        }
+        elements.push(last);
+        Ok(ExprKind::Vector(elements))
+    }
+
+    fn conditional(&mut self) -> syn::Result<Expr> {
+        let start: usize = self.position;
+        self.expect_word("if")?;
+        let condition: Expr = self.expression()?;
+        let then: Expr = self.block()?;
+        self.expect_word("else")?;
+        let otherwise: Expr =
+            if self.sees_word("if") { self.nested(Self::conditional)? } else { self.block()? };
+        Ok(self.finish(start, ExprKind::If(Box::new([condition, then, otherwise]))))
+    }
+
+    fn block(&mut self) -> syn::Result<Expr> {
+        let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.expected("`{`"))?;
+        self.inside(&group, Self::expression)
+    }
+}
+
+fn number(literal: &Literal) -> syn::Result<f64> {
+    let error = |message: String| syn::Error::new(literal.span(), message);
+    // Nearly every literal is plain digits, and `syn` is slow when it is not optimised.
+    let value: f64 = match literal.to_string().parse() {
+        Ok(value) => value,
+        Err(_) => {
+            let parsed: Lit = Lit::new(literal.clone());
+            let (digits, suffix): (&str, &str) = match &parsed {
+                Lit::Int(whole) => (whole.base10_digits(), whole.suffix()),
+                Lit::Float(real) => (real.base10_digits(), real.suffix()),
+                _ => return Err(error("expected a number".to_owned())),
+            };
+            if !suffix.is_empty() && !super::header::is_number_type(suffix) {
+                return Err(error(format!("a product needs its `*`: write `{digits} * {suffix}`")));
+            }
+            digits.parse().map_err(|_| error("expected a number".to_owned()))?
+        }
+    };
+    if value.is_finite() { Ok(value) } else { Err(error("this number is too large for `f64`".to_owned())) }
+}

@@ -1,0 +1,159 @@
+//! The syntax tree. Chains of one precedence are flat, so its depth is that of the brackets.
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+use crate::errors::Extent;
+
+#[derive(Default)]
+pub(crate) struct Problem {
+    /// The struct of the named form.
+    pub(crate) item: Option<syn::ItemStruct>,
+    pub(crate) fields: Vec<Name>,
+    pub(crate) method: Option<MethodAttribute>,
+    pub(crate) scalar: Option<Name>,
+    pub(crate) sensitivity: Option<Span>,
+    pub(crate) constants: Vec<Definition>,
+    pub(crate) variables: Vec<Declaration>,
+    pub(crate) lets: Vec<Definition>,
+    pub(crate) helpers: Vec<Helper>,
+    pub(crate) objective: Option<Objective>,
+    pub(crate) constraints: Vec<Statement>,
+    /// The bounds and the starts, in the order written.
+    pub(crate) settings: Vec<(Setting, Statement)>,
+}
+
+pub(crate) struct MethodAttribute {
+    pub(crate) name: Name,
+    pub(crate) options: Vec<(Name, TokenStream)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Name {
+    pub(crate) ident: Ident,
+    /// Kept because asking the compiler for it is slow.
+    pub(crate) text: String,
+}
+
+impl Name {
+    pub(crate) fn new(ident: Ident) -> Self {
+        Self { text: ident.to_string(), ident }
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.ident.span()
+    }
+}
+
+pub(crate) struct Definition {
+    pub(crate) name: Name,
+    pub(crate) value: Expr,
+}
+
+pub(crate) struct Declaration {
+    pub(crate) name: Name,
+    pub(crate) sizes: Vec<Expr>,
+}
+
+pub(crate) struct Helper {
+    pub(crate) name: Name,
+    pub(crate) parameters: Vec<Name>,
+    pub(crate) body: Expr,
+}
+
+pub(crate) struct Objective {
+    pub(crate) maximises: bool,
+    pub(crate) value: Expr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Setting {
+    Bound,
+    Start,
+}
+
+/// A constraint, a bound or a start.
+pub(crate) struct Statement {
+    pub(crate) label: Option<Name>,
+    /// Two, or three for a range.
+    pub(crate) sides: Vec<Expr>,
+    pub(crate) relation: Relation,
+    pub(crate) loops: Vec<ForLoop>,
+    /// The sides as written, shortened.
+    pub(crate) text: String,
+    pub(crate) extent: Extent,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Equal,
+    AtMost,
+    AtLeast,
+}
+
+pub(crate) struct ForLoop {
+    pub(crate) index: Name,
+    pub(crate) from: Expr,
+    pub(crate) to: Expr,
+    pub(crate) is_inclusive: bool,
+    pub(crate) filter: Option<Expr>,
+    /// The range as written.
+    pub(crate) text: String,
+}
+
+pub(crate) struct Expr {
+    pub(crate) kind: ExprKind,
+    pub(crate) extent: Extent,
+}
+
+pub(crate) enum ExprKind {
+    Number(f64),
+    Name(Name),
+    /// A Rust path with `::`.
+    Path(TokenStream),
+    Negative(Box<Expr>),
+    Not(Box<Expr>),
+    /// Operators of one precedence, applied from the left.
+    Chain(Box<Expr>, Vec<(Operator, Expr)>),
+    Power(Box<Expr>, Box<Expr>),
+    /// The callee is a name or a path.
+    Call(Box<Expr>, Arguments),
+    Vector(Vec<Expr>),
+    /// `[value; count]`.
+    Repeat(Box<Expr>, Box<Expr>),
+    Comprehension(Box<Expr>, Vec<ForLoop>),
+    If(Box<[Expr; 3]>),
+    Suffixed(Box<Expr>, Vec<(Suffix, Span)>),
+}
+
+pub(crate) struct Arguments {
+    pub(crate) values: Vec<Expr>,
+    /// For a call that turns out to be Rust's.
+    pub(crate) tokens: TokenStream,
+}
+
+pub(crate) enum Suffix {
+    Index(Expr),
+    /// `[(row, column)]`.
+    Cell(Box<[Expr; 2]>),
+    Field(syn::Member),
+    Method(Name, Arguments),
+    /// `as f64`, which says that a Rust value is a scalar.
+    Cast,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Or,
+    And,
+    Equal,
+    Unequal,
+    AtMost,
+    AtLeast,
+    Less,
+    Greater,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
