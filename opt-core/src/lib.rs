@@ -48,7 +48,7 @@ pub use scalar::Scalar;
 /// What a program needs to write a model, solve it and read the result.
 pub mod prelude {
     pub use crate::analysis::Analyse;
-    pub use crate::{Failure, Problem, Reason, Solution, Solver, Start};
     pub use crate::problem;
+    pub use crate::{Failure, Problem, Reason, Solution, Solver, Start};
     pub use nalgebra::{SMatrix, SVector};
 }

@@ -2,11 +2,22 @@
 
 use core::marker::PhantomData;
 
+use bytemuck::Zeroable;
+
+use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp};
 use crate::engine::{Accepts, Algorithm, Host, Iterate, Method, Optimal, Reason, Run};
-use crate::model::Shape;
+use crate::linalg::Vector;
+use crate::model::{Point, Shape, class};
 use crate::scalar::Scalar;
 
-/// `auto`: chooses from the model's structure.
+/// `auto`: chooses from the model's structure, at compile time.
+///
+/// | model | methods |
+/// | --- | --- |
+/// | large and sparse | `interior_point` |
+/// | other constrained ones | `sqp`, then `interior_point` from the start if that fails |
+/// | a sum of squares, with bounds at most | `levenberg_marquardt`, then `gill_murray` |
+/// | any other, with bounds at most | `gill_murray` |
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Auto<T = f64>(PhantomData<T>);
 
@@ -16,15 +27,124 @@ impl<T: Scalar> Method for Auto<T> {
     const ACCEPTS: Accepts = Accepts::Anything;
 }
 
-impl<S: Shape> Algorithm<S> for Auto<S::Scalar> {
-    type Workspace = ();
+impl<S: Shape<Class: Strategy<S>>> Algorithm<S> for Auto<S::Scalar> {
+    type Workspace = <S::Class as Strategy<S>>::Workspace;
 
+    #[inline]
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        (): &mut (),
+        workspace: &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        run.verdict_at_stall(point)
+        S::Class::run(run, point, workspace)
+    }
+}
+
+/// What `auto` does with a class of model. Only that class's methods are compiled.
+pub trait Strategy<S: Shape> {
+    type Workspace: Zeroable + Send + Sync + 'static;
+
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason>;
+}
+
+type WorkspaceOf<A, S> = <A as Algorithm<S>>::Workspace;
+
+impl<S: Shape> Strategy<S> for class::Bounded {
+    type Workspace = WorkspaceOf<GillMurray<S::Scalar>, S>;
+
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        GillMurray::default().run(run, point, workspace)
+    }
+}
+
+impl<S: Shape> Strategy<S> for class::Sparse {
+    type Workspace = WorkspaceOf<InteriorPoint<S::Scalar>, S>;
+
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        InteriorPoint::default().run(run, point, workspace)
+    }
+}
+
+impl<S: Shape> Strategy<S> for class::LeastSquares {
+    type Workspace = (WorkspaceOf<LevenbergMarquardt<S::Scalar>, S>, WorkspaceOf<GillMurray<S::Scalar>, S>);
+
+    /// Gauss-Newton steps find the right valley more often; Newton's finish what they leave.
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        (fit, newton): &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        LevenbergMarquardt::default().run_while_it_pays(run, point, fit)?;
+        GillMurray::default().run(run, point, newton)
+    }
+}
+
+/// With fewer iterations than this, a second method would only starve the first.
+const LEAST_SHARED_BUDGET: usize = 500;
+
+impl<S: Shape> Strategy<S> for class::Constrained {
+    type Workspace = (WorkspaceOf<Sqp<S::Scalar>, S>, WorkspaceOf<InteriorPoint<S::Scalar>, S>);
+
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        (qp, path): &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        let (start, budget): (Point<S>, usize) = (point.x, run.limits.max_iterations);
+        run.limits.max_iterations = if budget >= LEAST_SHARED_BUDGET { budget / 5 * 2 } else { budget };
+        let outcome: Result<Optimal, Reason> = Sqp::default().run(run, point, qp);
+        run.limits.max_iterations = budget;
+        match outcome {
+            Err(reason) if is_worth_another_method(reason) && run.iterations < budget => {
+                from_the_start(run, point, path, &start).map_err(|second| more_telling(reason, second))
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+fn is_worth_another_method(reason: Reason) -> bool {
+    match reason {
+        Reason::Infeasible(conflict) => conflict.is_local(),
+        reason => matches!(reason, Reason::Stalled | Reason::IterationLimit),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn from_the_start<S: Shape>(
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    path: &mut WorkspaceOf<InteriorPoint<S::Scalar>, S>,
+    start: &Point<S>,
+) -> Result<Optimal, Reason> {
+    (point.x, point.multipliers, point.bound_multipliers) = (*start, Vector::zeros(), Vector::zeros());
+    point.evaluate(run.model);
+    run.warm = false;
+    InteriorPoint::default().run(run, point, path)
+}
+
+/// A diagnosis says more than a lack of progress does.
+fn more_telling(first: Reason, second: Reason) -> Reason {
+    match (first, second) {
+        (Reason::Infeasible(_), Reason::Infeasible(_) | Reason::Stalled | Reason::IterationLimit) => first,
+        _ => second,
     }
 }

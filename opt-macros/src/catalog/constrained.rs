@@ -4,7 +4,14 @@ use super::{Accepts, Kind, Method};
 
 pub(super) const METHODS: &[Method] = &[
     Method { name: "auto", accepts: Accepts::Anything, options: &[] },
-    Method { name: "sqp", accepts: Accepts::Anything, options: &[] },
+    Method {
+        name: "sqp",
+        accepts: Accepts::Anything,
+        options: &[
+            ("hessian", Kind::Choice("SqpHessian", &["exact", "bfgs"])),
+            ("penalty_rule", Kind::Choice("PenaltyRule", &["per_row", "uniform"])),
+        ],
+    },
     Method {
         name: "interior_point",
         accepts: Accepts::Anything,
