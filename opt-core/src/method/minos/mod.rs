@@ -76,7 +76,6 @@ impl<S: Shape> Algorithm<S> for Minos<S::Scalar> {
             start.satisfy_linear_rows(run, point)?;
         }
         let mut control: Control<S::Scalar> = Control::new();
-        let mut doubts: usize = 2;
         descend_to_minimum(run, point, start, |run, point, start| {
             loop {
                 let outcome: Result<Optimal, Reason> =
@@ -85,18 +84,7 @@ impl<S: Shape> Algorithm<S> for Minos<S::Scalar> {
                 if !matches!(outcome, Err(Reason::Stalled)) || run.is_feasible(point, true) {
                     return outcome;
                 }
-                match restoration::reduce_violation(run, point, &mut start.qp, Real::of(0.01)) {
-                    // Long steps onto a linearisation can cross a ridge that holds restoration back.
-                    Err(Reason::Infeasible(conflict))
-                        if conflict.is_local()
-                            && doubts > 0
-                            && run.iterations < run.limits.max_iterations / 4 =>
-                    {
-                        doubts -= 1;
-                        control = Control::new();
-                    }
-                    restored => restored?,
-                }
+                restoration::reduce_violation(run, point, &mut start.qp, Real::of(0.01))?;
             }
         })
     }
