@@ -138,11 +138,33 @@ impl<S: Shape> Programme<S> {
         point: &mut Iterate<S>,
         margin: S::Scalar,
     ) -> (Point<S>, S::Scalar) {
-        let (zero, one): (S::Scalar, S::Scalar) = (Real::ZERO, Real::ONE);
-        let n: usize = S::Variables::len();
+        let one: S::Scalar = Real::ONE;
         let mut cost: Extended<S> = Vector::from_slice(point.gradient.times_each(&self.units).as_slice());
         let steepness: S::Scalar = normalise::<S>(&mut cost);
-        cost[n] = one;
+        cost[S::Variables::len()] = one;
+        let divisors: RowVector<S> = self.load(bounds, scaling, point, margin, &cost);
+        let reduced_costs: Extended<S> = self.tableau.minimise(&cost);
+        let duals: RowVector<S> = self.tableau.multipliers(&reduced_costs);
+        let objective_dual: S::Scalar =
+            (0..S::Rows::len()).filter(|&i| !S::row_is_linear(i)).fold(one, |left, i| left - duals[i]);
+        if objective_dual > Real::NOISE {
+            point.multipliers = Vector::from_fn(|i| duals[i] / objective_dual * steepness / divisors[i]);
+        }
+        let solution: Extended<S> = self.tableau.point();
+        (Point::<S>::from_slice(solution.as_slice()).times_each(&self.units), cost.dot(&solution))
+    }
+
+    /// Sets up the tableau at `d = 0`, and returns what each row's gradient was divided by.
+    fn load(
+        &mut self,
+        bounds: &Bounds<S>,
+        scaling: &Scaling<S>,
+        point: &Iterate<S>,
+        margin: S::Scalar,
+        cost: &Extended<S>,
+    ) -> RowVector<S> {
+        let (zero, one): (S::Scalar, S::Scalar) = (Real::ZERO, Real::ONE);
+        let n: usize = S::Variables::len();
         // The rates that constraint `k` allows, if none is to exceed `free`.
         let cone = |k: usize, free: S::Scalar| {
             let end = |side: S::Scalar| {
@@ -165,21 +187,12 @@ impl<S: Shape> Programme<S> {
                 let is_upper: bool =
                     gap(bounds, scaling, point, n + i, one) <= gap(bounds, scaling, point, n + i, -one);
                 let side: S::Scalar = if is_upper { one } else { -one };
-                (*row, range) = (*row * side - cost, (-S::Scalar::INFINITY, zero));
+                (*row, range) = (*row * side - *cost, (-S::Scalar::INFINITY, zero));
                 divisors[i] *= side;
             }
             self.tableau.basic[i] = Variable::new(n + 1 + i, zero, range, one);
         }
-
-        let reduced_costs: Extended<S> = self.tableau.minimise(&cost);
-        let duals: RowVector<S> = self.tableau.multipliers(&reduced_costs);
-        let objective_dual: S::Scalar =
-            (0..S::Rows::len()).filter(|&i| !S::row_is_linear(i)).fold(one, |left, i| left - duals[i]);
-        if objective_dual > Real::NOISE {
-            point.multipliers = Vector::from_fn(|i| duals[i] / objective_dual * steepness / divisors[i]);
-        }
-        let solution: Extended<S> = self.tableau.point();
-        (Point::<S>::from_slice(solution.as_slice()).times_each(&self.units), cost.dot(&solution))
+        divisors
     }
 }
 

@@ -126,14 +126,14 @@ impl<T: Real> Control<T> {
         relaxation: T,
     ) -> bool {
         let violation: T = before.violation_of(bounds, &point.rows);
-        let is_closer: bool = violation <= (T::ONE - T::of(0.1) * (T::ONE - relaxation)) * before.violation;
+        let is_closer: bool = before.violation > T::NOISE
+            && violation <= (T::ONE - T::of(0.1) * (T::ONE - relaxation)) * before.violation;
         let gain: T = before.objective - point.objective;
         // Near a solution the objective may rise by what the violations were worth.
         let prices: RowVector<S> = Vector::from_fn(|i| point.multipliers[i].abs());
         let worth: T = bounds.weighted_violation(&prices, &before.rows)
             + bounds.weighted_violation(&prices, &point.rows);
         let is_no_worse: bool = gain + T::of(2.0) * worth + before.noise() >= T::ZERO;
-        let is_closer: bool = is_closer && before.violation > T::NOISE;
         if !(is_closer || (is_no_worse && violation <= self.ceiling.max(T::NOISE))) {
             return false;
         }

@@ -12,6 +12,10 @@ use crate::scalar::{Real, Scalar};
 /// How often the share of the violation that a subproblem must remove is halved.
 const RELAXATIONS: usize = 10;
 
+/// The steps that a subproblem may take, besides two for each variable.
+const MINOR_STEPS: usize = 20;
+
+/// A feasible subproblem, whose basis is in the workspace.
 pub struct Linearisation<T> {
     /// The share `γ` of each row's violation that is left in place.
     pub relaxation: T,
@@ -42,7 +46,7 @@ impl<T: Scalar> Linearisation<T> {
         for _ in 0..=RELAXATIONS {
             ranges.row_lower = bounds.row_lower + excess * (T::ONE - share);
             ranges.row_upper = bounds.row_upper + excess * (T::ONE - share);
-            start.linearise(&ranges, point);
+            start.linearise(&ranges, point, &point.multipliers);
             // Rows that depend on each other agree only to first order.
             if start.basis.find_feasible() <= (T::of(0.1) * share * violation).max(T::NEGLIGIBLE) {
                 start.basis.forgive();
@@ -90,7 +94,7 @@ impl<T: Scalar> Linearisation<T> {
         run.record(point, T::ONE - self.relaxation, &details)?;
 
         let goal: T = options.subproblem_tolerance * descent.error;
-        for _ in 0..20 + 2 * S::Variables::len() {
+        for _ in 0..MINOR_STEPS + 2 * S::Variables::len() {
             if (descent.progress.is_settling && descent.error <= goal) || descent.has_stalled() {
                 break;
             }

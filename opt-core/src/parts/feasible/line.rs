@@ -51,15 +51,6 @@ impl<S: Shape> Line<S> {
         }
     }
 
-    /// Finds the curvature that an exact search needs for its closed form.
-    #[inline]
-    pub fn prepare_exact_search(&mut self, kind: LineSearch, model: &impl Model<S>, point: &mut Iterate<S>) {
-        if kind == LineSearch::Exact && S::objective_form() == Form::Quadratic && self.curvature.is_none() {
-            model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
-            self.curvature = Some(point.hessian.times(&self.direction).dot(&self.direction));
-        }
-    }
-
     /// The point at `step`, inside the bounds.
     #[inline]
     pub fn at(&self, bounds: &Bounds<S>, step: S::Scalar) -> Point<S> {
@@ -126,6 +117,20 @@ impl<T: Real> Stride<T> {
         Self { kind, radius: T::ONE, last_promise: T::INFINITY }
     }
 
+    /// Finds the curvature that an exact search needs for its closed form.
+    #[inline]
+    pub fn prepare<S: Shape<Scalar = T>>(
+        &self,
+        model: &impl Model<S>,
+        point: &mut Iterate<S>,
+        line: &mut Line<S>,
+    ) {
+        if self.kind == LineSearch::Exact && is_quadratic_program::<S>() && line.curvature.is_none() {
+            model.curvature(&point.x, T::ONE, &Vector::zeros(), &mut point.hessian);
+            line.curvature = Some(point.hessian.times(&line.direction).dot(&line.direction));
+        }
+    }
+
     /// Moves `point` along `line` to a lower value of the model's objective.
     #[inline]
     pub fn descend<S: Shape<Scalar = T>>(
@@ -136,7 +141,7 @@ impl<T: Real> Stride<T> {
         line: &mut Line<S>,
         is_allowed: impl Fn(&Iterate<S>) -> bool,
     ) -> Step<T> {
-        line.prepare_exact_search(self.kind, model, point);
+        self.prepare(model, point, line);
         self.search(model, scaling, point, line, |point, step| {
             point.x = line.at(bounds, step);
             (point.evaluate(model) && is_allowed(point))

@@ -3,6 +3,7 @@
 mod line;
 mod newton;
 mod progress;
+mod ray;
 mod start;
 mod working_set;
 
@@ -36,6 +37,7 @@ pub fn descend_to_minimum<S: Shape, H: Host<S>>(
 ) -> Result<Optimal, Reason> {
     let mut last_stall: S::Scalar = Real::INFINITY;
     loop {
+        let origin: Point<S> = point.x;
         match descend(run, point, start) {
             Ok(optimal) if !saddle::escape(run, point, &mut start.qp)? => return Ok(optimal),
             Ok(_) => {}
@@ -43,6 +45,9 @@ pub fn descend_to_minimum<S: Shape, H: Host<S>>(
                 if point.objective + S::Scalar::NEGLIGIBLE * point.objective.abs() < last_stall =>
             {
                 last_stall = point.objective;
+            }
+            Err(Reason::IterationLimit) if ray::lies_ahead(run, point, &origin) => {
+                return Err(Reason::Unbounded);
             }
             Err(reason) => return Err(reason),
         }

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use crate::engine::{Conflict, Detail, Host, Iterate, Reason, Run};
-use crate::linalg::Dim;
+use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Point, RowVector, Shape};
 use crate::parts::qp::Qp;
 use crate::parts::restoration;
@@ -26,9 +26,9 @@ pub struct Start<S: Shape> {
 
 impl<S: Shape> Start<S> {
     /// Linearises the rows at `point`, to lie within `ranges`. The basis holds the equalities, the
-    /// rows that are on a limit, and those that the point's multipliers press on one.
+    /// rows that are on a limit, and those that the `guess` of their multipliers presses on one.
     #[inline(never)]
-    pub fn linearise(&mut self, ranges: &Bounds<S>, point: &Iterate<S>) {
+    pub fn linearise(&mut self, ranges: &Bounds<S>, point: &Iterate<S>, guess: &RowVector<S>) {
         let Self { basis, scaling, .. } = self;
         scaling.update(point);
         basis.entries.clear();
@@ -48,7 +48,8 @@ impl<S: Shape> Start<S> {
         }
         for equalities in [true, false] {
             for i in 0..S::Rows::len() {
-                let limit: S::Scalar = pressed_limit(ranges, point, i, S::Scalar::NOISE * scaling.reach[i]);
+                let limit: S::Scalar =
+                    pressed_limit(ranges, i, point.rows[i], guess[i], S::Scalar::NOISE * scaling.reach[i]);
                 if ranges.is_equality(i) == equalities && limit.is_finite() {
                     basis.hold(i, limit);
                 }
@@ -59,7 +60,7 @@ impl<S: Shape> Start<S> {
     /// Minimises `cost` over the bounded set that `ranges` give, which must hold `point`. Leaves the
     /// solution in the basis, and returns the reduced costs.
     pub fn solve_lp(&mut self, ranges: &Bounds<S>, point: &Iterate<S>, cost: &Point<S>) -> Point<S> {
-        self.linearise(ranges, point);
+        self.linearise(ranges, point, &Vector::zeros());
         self.basis.forgive();
         self.basis.minimise(cost)
     }
@@ -78,7 +79,8 @@ impl<S: Shape> Start<S> {
         self.scaling.reset(run.units);
         // A long move leaves a rounding error, which the next pass removes.
         for pass in 0..4 {
-            self.linearise(&ranges, point);
+            let is_warm: bool = run.warm && run.iterations == 0;
+            self.linearise(&ranges, point, &if is_warm { point.multipliers } else { Vector::zeros() });
             let violation: S::Scalar = self.basis.find_feasible();
             let (from, to): (Point<S>, Point<S>) = (point.x, self.basis.point());
             let distance: S::Scalar = self.scaling.length(&(to - from));
@@ -127,15 +129,15 @@ impl<S: Shape> Start<S> {
 #[inline]
 fn pressed_limit<S: Shape>(
     ranges: &Bounds<S>,
-    point: &Iterate<S>,
     row: usize,
+    value: S::Scalar,
+    multiplier: S::Scalar,
     noise: S::Scalar,
 ) -> S::Scalar {
     let (lower, upper): (S::Scalar, S::Scalar) = (ranges.row_lower[row], ranges.row_upper[row]);
-    let multiplier: S::Scalar = if S::rows_are_linear() { Real::ZERO } else { point.multipliers[row] };
-    if lower == upper || multiplier < Real::ZERO || (point.rows[row] - lower).abs() <= noise {
+    if lower == upper || multiplier < Real::ZERO || (value - lower).abs() <= noise {
         lower
-    } else if multiplier > Real::ZERO || (point.rows[row] - upper).abs() <= noise {
+    } else if multiplier > Real::ZERO || (value - upper).abs() <= noise {
         upper
     } else {
         Real::INFINITY

@@ -11,6 +11,7 @@ use super::feasible::{
     Basis, Heading, Line, Progress, ReducedHessian, Start, Step, Stride, descend_to_minimum,
 };
 use super::line_search::LineSearch;
+use super::scaling::Scaling;
 use super::simplex::{Edge, Pricing};
 use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run};
 use crate::linalg::{Array, Dim, Vector};
@@ -76,7 +77,6 @@ impl<S: Shape> Workspace<S> {
 pub struct Descent<'a, S: Shape> {
     objective: &'a Lagrangian<S>,
     rule: ReducedDirection,
-    line_search: LineSearch,
     stride: Stride<S::Scalar>,
     pub progress: Progress<S::Scalar>,
     value: S::Scalar,
@@ -97,7 +97,6 @@ impl<'a, S: Shape> Descent<'a, S> {
         let mut descent: Self = Self {
             objective,
             rule,
-            line_search,
             stride: Stride::new(line_search),
             progress: Progress::FRESH,
             value: Real::ZERO,
@@ -136,15 +135,7 @@ impl<'a, S: Shape> Descent<'a, S> {
         };
         let edge: Edge<S::Scalar, S::Rows, S::Variables> = basis.edge(by_column, pricing);
         let mut line: Line<S> = self.line(basis, point, &edge, heading, curvature);
-        line.noise += self.objective.noise(&scaling.reach);
-        line.prepare_exact_search(self.line_search, run.model, point);
-        let objective: &Lagrangian<S> = self.objective;
-        let step: Step<S::Scalar> = self.stride.search(run.model, scaling, point, &line, |point, step| {
-            point.x = line.at(run.bounds, step);
-            let (value, gradient): (S::Scalar, Point<S>) =
-                point.evaluate(run.model).then(|| objective.evaluate(point))?;
-            Some((value, gradient.dot(&line.direction)))
-        });
+        let step: Step<S::Scalar> = self.search(run, point, scaling, &mut line);
 
         let before: Partition<S> = Partition::of(basis, &self.reduced, Run::<S, H>::WATCHED);
         basis.advance(&edge, step.length);
@@ -170,6 +161,24 @@ impl<'a, S: Shape> Descent<'a, S> {
                 ("subproblem_objective", Detail::Number(self.value)),
             ],
         )
+    }
+
+    fn search(
+        &mut self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        scaling: &Scaling<S>,
+        line: &mut Line<S>,
+    ) -> Step<S::Scalar> {
+        let objective: &Lagrangian<S> = self.objective;
+        line.noise += objective.noise(&scaling.reach);
+        self.stride.prepare(run.model, point, line);
+        self.stride.search(run.model, scaling, point, line, |point, step| {
+            point.x = line.at(run.bounds, step);
+            let (value, gradient): (S::Scalar, Point<S>) =
+                point.evaluate(run.model).then(|| objective.evaluate(point))?;
+            Some((value, gradient.dot(&line.direction)))
+        })
     }
 
     /// Finds the reduced gradient and the multipliers at `point`.
