@@ -13,3 +13,27 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
         "found {found:?}, expected {expected:?} within {tolerance:e}"
     );
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/murtagh_saunders.md")]
+mod murtagh_saunders {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/minos.md")]
+mod minos {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/active_set.md")]
+mod active_set {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/frank_wolfe.md")]
+mod frank_wolfe {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/zoutendijk.md")]
+mod zoutendijk {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/gradient_projection.md")]
+mod gradient_projection {}
