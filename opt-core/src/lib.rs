@@ -11,8 +11,10 @@ extern crate std;
 // Each module uses only those listed before it.
 mod scalar;
 
+#[allow(missing_docs, reason = "only generated code can reach it")]
 mod linalg;
 
+#[allow(missing_docs, reason = "only generated code can reach it, apart from `InputError`")]
 mod model;
 
 mod engine;

@@ -1,7 +1,9 @@
 //! The types that users hold: problems, solvers and their results.
 
+#[allow(missing_docs, reason = "only generated code names it")]
 mod definition;
 mod failure;
+#[allow(missing_docs, reason = "only generated code names it")]
 mod placement;
 mod problem;
 mod problem_macro;
