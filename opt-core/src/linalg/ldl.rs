@@ -93,7 +93,7 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     }
 
     /// Solves `(H + E) x = right` in the leading `size` entries, and leaves the others as they are.
-    #[inline(always)]
+    #[inline]
     pub fn solve(&self, size: usize, right: &Vector<T, D>) -> Vector<T, D> {
         let size: usize = size.min(D::len());
         let mut x: Vector<T, D> = *right;
@@ -112,7 +112,7 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     }
 
     /// Replaces `x` by the solution of `Lᵀ y = x`.
-    #[inline(always)]
+    #[inline]
     fn solve_transposed(&self, size: usize, x: &mut Vector<T, D>) {
         for i in (0..size).rev() {
             let known: T = x[i];

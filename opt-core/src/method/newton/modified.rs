@@ -56,17 +56,17 @@ impl<'a, S: Shape> ModifiedNewton<'a, S> {
         factor_scaled(self.factors, objective, free, Real::ONE, flat);
         if self.modification == Modification::Shift {
             let largest_added: S::Scalar =
-                (0..free.count).fold(Real::ZERO, |most, k| self.factors.added[k].max(most));
+                (0..free.count()).fold(Real::ZERO, |most, k| self.factors.added[k].max(most));
             load_scaled(self.factors, objective, free);
             self.shift =
-                largest_added.min(dennis_schnabel::gershgorin_shift::<S>(&self.factors.matrix, free.count));
-            for k in 0..free.count {
+                largest_added.min(dennis_schnabel::gershgorin_shift::<S>(&self.factors.matrix, free.count()));
+            for k in 0..free.count() {
                 self.factors.matrix[k][k] += self.shift;
             }
-            let least: S::Scalar = least_pivot(self.factors.square_bound(free.count), flat);
-            self.factors.factor_modified(free.count, least);
+            let least: S::Scalar = least_pivot(self.factors.square_bound(free.count()), flat);
+            self.factors.factor_modified(free.count(), least);
         }
-        self.factors.solve(free.count, &right).times_each(&scales)
+        self.factors.solve(free.count(), &right).times_each(&scales)
     }
 }
 
@@ -92,12 +92,12 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
         free.pack(&mut self.factors.matrix);
         self.shift = Real::ZERO;
         if self.damping > Real::ZERO {
-            for k in 0..free.count {
+            for k in 0..free.count() {
                 self.factors.matrix[k][k] *= S::Scalar::ONE + self.damping;
             }
         }
-        if self.factors.factor_definite(free.count) {
-            let vector: Point<S> = self.factors.solve(free.count, &right);
+        if self.factors.factor_definite(free.count()) {
+            let vector: Point<S> = self.factors.solve(free.count(), &right);
             if vector.is_finite() {
                 self.definite_without = Some(*held);
                 return Direction::new(free.scatter(&vector, *moves), Length::Exact);
@@ -156,7 +156,7 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
 }
 
 /// The unit of each variable, or a tenth of its size once it has outgrown that.
-#[inline(always)]
+#[inline]
 pub fn scales<S: Shape>(objective: &impl Objective<S>) -> Point<S> {
     Vector::from_fn(|j| objective.units().variables[j].max(S::Scalar::of(0.1) * objective.x()[j].abs()))
 }
@@ -172,8 +172,8 @@ fn load_scaled<S: Shape>(factors: &mut Factors<S>, objective: &impl Objective<S>
     let scales: Point<S> = free.gather(&scales(objective));
     objective.load_hessian(&mut factors.matrix);
     free.pack(&mut factors.matrix);
-    for i in 0..free.count {
-        for k in i..free.count {
+    for i in 0..free.count() {
+        for k in i..free.count() {
             factors.matrix[i][k] *= scales[i] * scales[k];
         }
     }
@@ -191,7 +191,7 @@ pub fn factor_scaled<S: Shape>(
 ) -> S::Scalar {
     load_scaled(factors, objective, free);
     (factors.pivots, factors.added) = (Array::zeros(), Array::zeros());
-    let bound: S::Scalar = factors.square_bound(free.count);
-    factors.factor_bounded(free.count, least_pivot(bound, flat), slack * bound);
+    let bound: S::Scalar = factors.square_bound(free.count());
+    factors.factor_bounded(free.count(), least_pivot(bound, flat), slack * bound);
     bound
 }

@@ -35,7 +35,7 @@ pub fn leave<S: Shape, O: Objective<S>>(
     // The Hessian says nothing of a variable that it has no curvature for, as at the origin of `x*y*z`.
     let is_blind: bool =
         !O::is_quadratic() && held.indices().any(|j| !held[j] && factors.matrix[j][j] == Real::ZERO);
-    for _ in 0..S::Variables::len() {
+    for _ in 0..if S::has_bounds() { S::Variables::len() } else { 1 } {
         let Some(direction) = negative_curvature(objective, factors, &Subset::free(&held)) else { break };
         if let Some(length) = probe::along(objective, &direction, Real::ONE, 20) {
             return Some((direction, length));
@@ -57,7 +57,7 @@ fn negative_curvature<S: Shape>(
     let mut slack: S::Scalar = Real::ONE;
     for _ in 0..2 {
         let size: S::Scalar = factor_scaled(factors, objective, free, slack, Real::ZERO);
-        if let Some(direction) = factors.negative_curvature(free.count, S::Scalar::EPSILON * size) {
+        if let Some(direction) = factors.negative_curvature(free.count(), S::Scalar::EPSILON * size) {
             return Some(free.scatter(&direction, Vector::zeros()).times_each(&scales(objective)));
         }
         if factors.added.max_abs() <= S::Scalar::NOISE * size {

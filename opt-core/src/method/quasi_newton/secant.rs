@@ -42,11 +42,11 @@ impl<'a, S: Shape> Secant<'a, S> {
     /// Adds to `direction` the response to forces on the held variables that give them their `moves`.
     fn hold(&mut self, mut direction: Point<S>, held: &Subset<S>, moves: &Point<S>) -> Point<S> {
         let Workspace { kept, block } = self.workspace;
-        for k in 0..held.count {
+        for k in 0..held.count() {
             block.matrix[k] = held.gather(&self.update.inverse_column(kept, held.member(k)));
         }
-        block.factor_with(held.count, |_, pivot, _| Some(pivot));
-        let forces: Point<S> = block.solve(held.count, &held.gather(&(*moves - direction)));
+        block.factor_with(held.count(), |_, pivot, _| Some(pivot));
+        let forces: Point<S> = block.solve(held.count(), &held.gather(&(*moves - direction)));
         direction = direction + self.update.inverse_times(kept, &held.scatter(&forces, Vector::zeros()));
         held.scatter(&held.gather(moves), direction)
     }
@@ -64,15 +64,15 @@ impl<S: Shape> Rule<S> for Secant<'_, S> {
 
     #[inline]
     fn direction(&mut self, objective: &impl Objective<S>, held: &Held<S>, moves: &Point<S>) -> Direction<S> {
-        let held: Subset<S> = Subset::of(|j| S::has_bounds() && held[j]);
-        let force: Point<S> = held.scatter(&Vector::zeros(), -*objective.gradient());
+        let force: Point<S> =
+            Vector::from_fn(|j| if held[j] { Real::ZERO } else { -objective.gradient()[j] });
         let mut vector: Point<S> = self.update.inverse_times(&self.workspace.kept, &force);
-        if held.count > 0 {
-            vector = self.hold(vector, &held, moves);
+        if S::has_bounds() && held.as_slice().contains(&true) {
+            vector = self.hold(vector, &Subset::of(|j| held[j]), moves);
         }
         // An update of rank one can make the approximation indefinite; the step is then negative.
         if self.update == Update::RankOne && force.dot(&vector) < Real::ZERO {
-            vector = held.scatter(&held.gather(moves), -vector);
+            vector = Vector::from_fn(|j| if held[j] { moves[j] } else { -vector[j] });
         }
         Direction::new(vector, if self.has_learnt { Length::Estimated } else { Length::Unknown })
     }

@@ -11,10 +11,11 @@ pub type Held<S> = Array<bool, <S as Shape>::Variables>;
 /// How often a direction is solved again with more variables held.
 const PASSES: usize = 8;
 
-/// Some of the variables, in order, as the leading entries of vectors and matrices.
+/// Some of the variables, in order, as the leading entries of vectors and matrices. In a model without
+/// bounds it is all of them, and costs nothing.
 pub struct Subset<S: Shape> {
     members: Array<usize, S::Variables>,
-    pub count: usize,
+    count: usize,
 }
 
 impl<S: Shape> Subset<S> {
@@ -22,7 +23,7 @@ impl<S: Shape> Subset<S> {
     pub fn of(is_member: impl Fn(usize) -> bool) -> Self {
         let mut subset: Self = Self { members: Array::zeros(), count: 0 };
         for j in 0..S::Variables::len() {
-            if is_member(j) {
+            if S::has_bounds() && is_member(j) {
                 subset.members[subset.count] = j;
                 subset.count += 1;
             }
@@ -32,23 +33,34 @@ impl<S: Shape> Subset<S> {
 
     #[inline(always)]
     pub fn free(held: &Held<S>) -> Self {
-        Self::of(|j| !(S::has_bounds() && held[j]))
+        Self::of(|j| !held[j])
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        if S::has_bounds() { self.count } else { S::Variables::len() }
     }
 
     #[inline(always)]
     pub fn member(&self, position: usize) -> usize {
-        self.members[position]
+        if S::has_bounds() { self.members[position] } else { position }
     }
 
     /// The members' entries of `full`, followed by zeros.
     #[inline(always)]
     pub fn gather(&self, full: &Point<S>) -> Point<S> {
+        if !S::has_bounds() {
+            return *full;
+        }
         Vector::from_fn(|k| if k < self.count { full[self.members[k]] } else { Real::ZERO })
     }
 
     /// `full`, with the members' entries replaced by the leading ones of `packed`.
     #[inline(always)]
     pub fn scatter(&self, packed: &Point<S>, mut full: Point<S>) -> Point<S> {
+        if !S::has_bounds() {
+            return *packed;
+        }
         for k in 0..self.count {
             full[self.members[k]] = packed[k];
         }
@@ -58,7 +70,7 @@ impl<S: Shape> Subset<S> {
     /// Moves the members' upper triangle to the leading block.
     #[inline(always)]
     pub fn pack(&self, matrix: &mut Matrix<S::Scalar, S::Variables, S::Variables>) {
-        if self.count < S::Variables::len() {
+        if self.count() < S::Variables::len() {
             for i in 0..self.count {
                 for k in i..self.count {
                     matrix[i][k] = matrix[self.members[i]][self.members[k]];
@@ -127,7 +139,7 @@ fn first_breakpoint<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, direction: &Poin
 
 /// Evaluates at `origin + step * direction`, bent along the bounds that it meets. Returns the value
 /// there, and the slope with which the path arrives.
-#[inline(always)]
+#[inline]
 pub fn follow<S: Shape>(
     objective: &mut impl Objective<S>,
     origin: &Point<S>,

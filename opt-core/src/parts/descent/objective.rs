@@ -46,7 +46,7 @@ pub trait Objective<S: Shape> {
     }
 
     /// The largest move of a variable, relative to its size.
-    #[inline(always)]
+    #[inline]
     fn distance(&self, step: &Point<S>) -> S::Scalar {
         let sizes: Point<S> = self.sizes();
         Point::<S>::from_fn(|j| step[j] / sizes[j]).max_abs()

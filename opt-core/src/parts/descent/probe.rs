@@ -8,7 +8,7 @@ use crate::scalar::Real;
 /// Tries both ends of `direction` at this `distance`, and at ever smaller ones, `trials` in all. Moves
 /// to the first point that lies below the tangent, as only negative curvature can, and returns the
 /// multiple of `direction`. Otherwise leaves the point as it is.
-#[inline(always)]
+#[inline(never)]
 pub fn along<S: Shape>(
     objective: &mut impl Objective<S>,
     direction: &Point<S>,

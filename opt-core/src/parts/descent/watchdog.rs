@@ -1,7 +1,7 @@
 //! Lets a Newton step rise, if the next one more than makes up for it.
 //!
 //! In a curved valley the whole step lands on the wall, and the next returns to the floor much
-//! further on than a line search would get (Chamberlain, Powell, Lemaréchal and Pedersen, 1982).
+//! further on than a line search would get.
 
 use crate::model::{Point, Shape};
 use crate::scalar::Real;

@@ -201,35 +201,38 @@ impl<T: Real> Search<T> {
         fit: Option<Fit<T>>,
         line: &mut dyn FnMut(T) -> (T, T),
     ) -> Option<Sample<T>> {
-        let mut short: Sample<T> = self.origin;
-        let mut long: Option<Sample<T>> = None;
-        let mut older: Option<Sample<T>> = None;
+        let unknown: Sample<T> = Sample { step: T::INFINITY, value: T::NAN, slope: T::NAN };
+        let (mut short, mut long, mut older): (Sample<T>, Sample<T>, Sample<T>) =
+            (self.origin, unknown, unknown);
         let mut last_width: T = T::INFINITY;
         // An exact search must be free to close in on an end of the bracket.
-        let margin: T = if slopes.greatest.is_finite() { T::of(1e-4) } else { T::of(0.1) };
+        let margin: T = if slopes.greatest < T::INFINITY { T::of(1e-4) } else { T::of(0.1) };
         for _ in 0..TRIALS {
-            let dropped: Option<Sample<T>> = match self.judge(&trial, slopes) {
+            let end: &mut Sample<T> = match self.judge(&trial, slopes) {
                 Verdict::Acceptable => return Some(trial),
-                Verdict::TooShort => Some(core::mem::replace(&mut short, trial)),
-                Verdict::TooLong => long.replace(trial),
+                Verdict::TooShort => &mut short,
+                Verdict::TooLong => &mut long,
             };
-            let step: T = if let Some(long) = &long {
-                let width: T = long.step - short.step;
-                if !(width > self.resolution.max(T::NOISE * long.step)) {
-                    break;
-                }
-                let proposal: T = fit.map_or(T::NAN, |fit| self.propose(fit, &short, long, dropped.as_ref()));
-                let is_slow: bool = width > T::of(0.7) * last_width;
-                last_width = width;
-                interpolate(short.step, width, margin, if is_slow { T::NAN } else { proposal })
+            let dropped: Sample<T> = core::mem::replace(end, trial);
+            let width: T = long.step - short.step;
+            if width <= self.resolution.max(T::NOISE * short.step) {
+                break;
+            }
+            let is_bracketed: bool = width < T::INFINITY;
+            let samples: [&Sample<T>; 3] =
+                if is_bracketed { [&short, &long, &dropped] } else { [&dropped, &short, &older] };
+            // A bracket that has hardly narrowed is bisected.
+            let proposal: T = match fit {
+                Some(fit) if width <= T::of(0.7) * last_width => self.propose(fit, samples),
+                _ => T::NAN,
+            };
+            (older, last_width) = (dropped, width);
+            trial.step = if is_bracketed {
+                interpolate(short.step, width, margin, proposal)
             } else {
-                let base: &Sample<T> = dropped.as_ref().unwrap_or(&self.origin);
-                let proposal: T = fit.map_or(T::NAN, |fit| self.propose(fit, base, &short, older.as_ref()));
-                older = dropped;
                 extrapolate(short.step, proposal).min(self.largest)
             };
-            let (value, slope): (T, T) = line(step);
-            trial = Sample { step, value, slope };
+            (trial.value, trial.slope) = line(trial.step);
         }
         (short.step > T::ZERO).then(|| {
             line(short.step);
@@ -238,11 +241,11 @@ impl<T: Real> Search<T> {
     }
 
     #[inline(always)]
-    fn propose(&self, fit: Fit<T>, base: &Sample<T>, last: &Sample<T>, other: Option<&Sample<T>>) -> T {
+    fn propose(&self, fit: Fit<T>, [base, last, other]: [&Sample<T>; 3]) -> T {
         if (last.value - base.value).abs().max(base.slope * (base.step - last.step)) <= self.noise {
             fit::secant(base, last)
         } else {
-            fit(base, last, other.filter(|other| other.value.is_finite()))
+            fit(base, last, other.value.is_finite().then_some(other))
         }
     }
 }
