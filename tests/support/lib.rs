@@ -37,3 +37,57 @@ mod zoutendijk {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/methods/gradient_projection.md")]
 mod gradient_projection {}
+#[doc = include_str!("../../docs/methods/gill_murray.md")]
+mod gill_murray {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/dennis_schnabel.md")]
+mod dennis_schnabel {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/newton.md")]
+mod newton {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/safeguarded_newton.md")]
+mod safeguarded_newton {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/luenberger.md")]
+mod luenberger {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/bfgs.md")]
+mod bfgs {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/dfp.md")]
+mod dfp {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/sr1.md")]
+mod sr1 {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/steepest_descent.md")]
+mod steepest_descent {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/conjugate_gradient.md")]
+mod conjugate_gradient {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/nelder_mead.md")]
+mod nelder_mead {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/penalty.md")]
+mod penalty {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/augmented_lagrangian.md")]
+mod augmented_lagrangian {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/line_searches.md")]
+mod line_searches {}

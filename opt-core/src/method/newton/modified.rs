@@ -72,6 +72,7 @@ impl<'a, S: Shape> ModifiedNewton<'a, S> {
 
 impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
     const PATIENCE: usize = 4;
+    const CRAWLS: bool = false;
 
     #[inline(always)]
     fn prepare(&mut self, objective: &mut impl Objective<S>) {

@@ -144,9 +144,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
     fn verdict(&mut self) -> Option<()> {
         let sizes: Point<S> = self.sizes();
         let is_flat = |j: usize| {
-            let slope: S::Scalar = self.gradient[j];
-            slope.abs() * sizes[j] <= self.subproblem.tolerance
-                || self.bounds().is_some_and(|bounds| face::room(bounds, self.x(), j, -slope) == Real::ZERO)
+            self.gradient[j].abs() * sizes[j] <= self.subproblem.tolerance || face::is_pressed(self, j)
         };
         (self.iterations > 0 && sizes.indices().all(is_flat)).then_some(())
     }
@@ -156,6 +154,10 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
         Ok(())
     }
 
+    fn has_diverged(&self) -> bool {
+        self.run.has_diverged(self.point)
+    }
+
     fn begin_step(&self) -> Result<(), Reason> {
         if self.iterations < self.subproblem.max_iterations { Ok(()) } else { Err(Reason::IterationLimit) }
     }
@@ -163,7 +165,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
     fn record(&mut self, _: S::Scalar, _: &Details<'_, S::Scalar>) -> Result<(), Reason> {
         self.iterations += 1;
         let runs_away: bool = self.value < self.first_value
-            && (self.run.has_diverged(self.point)
+            && (self.has_diverged()
                 || self.subproblem.violation(self.run.bounds, self.point) > self.violation_ceiling);
         if runs_away { Err(Reason::Unbounded) } else { Ok(()) }
     }

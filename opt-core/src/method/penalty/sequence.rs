@@ -257,7 +257,7 @@ fn function_units<S: Shape>(
     run.model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
     point.hessian.drop_non_finite();
     // The curvature speaks for an objective that happens to be flat at the start.
-    let bend: S::Scalar = S::Scalar::of(0.01) * point.hessian.reach(&sizes).times_each(&sizes).max_abs();
+    let bend: S::Scalar = S::Scalar::of(0.1) * point.hessian.reach(&sizes).times_each(&sizes).max_abs();
     let mut rows: RowVector<S> = Vector::from_fn(|i| run.bounds.row_violation(i, point.rows[i]));
     point.jacobian.for_each(|i, j, slope| rows[i] = rows[i].max((slope * sizes[j]).abs()));
     (

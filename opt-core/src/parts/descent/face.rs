@@ -86,6 +86,18 @@ pub fn room<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, j: usize, rate: S::Scala
     (if rate > Real::ZERO { bounds.upper[j] } else { bounds.lower[j] }) - x[j]
 }
 
+/// Whether the gradient presses variable `j` on a bound. One where the slope is infinite, as that of
+/// `sqrt(x)` is, cannot be reached, so it is enough that there is nothing left to gain.
+#[inline(always)]
+pub fn is_pressed<S: Shape>(objective: &impl Objective<S>, j: usize) -> bool {
+    objective.bounds().is_some_and(|bounds| {
+        let slope: S::Scalar = objective.gradient()[j];
+        let room: S::Scalar = room(bounds, objective.x(), j, -slope).abs();
+        room <= S::Scalar::EPSILON * objective.units().variables[j]
+            && room * slope.abs() <= S::Scalar::NEGLIGIBLE * objective.units().objective
+    })
+}
+
 /// The rule's direction within the bounds.
 ///
 /// Variables that the gradient presses on a bound stay there. Those that the direction would take
@@ -93,9 +105,7 @@ pub fn room<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, j: usize, rate: S::Scala
 #[inline(always)]
 pub fn direction<S: Shape, O: Objective<S>>(objective: &O, rule: &mut impl Rule<S>) -> Direction<S> {
     let (x, gradient): (&Point<S>, &Point<S>) = (objective.x(), objective.gradient());
-    let mut held: Held<S> = Array::from_fn(|j| {
-        objective.bounds().is_some_and(|bounds| room(bounds, x, j, -gradient[j]) == Real::ZERO)
-    });
+    let mut held: Held<S> = Array::from_fn(|j| is_pressed(objective, j));
     let mut moves: Point<S> = Vector::zeros();
     // The last direction that is sure to descend, which is one with no prescribed move.
     let mut safe: Option<(Direction<S>, S::Scalar)> = None;

@@ -17,6 +17,9 @@ use crate::engine::{Detail, Reason};
 use crate::model::{InputError, Point, Shape};
 use crate::scalar::Real;
 
+/// The steps between two looks for an endless slope.
+const RAY_PERIOD: usize = 50;
+
 #[derive(Clone, Copy)]
 pub struct Options<T> {
     pub search: Procedure<T>,
@@ -78,6 +81,8 @@ pub type Extra<'a, T> = Option<(&'static str, Detail<'a, T>)>;
 pub trait Rule<S: Shape> {
     /// The steps in a row that may get nowhere before the descent has stalled.
     const PATIENCE: usize;
+    /// Whether its steps can stay short down an endless slope, so that the loop must look ahead.
+    const CRAWLS: bool = true;
 
     /// Looks at a new point, before any direction is asked for there.
     #[inline(always)]
@@ -125,7 +130,9 @@ pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
             Some(solved) => solved,
             None => {
                 objective.begin_step()?;
-                descent.step(objective, rule, options)?;
+                if !(R::CRAWLS && descent.follows_a_ray(objective, rule)?) {
+                    descent.step(objective, rule, options)?;
+                }
                 continue;
             }
         };
@@ -147,6 +154,8 @@ struct Descent<S: Shape> {
     distance: S::Scalar,
     /// Whether the relative tests hold.
     has_settled: bool,
+    /// The steps until the next look along the drift, and the point at the last one.
+    milestone: (usize, Point<S>),
     /// The value, and the largest size of a variable, at the first point.
     start: (S::Scalar, S::Scalar),
 }
@@ -159,6 +168,7 @@ impl<S: Shape> Descent<S> {
             stagnation: Stagnation::at(objective.value()),
             distance: Real::INFINITY,
             has_settled: true,
+            milestone: (RAY_PERIOD, *objective.x()),
             start: (objective.value(), objective.sizes().max_abs()),
         }
     }
@@ -192,6 +202,25 @@ impl<S: Shape> Descent<S> {
         } else {
             objective.verdict_at_stall().map(Some)
         }
+    }
+
+    /// Now and then, looks whether the drift of the last steps goes on for ever. If so, that is the step.
+    #[inline(always)]
+    fn follows_a_ray(
+        &mut self,
+        objective: &mut impl Objective<S>,
+        rule: &impl Rule<S>,
+    ) -> Result<bool, Reason> {
+        self.milestone.0 -= 1;
+        if self.milestone.0 > 0 {
+            return Ok(false);
+        }
+        let (_, earlier): (usize, Point<S>) =
+            core::mem::replace(&mut self.milestone, (RAY_PERIOD, *objective.x()));
+        let Some(direction) = probe::ray(objective, &earlier) else { return Ok(false) };
+        let step: Step<S::Scalar> =
+            Step { kind: "ray", length: Real::ONE, distance: Real::ONE, slope: Real::ZERO };
+        record(objective, rule, &direction, &step).map(|()| true)
     }
 
     /// Along a slanting valley, rounding ends a fall without limit long before the usual ceiling.

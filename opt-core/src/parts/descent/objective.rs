@@ -36,6 +36,8 @@ pub trait Objective<S: Shape> {
 
     fn verdict(&mut self) -> Option<Self::Solved>;
     fn verdict_at_stall(&mut self) -> Result<Self::Solved, Reason>;
+    /// Whether the point is so far out that recording it would end the descent as unbounded.
+    fn has_diverged(&self) -> bool;
     fn begin_step(&self) -> Result<(), Reason>;
     fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason>;
 
@@ -150,6 +152,11 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
     #[inline]
     fn verdict_at_stall(&mut self) -> Result<Optimal, Reason> {
         self.run.verdict_at_stall(self.point)
+    }
+
+    #[inline]
+    fn has_diverged(&self) -> bool {
+        self.run.has_diverged(self.point)
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Tries moves from a stationary point, to see whether it is a minimum.
+//! Trial moves that tell whether a stationary point is a minimum, or a drift has no end.
 
 use super::{Objective, face};
 use crate::linalg::{Dim, Vector};
@@ -62,4 +62,29 @@ fn hides_a_slope<S: Shape>(objective: &impl Objective<S>, j: usize) -> bool {
     let x: S::Scalar = objective.x()[j];
     objective.gradient()[j] == Real::ZERO
         && objective.bounds().is_some_and(|bounds| (x == bounds.lower[j]) != (x == bounds.upper[j]))
+}
+
+/// Follows the main part of the drift from `earlier` for as long as the fall keeps growing. If that
+/// diverges, stays there and returns the move. Otherwise leaves the point as it is.
+#[inline(never)]
+pub fn ray<S: Shape>(objective: &mut impl Objective<S>, earlier: &Point<S>) -> Option<Point<S>> {
+    let (origin, mut value): (Point<S>, S::Scalar) = (*objective.x(), objective.value());
+    let units: Point<S> = objective.units().variables;
+    let drift: Point<S> = Vector::from_fn(|j| (origin[j] - earlier[j]) / units[j]);
+    let jitter: S::Scalar = S::Scalar::of(0.05) * drift.max_abs();
+    let mut reach: Point<S> =
+        Vector::from_fn(|j| if drift[j].abs() > jitter { drift[j] * units[j] } else { Real::ZERO });
+    let mut last_fall: S::Scalar = Real::ZERO;
+    for _ in 0..60 {
+        let reached: S::Scalar = face::follow(objective, &origin, &reach, Real::ONE).0;
+        if !(value - reached > last_fall) {
+            break;
+        }
+        if objective.has_diverged() {
+            return Some(reach);
+        }
+        (last_fall, value, reach) = (value - reached, reached, reach * Real::of(4.0));
+    }
+    objective.move_to(&origin);
+    None
 }

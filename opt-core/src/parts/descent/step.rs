@@ -54,7 +54,9 @@ impl<S: Shape> Stepper<S> {
         let taken =
             |kind: &'static str, length: S::Scalar| Step { kind, length, distance: length * span, slope };
         let on_trial: bool = self.watchdog.is_on_trial();
-        if !(on_trial || (slope < Real::ZERO && slope.is_finite() && span > Real::EPSILON)) {
+        let least_span: S::Scalar =
+            if direction.length == Length::Exact { Real::EPSILON } else { Real::TINY };
+        if !(on_trial || (slope < Real::ZERO && slope.is_finite() && span > least_span)) {
             return None;
         }
 

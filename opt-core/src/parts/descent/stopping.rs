@@ -12,8 +12,6 @@ pub struct RelativeTests<T> {
 }
 
 impl<T: Real> RelativeTests<T> {
-    pub const NONE: Self = Self { step: None, objective: None };
-
     #[inline]
     pub fn check(&self) -> Result<(), InputError> {
         InputError::unless(self.step.is_none_or(|limit| limit > T::ZERO), "step_tolerance", "positive")?;
