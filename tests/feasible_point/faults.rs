@@ -51,8 +51,8 @@ macro_rules! for_each_method {
         mod $module {
             use super::*;
 
-            fn solve(problem: &Mixed) -> Result<Solution<Mixed>, Failure<Mixed>> {
-                problem.solver_with($method::default()).solve(problem)
+            fn solve(problem: &Mixed) -> Result<Solution<Mixed>, Reason> {
+                problem.solver_with($method::default()).solve(problem).map_err(|failure| failure.reason)
             }
 
             #[test]
@@ -89,16 +89,16 @@ macro_rules! for_each_method {
 
             #[test]
             fn names_the_rows_in_conflict() {
-                let failure = solve(&Mixed { ranges: [[1.0, 1.0], [-1.0, 2.0], [4.0, 5.0]], ..SIMPLEX }).unwrap_err();
-                let Reason::Infeasible(conflict) = failure.reason else { panic!("{failure}") };
+                let reason = solve(&Mixed { ranges: [[1.0, 1.0], [-1.0, 2.0], [4.0, 5.0]], ..SIMPLEX }).unwrap_err();
+                let Reason::Infeasible(conflict) = reason else { panic!("{reason:?}") };
                 assert_eq!((conflict.rows().collect::<Vec<_>>(), conflict.is_local()), (vec![0, 2], false));
             }
 
             #[test]
             fn reports_an_unbounded_ray() {
                 let rows = [[1.0, -1.0, 1.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
-                let failure = solve(&Mixed { cost: [-1.0, 0.5, 0.0, 0.0], rows, ..SIMPLEX }).unwrap_err();
-                assert_eq!(failure.reason, Reason::Unbounded);
+                let reason = solve(&Mixed { cost: [-1.0, 0.5, 0.0, 0.0], rows, ..SIMPLEX }).unwrap_err();
+                assert_eq!(reason, Reason::Unbounded);
             }
 
             #[test]

@@ -175,3 +175,23 @@ fn senseless_options_are_named() {
         assert!(matches!(failure.reason, Reason::InvalidInput(_)) && failure.to_string().contains(name));
     }
 }
+
+#[test]
+fn a_warm_start_saves_most_of_the_steps_in_single_precision() {
+    problem! {
+        /// Problem 71 of Hock and Schittkowski (1981), whose book gives the solution.
+        #[scalar(f32)]
+        #[method(minos)]
+        struct Hs71 { radius_squared: f32 }
+        var x[4];
+        min x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2];
+        subject to prod(x[i] for i in 0..4) >= 25, norm_squared(x) == radius_squared;
+        bounds 1 <= x <= 5;
+        start x = [1, 5, 5, 1];
+    }
+    let mut solver = Solver::<Hs71>::new();
+    let cold = solver.solve(&Hs71 { radius_squared: 40.1 }).unwrap();
+    let warm = solver.solve_from(&Hs71 { radius_squared: 40.0 }, Start::Warm).unwrap();
+    assert_close(warm.vars.x.map(f64::from).as_slice(), &[1.0, 4.742_999, 3.821_150, 1.379_408], 1e-3);
+    assert!(2 * warm.iterations < cold.iterations);
+}

@@ -11,7 +11,7 @@ use plant::{Curvature, Geometry, Planted, Programme, Vector, plant};
 
 const SEEDS: u64 = 100;
 
-type Outcome = Result<Solution<Programme>, Failure<Programme>>;
+type Outcome = Result<Solution<Programme>, Reason>;
 
 fn check(curvatures: &[Curvature], mut solve: impl FnMut(&Programme, &Vector) -> Outcome) {
     let mut faults = Vec::new();
@@ -31,7 +31,7 @@ fn check(curvatures: &[Curvature], mut solve: impl FnMut(&Programme, &Vector) ->
 fn fault(planted: &Planted, curvature: Curvature, outcome: Outcome) -> Option<String> {
     let solution = match outcome {
         Ok(solution) => solution,
-        Err(failure) => return Some(format!("{:?}", failure.reason)),
+        Err(reason) => return Some(format!("{reason:?}")),
     };
     let optimum = planted.problem.objective(&planted.solution);
     let excess = (solution.objective - optimum).abs() / optimum.abs().max(1.0);
@@ -56,7 +56,7 @@ macro_rules! solved_by {
         fn $name() {
             // One solver serves all the seeds, so that what a solve leaves behind is tested too.
             let mut solver: Solver<Programme, _> = $solver;
-            check($curvatures, |problem, start| solver.solve_from(problem, Start::Point(start)));
+            check($curvatures, |problem, start| solver.solve_from(problem, Start::Point(start)).map_err(|failure| failure.reason));
         }
     )*};
 }

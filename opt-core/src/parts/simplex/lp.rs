@@ -118,3 +118,23 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use bytemuck::Zeroable;
+
+    use super::*;
+    use crate::linalg::Const;
+
+    /// Hall and McKinnon's programme cycles under the largest reduced cost and the largest pivot.
+    #[test]
+    fn the_least_index_rule_breaks_a_cycle() {
+        let mut tableau: Tableau<f64, Const<2, 2>, Const<4, 4>> = Zeroable::zeroed();
+        tableau.entries[0] = Vector::from_slice(&[0.4, 0.2, -1.4, -0.2]);
+        tableau.entries[1] = Vector::from_slice(&[-7.8, -1.4, 7.8, 0.4]);
+        tableau.columns = Vector::from_fn(|j| Variable::new(j, 0.0, (0.0, 1.0), 1.0));
+        tableau.basic = Vector::from_fn(|i| Variable::new(4 + i, 0.0, (f64::NEG_INFINITY, 0.0), 1.0));
+        tableau.minimise(&Vector::from_slice(&[-2.3, -2.15, 13.55, 0.4]));
+        assert!((tableau.point() - Vector::from_slice(&[0.0, 1.0, 0.0, 1.0])).max_abs() < 1e-12);
+    }
+}
