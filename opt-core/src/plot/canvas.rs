@@ -117,8 +117,9 @@ fn fill_page(
         .y_label_formatter(&|&position| y.label(position))
         .draw()?;
     backdrop(&mut chart)?;
-    let corners: [Position; 2] = [(x.range.start, y.range.start), (x.range.end, y.range.end)];
-    chart.plotting_area().draw(&Rectangle::new(corners, INK.stroke_width(ZOOM)))?;
+    let (across, up): (&Range<f64>, &Range<f64>) = (&x.range, &y.range);
+    let frame: [Position; 5] = [(across.start, up.start), (across.end, up.start), (across.end, up.end), (across.start, up.end), (across.start, up.start)];
+    chart.plotting_area().draw(&PathElement::new(frame, INK.stroke_width(ZOOM)))?;
     // The first run is drawn last, on top.
     lines.iter().enumerate().rev().try_for_each(|(run, line)| draw_run(&mut chart, line, run))
 }

@@ -14,7 +14,7 @@ use crate::scalar::Real;
 
 const LEVELS: usize = 14;
 const WATER: RGBColor = RGBColor(70, 130, 180);
-const GREY: RGBColor = RGBColor(222, 222, 224);
+const GREY: RGBColor = RGBColor(236, 236, 238);
 
 /// Closed curves around a region.
 type Region = Vec<Vec<Position>>;
@@ -76,7 +76,7 @@ impl Landscape {
             fill(chart, region, WATER.mix(0.045))?;
             outline(chart, region, WATER.mix(0.45).stroke_width(3 * ZOOM / 4))?;
         }
-        fill(chart, &self.beyond_rows, GREY.mix(0.82))?;
+        fill(chart, &self.beyond_rows, GREY.mix(0.75))?;
         outline(chart, &self.beyond_rows, INK.mix(0.7).stroke_width(ZOOM))?;
         outline(chart, &self.equalities, INK.stroke_width(3 * ZOOM / 2))?;
         // Outlined first and filled after, so that only the rim of the union shows.
