@@ -91,3 +91,21 @@ mod augmented_lagrangian {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/methods/line_searches.md")]
 mod line_searches {}
+#[doc = include_str!("../../docs/methods/levenberg_marquardt.md")]
+mod levenberg_marquardt {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/fitting.md")]
+mod fitting {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/analysis.md")]
+mod analysis {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/watching.md")]
+mod watching {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/sensitivities.md")]
+mod sensitivities {}
