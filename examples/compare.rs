@@ -36,9 +36,29 @@ macro_rules! run {
 
 fn run_all() -> Vec<Outcome> {
     run!(
-        Auto, NelderMead, SteepestDescent, ConjugateGradient, Newton, SafeguardedNewton, Luenberger, GillMurray,
-        DennisSchnabel, Bfgs, Dfp, Sr1, LevenbergMarquardt, FrankWolfe, ActiveSet, MurtaghSaunders, Zoutendijk,
-        GradientProjection, Penalty, AugmentedLagrangian, Minos, Sqp, InteriorPoint
+        Auto,
+        NelderMead,
+        SteepestDescent,
+        ConjugateGradient,
+        Newton,
+        SafeguardedNewton,
+        Luenberger,
+        GillMurray,
+        DennisSchnabel,
+        Bfgs,
+        Dfp,
+        Sr1,
+        LevenbergMarquardt,
+        FrankWolfe,
+        ActiveSet,
+        MurtaghSaunders,
+        Zoutendijk,
+        GradientProjection,
+        Penalty,
+        AugmentedLagrangian,
+        Minos,
+        Sqp,
+        InteriorPoint
     )
 }
 
@@ -47,7 +67,10 @@ fn distance_to_minimum(reached: &Solution<Valley>) -> f64 {
 }
 
 fn main() {
-    println!("{:22}{:16}{:>10}{:>12}{:>12}{:>12}", "method", "outcome", "iterations", "objective", "distance", "time");
+    println!(
+        "{:22}{:16}{:>10}{:>12}{:>12}{:>12}",
+        "method", "outcome", "iterations", "objective", "distance", "time"
+    );
     for Outcome { method, result, time } in run_all() {
         let (outcome, reached): (String, Solution<Valley>) = match result {
             Ok(solution) => ("solved".into(), solution),

@@ -137,8 +137,9 @@ problem! {
 #[test]
 fn the_side_of_two_curves_decides_the_verdict() {
     // This point is only good to 1e-4: it is 9e-6 off the curve, and 5e-5 off stationarity.
-    let above =
-        TwoCurves { least: f64::NEG_INFINITY, most: 0.0 }.analyse_within(&at([-0.455418, 0.396285]), 1e-4).unwrap();
+    let above = TwoCurves { least: f64::NEG_INFINITY, most: 0.0 }
+        .analyse_within(&at([-0.455418, 0.396285]), 1e-4)
+        .unwrap();
     assert!(above.verdict == Verdict::WrongMultiplierSign && above.active().eq([Constraint::Row(1)]));
     assert_close(above.row_multipliers().as_slice(), &[0.0, -0.241115], 2e-6);
     let tangent = above.tangent_basis().next().unwrap();

@@ -118,7 +118,13 @@ fn fill_page(
         .draw()?;
     backdrop(&mut chart)?;
     let (across, up): (&Range<f64>, &Range<f64>) = (&x.range, &y.range);
-    let frame: [Position; 5] = [(across.start, up.start), (across.end, up.start), (across.end, up.end), (across.start, up.end), (across.start, up.start)];
+    let frame: [Position; 5] = [
+        (across.start, up.start),
+        (across.end, up.start),
+        (across.end, up.end),
+        (across.start, up.end),
+        (across.start, up.start),
+    ];
     chart.plotting_area().draw(&PathElement::new(frame, INK.stroke_width(ZOOM)))?;
     // The first run is drawn last, on top.
     lines.iter().enumerate().rev().try_for_each(|(run, line)| draw_run(&mut chart, line, run))
