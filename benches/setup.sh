@@ -1,0 +1,19 @@
+#!/bin/sh
+# Installs what the peers need on Debian, and compiles CasADi's generated C into .peers/lib.
+set -eu
+cd "$(dirname "$0")"
+
+missing=
+for package in build-essential cmake python3-venv; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
+done
+if [ -n "$missing" ]; then
+    [ "$(id -u)" = 0 ] && sudo= || sudo=sudo
+    $sudo apt-get update
+    $sudo apt-get install -y $missing
+fi
+
+# CasADi's wheel also holds the builds of Ipopt and fatrop that are timed.
+[ -d .peers/venv ] || python3 -m venv .peers/venv
+.peers/venv/bin/pip install --quiet casadi==3.8.2
+.peers/venv/bin/python -B casadi/generate.py .peers/lib

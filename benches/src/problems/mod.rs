@@ -1,0 +1,54 @@
+//! The problems, each with its known answer.
+//!
+//! `hs` and a number is that problem of Hock and Schittkowski's *Test Examples for Nonlinear
+//! Programming Codes*.
+
+mod bounded;
+mod constrained;
+mod fits;
+mod hs071;
+mod steer;
+mod unconstrained;
+
+use crate::case::{Case, Known};
+
+steer::define!(Steer20, 20);
+steer::define!(Steer50, 50);
+steer::define!(Steer100, 100);
+steer::define!(Steer200, 200);
+
+/// The problems on which we race the peers.
+pub fn raced() -> Vec<Case> {
+    let mut cases: Vec<Case> = unconstrained::cases();
+    cases.extend(bounded::cases());
+    cases.extend(constrained::cases());
+    cases.extend([fits::misra1a(), fits::decay(100)]);
+    cases.extend(horizons().into_iter().take(2));
+    cases
+}
+
+/// `Steer` at growing horizons. The objectives are those that Ipopt reaches.
+pub fn horizons() -> Vec<Case> {
+    let task: Vec<f64> = [&steer::NOW[..], &steer::GOAL, &[steer::DT]].concat();
+    [
+        Case::new("steer20", Steer20::TASK, Known::objective(47.893_453_41)),
+        Case::new("steer50", Steer50::TASK, Known::objective(46.984_319_64)),
+        Case::new("steer100", Steer100::TASK, Known::objective(46.987_266_61)),
+        Case::new("steer200", Steer200::TASK, Known::objective(46.988_498_05)),
+    ]
+    .into_iter()
+    .map(|case| case.with_parameters(&task))
+    .collect()
+}
+
+/// `Decay` with growing numbers of points.
+pub fn data_sizes() -> Vec<(usize, Case)> {
+    [100, 1_000, 10_000, 100_000, 1_000_000].into_iter().map(|points| (points, fits::decay(points))).collect()
+}
+
+/// Finds any of the problems.
+pub fn named(name: &str) -> Option<Case> {
+    let is_it = |case: &Case| case.name == name;
+    let fit = || data_sizes().into_iter().map(|(_, case)| case).find(is_it);
+    raced().into_iter().chain(horizons()).find(is_it).or_else(fit)
+}

@@ -1,0 +1,29 @@
+//! The parts of the report.
+
+mod builds;
+#[cfg(feature = "casadi")]
+mod derivatives;
+mod scaling;
+mod solves;
+
+use anyhow::Result;
+
+use crate::table::Table;
+
+/// One kind of measurement.
+pub struct Section {
+    pub flag: &'static str,
+    /// Whether it runs when no section is named.
+    pub by_default: bool,
+    /// Measures the problems whose names contain the filter.
+    pub run: fn(filter: &str) -> Result<Vec<Table>>,
+}
+
+/// The sections in this build.
+pub const SECTIONS: &[Section] = &[
+    Section { flag: "--solves", by_default: true, run: solves::run },
+    #[cfg(feature = "casadi")]
+    Section { flag: "--derivatives", by_default: true, run: derivatives::run },
+    Section { flag: "--scaling", by_default: true, run: scaling::run },
+    Section { flag: "--builds", by_default: false, run: builds::run },
+];
