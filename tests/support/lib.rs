@@ -109,3 +109,6 @@ mod watching {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/sensitivities.md")]
 mod sensitivities {}
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/sqp.md")]
+mod sqp {}

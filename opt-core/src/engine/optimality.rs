@@ -177,11 +177,12 @@ impl<S: Shape> Test<'_, S> {
         for j in terms.indices() {
             largest_effect = largest_effect.max(terms[j] * point.x[j].abs());
         }
-        let negligible: S::Scalar = noise.max(tolerance * tolerance) * largest_effect;
         let mut allowed: Point<S> = Vector::from_fn(|j| {
-            (tolerance * terms[j])
-                .max(negligible / point.x[j].abs().max(self.units.variables[j]))
-                .min(absolute)
+            // Rounding reaches a slope from the other variables only through the multipliers.
+            let effect: S::Scalar =
+                if terms[j] > point.gradient[j].abs() { largest_effect } else { self.units.objective };
+            let size: S::Scalar = point.x[j].abs().max(self.units.variables[j]);
+            (tolerance * terms[j]).max(noise.max(tolerance * tolerance) * effect / size).min(absolute)
         });
         if within(residuals, &allowed) {
             return true;

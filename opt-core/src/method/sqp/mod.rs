@@ -79,7 +79,10 @@ impl<S: Shape> Algorithm<S> for Sqp<S::Scalar> {
                 Ok(optimal) if descent.saw_minimum || !saddle::escape(run, point, qp)? => return Ok(optimal),
                 Ok(_) => {}
                 Err(Reason::Stalled) if !run.is_feasible(point, true) => {
-                    restoration::reduce_violation(run, point, qp, Real::of(0.1))?;
+                    // Iterates that diverge prove the problem unbounded only once they are feasible.
+                    let fraction: S::Scalar =
+                        if run.has_diverged(point) { Real::ZERO } else { Real::of(0.1) };
+                    restoration::reduce_violation(run, point, qp, fraction)?;
                 }
                 // Bad multipliers may be to blame: begin afresh for as long as that gains something.
                 Err(Reason::Stalled)
@@ -137,7 +140,7 @@ impl<S: Shape> Descent<S> {
             if let Some(optimal) = run.verdict(point) {
                 return Ok(optimal);
             }
-            if self.progress.has_stalled() {
+            if self.progress.has_stalled() || run.has_diverged(point) {
                 return run.verdict_at_stall(point);
             }
             run.begin_step()?;
@@ -165,15 +168,20 @@ impl<S: Shape> Descent<S> {
             self.is_bfgs.then(|| (point.x, point.lagrangian_gradient(&estimate)));
         let step: Step<S::Scalar> =
             search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
+        let multiplier_move: S::Scalar =
+            (estimate - point.multipliers).times_each(&qp.scaling.reach).max_abs();
         move_multipliers(point, &estimate, step.length);
         let bfgs_damping: Option<S::Scalar> = before.map(|(x, slopes)| {
             bfgs::update(&mut qp.hessian, &(point.x - x), &(point.lagrangian_gradient(&estimate) - slopes))
         });
         self.subproblem.adapt(&step, qp.convexified);
         self.progress.note(&step, slope);
+        let near: S::Scalar = Real::of(1e-3);
+        let is_same_hessian: bool =
+            step.distance < near && multiplier_move < near * self.subproblem.objective_unit;
         self.saw_minimum = !self.is_bfgs
             && !qp.convexified
-            && (is_quadratic_program::<S>() || step.distance < Real::of(1e-3))
+            && (is_quadratic_program::<S>() || is_same_hessian)
             && qp.is_strictly_held(S::Scalar::TOLERANCE.sqrt() * self.subproblem.objective_unit);
 
         let details = [

@@ -75,7 +75,13 @@ pub fn along_step<S: Shape>(
             }
         }
         let fitted: S::Scalar = S::Scalar::of(0.5) * predicted / (predicted - rise);
-        step.length *= S::Scalar::of(0.3).max(fitted).min(Real::of(0.5));
+        // A whole step often ends on a bound, and only exactly there is a slope infinite.
+        let only_slopes_fail: bool = !rise.is_finite() && merit.value(run.bounds, point) < start;
+        step.length *= if is_whole && only_slopes_fail {
+            Real::of(0.999)
+        } else {
+            S::Scalar::of(0.3).max(fitted).min(Real::of(0.5))
+        };
         step.shortened = true;
     }
     point.x = x;

@@ -45,7 +45,7 @@ impl<S: Shape> Subproblem<S> {
             point.hessian.drop_non_finite();
         }
         qp.linearise(run.bounds, point);
-        self.choose_damping(run.bounds, point, qp);
+        self.choose_damping(point, qp);
 
         // The guess of the working set can lead to a local solution of a nonconvex model that is
         // uphill. With no guess, the model is convexified on all that the equalities leave free.
@@ -85,7 +85,7 @@ impl<S: Shape> Subproblem<S> {
 
     /// The damping follows the slope that is left, so it fades near a solution.
     #[inline]
-    fn choose_damping(&mut self, bounds: &Bounds<S>, point: &Iterate<S>, qp: &mut Qp<S>) {
+    fn choose_damping(&mut self, point: &Iterate<S>, qp: &mut Qp<S>) {
         let unit: S::Scalar = qp.scaling.effect(&point.gradient);
         if unit > Real::TINY {
             self.objective_unit = unit;
@@ -93,8 +93,9 @@ impl<S: Shape> Subproblem<S> {
         let left: S::Scalar = if S::objective_form() == Form::Constant {
             Real::ONE
         } else {
-            let bound_multipliers: Point<S> = point.balance(bounds).0;
-            qp.scaling.effect(&(point.lagrangian_gradient(&point.multipliers) + bound_multipliers))
+            let slopes: Point<S> = point.lagrangian_gradient(&point.multipliers);
+            qp.scaling
+                .effect(&Point::<S>::from_fn(|j| if qp.holds[j].is_held() { Real::ZERO } else { slopes[j] }))
         };
         qp.damping = left.max(S::Scalar::of(1e-6) * self.objective_unit) / self.radius;
     }

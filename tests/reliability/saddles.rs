@@ -1,0 +1,60 @@
+use opt_core::prelude::*;
+use opt_workspace::assert_close;
+
+macro_rules! assert_optimum {
+    ($problem:expr, $optimum:expr) => {
+        by_each_general_method!($problem, |result| assert_close(
+            &[result.unwrap().objective],
+            &[$optimum],
+            1e-6
+        ))
+    };
+}
+
+#[test]
+fn a_start_on_a_saddle_is_left() {
+    let wells = problem! { var x, y; min x^4 + y^4 - 4 * x * y; };
+    assert_optimum!(wells, -2.0);
+    by_each!([GillMurray], wells, |result| assert_close(&[result.unwrap().objective], &[-2.0], 1e-6));
+}
+
+#[test]
+fn a_start_on_the_worst_point_of_a_curve_is_left() {
+    let ellipse = problem! {
+        min x^2 + y^2;
+        subject to x^2 / 9 + y^2 == 1;
+        start x = 3, y = 0;
+    };
+    assert_optimum!(ellipse, 1.0);
+}
+
+#[test]
+fn symmetry_does_not_trap_the_iterates() {
+    let simplex = problem! {
+        var x[3];
+        max sum(x[i]^2 for i in 0..3);
+        subject to sum(x[i] for i in 0..3) == 3;
+        bounds x >= 0;
+    };
+    assert_optimum!(simplex, 9.0);
+}
+
+#[test]
+fn a_corner_with_zero_multipliers_is_left_inwards() {
+    let rectangle = problem! {
+        max x * y;
+        subject to x + 2 * y <= 4;
+        bounds x >= 0, y >= 0;
+    };
+    assert_optimum!(rectangle, 2.0);
+}
+
+#[test]
+fn negative_curvature_that_the_bounds_forbid_is_no_obstacle() {
+    let corner = problem! {
+        min x * y;
+        subject to x + y <= 4;
+        bounds x >= 0, y >= 0;
+    };
+    assert_optimum!(corner, 0.0);
+}
