@@ -20,7 +20,7 @@ struct Input<'k> {
 impl Kernel {
     fn input(&self, leaf: Node) -> Input<'_> {
         match self.graph.op(leaf) {
-            Op::Leaf(source, slot) => {
+            Op::Leaf(source @ (Source::Variable | Source::Inner), slot) => {
                 Input { is_inner: source == Source::Inner, numbers: &self.indices[slot as usize] }
             }
             _ => Input { is_inner: false, numbers: &[] },

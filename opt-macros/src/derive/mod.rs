@@ -9,6 +9,8 @@ mod sweep;
 
 use crate::graph::{Node, Role};
 use crate::plan::{Kernel, Plan};
+#[cfg(test)]
+pub(crate) use kernel::operations;
 use layout::Entry;
 pub(crate) use layout::{Array, CHAINED, Layout, Pattern};
 pub(crate) use programs::{DataSquare, Programs};

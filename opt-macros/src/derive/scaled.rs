@@ -71,8 +71,12 @@ impl Scaled {
             return only;
         }
         let mut signed: Vec<Self> = Vec::new();
-        for Self { factor, node } in groups {
-            signed.push(Self { factor: factor.signum(), node: graph.scale(factor.abs(), node) });
+        // With nothing positive to subtract from, the largest factor keeps its sign.
+        let keeps_sign: Option<Self> =
+            groups.last().copied().filter(|_| groups.iter().all(|group| group.factor < 0.0));
+        for group in groups {
+            let sign: f64 = if keeps_sign == Some(group) { 1.0 } else { group.factor.signum() };
+            signed.push(Self { factor: sign, node: graph.scale(group.factor * sign, group.node) });
         }
         signed.sort_by(|a, b| b.factor.total_cmp(&a.factor));
         if signed.is_empty() { Self::ZERO } else { add_up(graph, &signed) }

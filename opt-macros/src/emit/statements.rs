@@ -139,7 +139,8 @@ impl<'k> Writer<'k> {
                 match self.sine_and_cosine(node).filter(|pair| pair.iter().all(|half| waiting.contains(half)))
                 {
                     Some(pair) => {
-                        waiting.retain(|other| !pair.contains(other));
+                        waiting.remove(&pair[0]);
+                        waiting.remove(&pair[1]);
                         let [sine, cosine, angle] =
                             [pair[0], pair[1], self.graph.operands(node)[0]].map(|part| self.operand(part));
                         quote!(let (#sine, #cosine): (T, T) = __g::Real::sin_cos(#angle);)
