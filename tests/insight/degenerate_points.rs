@@ -111,3 +111,21 @@ fn infinite_curvature_is_inconclusive() {
     let problem = problem! { min x^1.5 + x*y + y^2; bounds x >= 0; start y = 1; };
     assert_eq!(problem.analyse(&at([0.0, 0.0])).unwrap().verdict, Verdict::Inconclusive);
 }
+
+#[test]
+fn a_point_beside_a_curve_of_minima_is_inconclusive() {
+    let problem = problem! { min (x*y - 1)^2; start x = 1, y = 2; };
+    for miss in [0.0, 1e-15, 1e-12, 1e-9, 1e-7, -1e-15, -1e-12, -1e-9, -1e-7] {
+        assert_eq!(
+            problem.analyse(&at([0.3, 1.0 / 0.3 + miss])).unwrap().verdict,
+            Verdict::Inconclusive,
+            "{miss}"
+        );
+    }
+}
+
+#[test]
+fn a_narrow_curved_valley_has_a_strict_minimum() {
+    let problem = problem! { min 1e10 * (y - x^2)^2 + (1 - x)^2; start x = -1, y = 2; };
+    assert_eq!(problem.analyse(&at([1.0, 1.0])).unwrap().verdict, Verdict::StrictMinimum);
+}

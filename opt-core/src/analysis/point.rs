@@ -9,7 +9,7 @@ use super::site::{Site, Standing};
 use super::{Cause, Constraint, Stored, Verdict};
 use crate::api::{Definition, Multipliers, Number, Slot, Vars, VectorM, VectorN, as_written};
 use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Model, Point, RowVector, Shape, Square, sense};
+use crate::model::{Model, Point, Shape, Square, sense};
 use crate::scalar::Real;
 
 /// The optimality conditions of the problem `P` at a point. It prints as a short report.
@@ -61,7 +61,7 @@ impl<P: Definition> Analysis<P> {
             objective: as_written::<P::Shape>(point.objective),
             violation: study.site.violation,
             stationarity: study.site.residuals().max_abs(),
-            complementarity: complementarity(&study.site),
+            complementarity: study.multipliers.times_each(&study.site.gaps()).max_abs(),
             multipliers: P::Shape::to_multipliers(&all_as_written::<P::Shape, _>(&point.multipliers)),
             bound_multipliers: P::Shape::to_vars(&all_as_written::<P::Shape, _>(&point.bound_multipliers)),
             site: study.site,
@@ -159,19 +159,4 @@ fn reduce_in_model_units<S: Shape>(study: &mut Study<S>) -> Point<S> {
     }
     let hessian = &study.site.point.hessian;
     study.frame.diagonalise(|tangent| hessian.times(tangent) * sense::<S>()) + Vector::zeros()
-}
-
-fn complementarity<S: Shape>(site: &Site<S>) -> S::Scalar {
-    let Site { point, bounds, .. } = site;
-    let gap = |value: S::Scalar, lower: S::Scalar, upper: S::Scalar| {
-        (value - lower).abs().min((upper - value).abs())
-    };
-    let of_bounds: Point<S> = Vector::from_fn(|j| gap(point.x[j], bounds.lower[j], bounds.upper[j]));
-    let of_rows: RowVector<S> =
-        Vector::from_fn(|i| gap(point.rows[i], bounds.row_lower[i], bounds.row_upper[i]));
-    // No limit gives an infinite gap and no multiplier, whose product `max_abs` ignores.
-    of_bounds
-        .times_each(&point.bound_multipliers)
-        .max_abs()
-        .max(of_rows.times_each(&point.multipliers).max_abs())
 }

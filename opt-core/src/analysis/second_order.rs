@@ -1,7 +1,7 @@
 //! The second-order conditions: the sign of the curvature on the critical cone.
 
 use super::first_order::{Selection, Study};
-use super::site::Site;
+use super::site::{Joint, Site, split};
 use crate::linalg::{Array, Const, Dim, Vector};
 use crate::model::{Hessian, Model, Point, Shape};
 use crate::scalar::Real;
@@ -30,46 +30,74 @@ impl Signs {
     }
 }
 
-/// How far each entry of the Lagrangian's Hessian can be out.
-pub struct Doubt<S: Shape>(Hessian<S>);
+/// How far the Lagrangian's Hessian can be from that at the exact stationary point.
+pub struct Doubt<S: Shape> {
+    rounding: Hessian<S>,
+    /// Its change over twice Newton's step to that point. Without it, `x^3` would have a minimum
+    /// just right of 0.
+    drift: Hessian<S>,
+}
 
 impl<S: Shape> Doubt<S> {
-    /// Counts rounding, the error of the multipliers, and the change of the Hessian over the distance
-    /// to the stationary point. Without the last, `x^3` would have a minimum just right of 0.
-    pub fn new(model: &impl Model<S>, site: &Site<S>) -> Self {
-        let Site { point, sizes, tolerance, .. } = site;
-        let (mut doubt, mut other): (Hessian<S>, Hessian<S>) = (point.hessian, point.hessian);
-        model.curvature(&point.x, Real::ZERO, &point.multipliers, &mut other);
-        doubt.values =
-            other.values.magnitudes() * *tolerance + point.hessian.values.magnitudes() * Real::NOISE;
+    /// The frame must be on the active constraints, with these principal `curvatures`.
+    pub fn new(model: &impl Model<S>, study: &Study<S>, curvatures: &Point<S>) -> Self {
+        let Site { point, bounds, .. } = &study.site;
+        let (mut rounding, mut drift): (Hessian<S>, Hessian<S>) = (point.hessian, point.hessian);
+        model.curvature(&point.x, Real::ZERO, &point.multipliers, &mut rounding);
+        rounding.values = (rounding.values.magnitudes() + point.hessian.values.magnitudes()) * Real::NOISE;
 
-        let (slopes, reach): (Point<S>, Point<S>) = (site.residuals(), point.hessian.reach(sizes));
-        let distances: Point<S> = Vector::from_fn(|j| {
-            let newton: S::Scalar = S::Scalar::of(2.0) * slopes[j].abs() / reach[j];
-            // Unequal moves also reach a term in the difference of two variables.
-            let spread: S::Scalar = S::Scalar::ONE + S::Scalar::ONE / S::Scalar::of_count(j + 1);
-            tolerance.max(newton).min(Real::of(0.01)) * spread * sizes[j]
-        });
-        for mut nearby in [point.x + distances, point.x - distances] {
-            site.bounds.project(&mut nearby);
-            model.curvature(&nearby, Real::ONE, &point.multipliers, &mut other);
-            other.values = other.values - point.hessian.values;
-            other.drop_non_finite();
-            doubt.values = doubt.values + other.values.magnitudes();
+        let two: S::Scalar = Real::of(2.0);
+        let (motion, multipliers): (Point<S>, Joint<S>) =
+            study.kkt_step(&study.site.residuals(), &study.site.gaps(), curvatures, Real::of(0.01));
+        let mut nearby: Point<S> = point.x + motion * two;
+        if nearby.is_finite() {
+            bounds.project(&mut nearby);
+            model.curvature(
+                &nearby,
+                Real::ONE,
+                &(point.multipliers + split::<S>(&multipliers).1 * two),
+                &mut drift,
+            );
         }
-        Self(doubt)
+        drift.values = drift.values - point.hessian.values;
+        Self { rounding, drift }
     }
 
     /// The doubt in the curvature along `tangent`, a unit vector in the units of `sizes`.
     fn along(&self, tangent: &Point<S>, sizes: &Point<S>) -> S::Scalar {
-        // The tangent has rounding errors of its own, also where it should be zero.
-        let blurred: Point<S> = Vector::from_fn(|j| (tangent[j].abs() + Real::NOISE) * sizes[j]);
-        self.0.reach(&blurred).dot(&blurred)
-            + S::Scalar::EPSILON * self.0.reach(sizes).dot(sizes) * Real::NOISE
+        let direction: Point<S> = tangent.times_each(sizes);
+        S::Scalar::of(2.0) * self.drift.times(&direction).dot(&direction).abs()
+            + self.rounding.reach(&direction).dot(&direction.magnitudes())
+            // The tangent has rounding errors of its own, also where it should be zero.
+            + S::Scalar::NOISE * self.rounding.reach(sizes).dot(sizes)
     }
 }
 
 impl<S: Shape> Study<S> {
+    /// Solves the KKT system by the null-space method: the moves of the point and of the multipliers
+    /// that cancel `slopes` and change the held constraints by `gaps`. No scaled move along a tangent
+    /// exceeds `longest`.
+    pub fn kkt_step(
+        &self,
+        slopes: &Point<S>,
+        gaps: &Joint<S>,
+        curvatures: &Point<S>,
+        longest: S::Scalar,
+    ) -> (Point<S>, Joint<S>) {
+        let (sizes, hessian): (&Point<S>, &Hessian<S>) = (&self.site.sizes, &self.site.point.hessian);
+        let followed: Point<S> = Vector::from_fn(|member| gaps[self.members[member]]);
+        let mut motion: Point<S> = self.frame.shortest_with(&followed).times_each(sizes);
+        let left: Point<S> = *slopes + hessian.times(&motion);
+        for axis in self.frame.rank..S::Variables::len() {
+            let tangent: Point<S> = self.frame.axes[axis].times_each(sizes);
+            let slope: S::Scalar = tangent.dot(&left);
+            if slope != Real::ZERO {
+                motion.add_scaled((-slope / curvatures[axis]).clamp(-longest, longest), &tangent);
+            }
+        }
+        (motion, self.balancing(&(*slopes + hessian.times(&motion))))
+    }
+
     /// Turns the frame's tangents into the eigenvectors of the scaled, reduced Hessian. Returns the
     /// eigenvalues at the positions of their axes.
     pub fn principal_curvatures(&mut self) -> Point<S> {
@@ -95,25 +123,34 @@ impl<S: Shape> Study<S> {
     }
 
     /// The signs of the curvature on the directions that keep to the binding constraints and do not
-    /// cross a weakly active one. Its extremes there are eigenvalues on some face of that cone.
-    pub fn signs_on_critical_cone(&mut self, doubt: &Doubt<S>) -> Signs {
+    /// cross a weakly active one.
+    pub fn signs_on_critical_cone(&mut self, model: &impl Model<S>) -> Signs {
+        self.hold(&self.active());
+        let mut curvatures: Point<S> = self.principal_curvatures();
+        let doubt: &Doubt<S> = &Doubt::new(model, self, &curvatures);
         let binding: Selection<S> = self.binding();
-        self.hold(&binding);
-        let curvatures: Point<S> = self.principal_curvatures();
+        if binding.as_slice() != self.active().as_slice() {
+            self.hold(&binding);
+            curvatures = self.principal_curvatures();
+        }
         let on_subspace: Signs = self.signs(&curvatures, doubt, &|_| true);
+        if on_subspace.are_all_positive() || !binding.indices().any(|k| self.is_weak(k)) {
+            return on_subspace;
+        }
+        self.signs_on_faces(&binding, doubt)
+    }
+
+    /// The extremes of a quadratic form on a cone are eigenvalues on some face of it.
+    fn signs_on_faces(&mut self, binding: &Selection<S>, doubt: &Doubt<S>) -> Signs {
         let mut weak: Array<usize, Const<MOST_WEAK, MOST_WEAK>> = Array::zeros();
         let mut count: usize = 0;
         for k in binding.indices().filter(|&k| self.is_weak(k)) {
             weak[count.min(MOST_WEAK - 1)] = k;
             count += 1;
         }
-        if count == 0 || on_subspace.are_all_positive() {
-            return on_subspace;
-        }
-
         let mut on_cone: Signs = Signs { unknown: count > MOST_WEAK, ..Signs::default() };
         for face in 0..1_usize << count.min(MOST_WEAK) {
-            let mut held: Selection<S> = binding;
+            let mut held: Selection<S> = *binding;
             (0..MOST_WEAK).filter(|bit| face >> bit & 1 == 1).for_each(|bit| held[weak[bit]] = true);
             self.hold(&held);
             let curvatures: Point<S> = self.principal_curvatures();

@@ -51,18 +51,10 @@ impl<P: Definition> Sensitivity<P> {
         outcome.map(|()| named)
     }
 
-    /// Solves the KKT system by the null-space method: follow the constraints, then minimise along them.
     fn responding_to(push: &Push<P::Shape>, study: &Study<P::Shape>, curvatures: &Point<P::Shape>) -> Self {
-        let (frame, sizes, hessian) = (&study.frame, &study.site.sizes, &study.site.point.hessian);
         let gaps: Joint<P::Shape> = push.gaps(study);
-        let followed: Point<P::Shape> = Vector::from_fn(|member| gaps[study.members[member]]);
-        let mut motion: Point<P::Shape> = frame.shortest_with(&followed).times_each(sizes);
-        let slopes: Point<P::Shape> = push.slopes + hessian.times(&motion);
-        for axis in frame.rank..motion.indices().len() {
-            let tangent: Point<P::Shape> = frame.axes[axis].times_each(sizes);
-            motion.add_scaled(-tangent.dot(&slopes) / curvatures[axis], &tangent);
-        }
-        let multipliers: Joint<P::Shape> = study.balancing(&(push.slopes + hessian.times(&motion)));
+        let (motion, multipliers): (Point<P::Shape>, Joint<P::Shape>) =
+            study.kkt_step(&push.slopes, &gaps, curvatures, Real::INFINITY);
         let (of_bounds, of_rows): (Point<P::Shape>, RowVector<P::Shape>) =
             split::<P::Shape>(&all_as_written::<P::Shape, _>(&multipliers));
         Self {
@@ -95,7 +87,7 @@ fn factorise<S: Shape>(
         return Err(Cause::NotFinite(Culprit::Objective));
     }
     let curvatures: Point<S> = study.principal_curvatures();
-    match study.signs(&curvatures, &Doubt::new(model, &study.site), &|_| true) {
+    match study.signs(&curvatures, &Doubt::new(model, study, &curvatures), &|_| true) {
         Signs { negative: true, .. } => Err(Cause::NotASolution),
         Signs { unknown: true, .. } => Err(Cause::SingularHessian),
         Signs { .. } => Ok(curvatures),
@@ -135,11 +127,8 @@ impl<S: Shape> Push<S> {
 
     /// How fast each active constraint's limit draws away from its value.
     fn gaps(&self, study: &Study<S>) -> Joint<S> {
-        Vector::from_fn(|k| match study.site.standings[k] {
-            Standing::AtLower | Standing::Equality => self.lower[k] - self.values[k],
-            Standing::AtUpper => self.upper[k] - self.values[k],
-            Standing::Inactive | Standing::Violated => Real::ZERO,
-        })
+        let limit = |k: usize| study.site.standings[k].limit(self.lower[k], self.upper[k]);
+        Vector::from_fn(|k| limit(k).map_or(Real::ZERO, |limit| limit - self.values[k]))
     }
 
     fn check(&self, study: &Study<S>) -> Result<(), Cause> {

@@ -42,6 +42,11 @@ impl Standing {
         !matches!(self, Self::Inactive | Self::Violated)
     }
 
+    /// Whichever of `lower` and `upper` is active.
+    pub fn limit<T>(self, lower: T, upper: T) -> Option<T> {
+        self.is_active().then_some(if self == Self::AtUpper { upper } else { lower })
+    }
+
     /// The sign of a move out of an active inequality, which its multiplier must share; else zero.
     pub fn outward<T: Real>(self) -> T {
         match self {
@@ -81,12 +86,8 @@ impl<S: Shape> Site<S> {
             return Err(Cause::NotFinite(self.point.culprit()));
         }
         let reach: RowVector<S> = self.point.jacobian.reach(&self.sizes);
-        for j in x.indices() {
-            self.place(j, x[j], (self.bounds.lower[j], self.bounds.upper[j]), self.sizes[j]);
-        }
-        for i in reach.indices() {
-            let limits: (S::Scalar, S::Scalar) = (self.bounds.row_lower[i], self.bounds.row_upper[i]);
-            self.place(S::Variables::len() + i, self.point.rows[i], limits, reach[i]);
+        for k in 0..S::Joint::len() {
+            self.place(k, k.checked_sub(S::Variables::len()).map_or_else(|| self.sizes[k], |row| reach[row]));
         }
         Ok(())
     }
@@ -106,7 +107,8 @@ impl<S: Shape> Site<S> {
         self.objective_unit = self.point.objective.abs().min(Real::ONE);
     }
 
-    fn place(&mut self, k: usize, value: S::Scalar, (lower, upper): (S::Scalar, S::Scalar), size: S::Scalar) {
+    fn place(&mut self, k: usize, size: S::Scalar) {
+        let (value, lower, upper): (S::Scalar, S::Scalar, S::Scalar) = self.reading(k);
         let (above_lower, below_upper): (S::Scalar, S::Scalar) = (value - lower, upper - value);
         let (slack, near): (S::Scalar, S::Scalar) = (above_lower.min(below_upper), self.tolerance * size);
         self.violation = self.violation.max(-slack);
@@ -161,6 +163,22 @@ impl<S: Shape> Site<S> {
     /// Stores the multipliers of all the constraints in the point.
     pub fn set_multipliers(&mut self, multipliers: &Joint<S>) {
         (self.point.bound_multipliers, self.point.multipliers) = split::<S>(multipliers);
+    }
+
+    /// The change that would put each active constraint exactly on its limit; zero for the others.
+    pub fn gaps(&self) -> Joint<S> {
+        Vector::from_fn(|k| {
+            let (value, lower, upper): (S::Scalar, S::Scalar, S::Scalar) = self.reading(k);
+            self.standings[k].limit(lower, upper).map_or(Real::ZERO, |limit| limit - value)
+        })
+    }
+
+    /// The value of constraint `k`, and its limits.
+    fn reading(&self, k: usize) -> (S::Scalar, S::Scalar, S::Scalar) {
+        match Constraint::at::<S>(k) {
+            Constraint::Bound(j) => (self.point.x[j], self.bounds.lower[j], self.bounds.upper[j]),
+            Constraint::Row(i) => (self.point.rows[i], self.bounds.row_lower[i], self.bounds.row_upper[i]),
+        }
     }
 
     /// The slopes of the Lagrangian, bounds included.

@@ -1,7 +1,7 @@
 //! What kind of point it is.
 
 use super::first_order::Study;
-use super::second_order::{Doubt, Signs};
+use super::second_order::Signs;
 use super::site::Site;
 use crate::model::{Model, Shape};
 use crate::scalar::Real;
@@ -50,7 +50,7 @@ impl Verdict {
     }
 
     fn of_kkt_point<S: Shape>(study: &mut Study<S>, model: &impl Model<S>, is_regular: bool) -> Self {
-        let signs: Signs = study.signs_on_critical_cone(&Doubt::new(model, &study.site));
+        let signs: Signs = study.signs_on_critical_cone(model);
         let (best, worst): (Self, Self) = Self::best_and_worst::<S>();
         let mut active = study.multipliers.indices().filter(|&k| study.site.standings[k].is_active());
         // With dependent curved rows, other multipliers could give other curvatures.
