@@ -34,6 +34,17 @@ impl<S: Shape> Iterate<S> {
             & self.jacobian.values.is_finite()
     }
 
+    /// Moves to `x` if the model is finite there, and says whether it is.
+    pub fn try_move(&mut self, model: &impl Model<S>, x: &Point<S>) -> bool {
+        let origin: Point<S> = core::mem::replace(&mut self.x, *x);
+        let is_finite: bool = self.evaluate(model);
+        if !is_finite {
+            self.x = origin;
+            self.evaluate(model);
+        }
+        is_finite
+    }
+
     /// The function to blame when [`evaluate`](Self::evaluate) says no.
     #[cold]
     pub fn culprit(&self) -> Culprit {

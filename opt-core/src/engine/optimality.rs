@@ -5,7 +5,7 @@
 
 use super::{Iterate, Limits, Units};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, Form, Model, Point, RowVector, Shape};
+use crate::model::{Bounds, Form, Model, Point, RowVector, Shape, is_quadratic_program};
 use crate::scalar::Real;
 
 /// Proof that a point passed the test. Only this module can make one.
@@ -146,10 +146,12 @@ impl<S: Shape> Test<'_, S> {
 
     /// Caps the slope that rounding variable `j`, of this `size`, explains. In a valley too narrow for
     /// the number type, rounding explains any slope; so it must also be small beside the objective,
-    /// unless that is itself down to rounding.
+    /// unless that is itself down to rounding, or the curvature is the same everywhere.
     fn credible(&self, point: &Iterate<S>, j: usize, slope: S::Scalar, size: S::Scalar) -> S::Scalar {
         let objective: S::Scalar = point.objective.abs();
-        if objective <= (S::Scalar::NOISE * slope * size).min(self.limits.tolerance) {
+        if is_quadratic_program::<S>()
+            || objective <= (S::Scalar::NOISE * slope * size).min(self.limits.tolerance)
+        {
             return slope;
         }
         let natural: S::Scalar =

@@ -124,11 +124,29 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         self.point.multipliers = self.best.multipliers;
         self.point.evaluate(model);
         self.point.bound_multipliers = self.point.balance(&self.bounds).0;
-        // A method can lose its way after it has passed through a feasible point.
-        if matches!(reason, Reason::Infeasible(_)) && self.best.is_feasible() {
-            Reason::Stalled
-        } else {
-            reason
+        match reason {
+            // A method can lose its way after it has passed through a feasible point.
+            Reason::Infeasible(_) if self.best.is_feasible() => Reason::Stalled,
+            Reason::Stalled if S::has_bounds() && self.best.is_feasible() && self.falls_into_bound(model) => {
+                Reason::Unbounded
+            }
+            _ => reason,
         }
+    }
+
+    /// Whether the objective is minus infinity on the bounds that the point has crept up to, as
+    /// `ln(x)` is at 0.
+    fn falls_into_bound(&self, model: &impl Model<S>) -> bool {
+        let edge: Point<S> = Vector::from_fn(|j| {
+            let (x, near): (S::Scalar, S::Scalar) =
+                (self.point.x[j], S::Scalar::TOLERANCE * self.units.variables[j]);
+            [self.bounds.lower[j], self.bounds.upper[j]]
+                .into_iter()
+                .find(|&bound| (x - bound).abs() <= near)
+                .unwrap_or(x)
+        });
+        let mut rows: RowVector<S> = Vector::zeros();
+        model.values(&edge, &mut rows) == -S::Scalar::INFINITY
+            && self.bounds.violation(&rows) <= Real::TOLERANCE
     }
 }

@@ -1,6 +1,7 @@
 //! The pieces that methods are built from.
 pub mod descent;
 pub mod feasible;
+pub mod flat;
 pub mod kkt;
 pub mod line_search;
 pub mod linearised_squares;

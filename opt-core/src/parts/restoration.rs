@@ -167,7 +167,7 @@ pub fn shake<S: Shape>(
     scaling: &Scaling<S>,
     attempt: usize,
 ) -> bool {
-    let x: Point<S> = point.x;
+    let mut x: Point<S> = point.x;
     let size: S::Scalar = S::Scalar::of(0.1) * S::Scalar::of_count(attempt * attempt);
     for j in 0..S::Variables::len() {
         // A multiplicative hash keeps the solve deterministic.
@@ -177,13 +177,8 @@ pub fn shake<S: Shape>(
         let downwards: bool = attempt > 1 && hash & (1 << 20) != 0;
         let fits_below: bool = x[j] - distance >= run.bounds.lower[j];
         let fits_above: bool = x[j] + distance <= run.bounds.upper[j];
-        point.x[j] = if fits_below && (downwards || !fits_above) { x[j] - distance } else { x[j] + distance };
+        x[j] += if fits_below && (downwards || !fits_above) { -distance } else { distance };
     }
-    run.bounds.project(&mut point.x);
-    if point.evaluate(run.model) {
-        return true;
-    }
-    point.x = x;
-    point.evaluate(run.model);
-    false
+    run.bounds.project(&mut x);
+    point.try_move(run.model, &x)
 }

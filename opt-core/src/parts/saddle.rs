@@ -1,5 +1,6 @@
 //! Leaves a stationary point that is not a minimum, along negative curvature within the constraints.
 
+use super::flat;
 use super::qp::{Hold, Qp};
 use crate::engine::{Detail, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
@@ -24,7 +25,7 @@ pub fn escape<S: Shape>(
     qp.linearise(run.bounds, point);
     qp.damping = S::Scalar::TOLERANCE * qp.scaling.effect(&point.hessian.reach(&qp.scaling.sizes));
     if !(qp.damping > Real::ZERO) {
-        return Ok(false);
+        return flat::leave(run, point);
     }
     let_weak_constraints_go(point, qp);
 
@@ -46,7 +47,7 @@ pub fn escape<S: Shape>(
         let Some((constraint, side)) = nearer.blocker else { break };
         qp.holds[constraint] = side;
     }
-    Ok(false)
+    flat::leave(run, point)
 }
 
 fn let_weak_constraints_go<S: Shape>(point: &Iterate<S>, qp: &mut Qp<S>) {
@@ -129,12 +130,9 @@ fn descend<S: Shape>(
                 }
             } else if objective + run.bounds.weighted_violation(&prices, &rows) < wanted {
                 run.begin_step()?;
-                point.x = trial;
-                if point.evaluate(run.model) {
+                if point.try_move(run.model, &trial) {
                     return Ok(Some(length));
                 }
-                point.x = x;
-                point.evaluate(run.model);
             }
             break;
         }

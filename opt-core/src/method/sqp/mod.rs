@@ -148,7 +148,7 @@ impl<S: Shape> Descent<S> {
                 Some(slope) => self.take_step(run, point, qp, slope)?,
                 None => {
                     self.saw_minimum = false;
-                    self.progress.note(&Step::FAILED, Real::ZERO);
+                    self.progress.note(&Step::FAILED, Real::ZERO, false);
                     run.record(point, Real::ZERO, &[("step", Detail::Word("none"))])?;
                 }
             }
@@ -166,6 +166,10 @@ impl<S: Shape> Descent<S> {
         let estimate: RowVector<S> = qp.unshifted_multipliers();
         let before: Option<(Point<S>, Point<S>)> =
             self.is_bfgs.then(|| (point.x, point.lagrangian_gradient(&estimate)));
+        if self.progress.is_circling() {
+            // The floating-point numbers between two that are equally wrong may include a right one.
+            qp.step = qp.step * Real::of(0.6);
+        }
         let step: Step<S::Scalar> =
             search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
         let multiplier_move: S::Scalar =
@@ -175,7 +179,7 @@ impl<S: Shape> Descent<S> {
             bfgs::update(&mut qp.hessian, &(point.x - x), &(point.lagrangian_gradient(&estimate) - slopes))
         });
         self.subproblem.adapt(&step, qp.convexified);
-        self.progress.note(&step, slope);
+        self.progress.note(&step, slope, qp.convexified);
         let near: S::Scalar = Real::of(1e-3);
         let is_same_hessian: bool =
             step.distance < near && multiplier_move < near * self.subproblem.objective_unit;
