@@ -19,6 +19,9 @@ mod kkt;
 
 mod emit;
 
+#[cfg(test)]
+mod tests;
+
 use proc_macro2::{Span, TokenStream};
 
 use derive::{Programs, TooLarge};

@@ -112,3 +112,5 @@ mod sensitivities {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/methods/sqp.md")]
 mod sqp {}
+#[doc = include_str!("../../docs/language.md")]
+mod language {}

@@ -12,6 +12,8 @@ use crate::syntax::{Expr, ForLoop};
 
 /// A longer sum stays a loop if it indexes only Rust data, since writing it out is slow.
 const LONGEST_WRITTEN_SUM: f64 = 2048.0;
+/// The parts of a condition that are searched for tests on indices.
+const MOST_CONJUNCTS: usize = 32;
 
 impl<'a> Lowerer<'a> {
     /// Calls `visit` with the indices in scope, at each combination of them that passes the filters.
@@ -164,9 +166,27 @@ impl<'a> Lowerer<'a> {
 
     /// Runs `work` where `condition` holds, so that data is checked only at the indices that pass it.
     pub(super) fn assuming<T>(&mut self, condition: Node, work: impl FnOnce(&mut Self) -> T) -> T {
-        let is_on_indices: bool = self.graph.facts(condition).loops != 0
-            && self.is_integer_arithmetic(condition, |leaf| self.captures.whole.contains(&leaf));
-        if is_on_indices { self.inside(Frame::When(condition), work) } else { work(self) }
+        match self.part_on_indices(condition) {
+            Node::ONE => work(self),
+            part => self.inside(Frame::When(part), work),
+        }
+    }
+
+    /// What `condition` says of the run-time indices alone: of `i > 0 && y[i] > 1`, that `i > 0`.
+    fn part_on_indices(&mut self, condition: Node) -> Node {
+        let (mut part, mut pending): (Node, Vec<Node>) = (Node::ONE, vec![condition]);
+        for _ in 0..MOST_CONJUNCTS {
+            let Some(next) = pending.pop() else { break };
+            if self.graph.facts(next).loops == 0 {
+                continue;
+            }
+            if self.is_integer_arithmetic(next, |leaf| self.captures.whole.contains(&leaf)) {
+                part = if part == Node::ONE { next } else { self.graph.select(part, next, Node::ZERO) };
+            } else if let (Op::Select, [left, right, Node::ZERO]) = self.graph.parts(next) {
+                pending.extend([right, left]);
+            }
+        }
+        part
     }
 
     fn inside<T>(&mut self, frame: Frame, work: impl FnOnce(&mut Self) -> T) -> T {

@@ -15,6 +15,10 @@ const WORTH_SHARING: u32 = 4;
 const LARGEST_SEPARATE: u32 = 200;
 /// Roughly the code of a loop itself, in operations.
 const LOOP_SIZE: usize = 8;
+/// The elements from which a template probably hides a further loop.
+const BULKY: usize = 32;
+/// The operations outside loops that are not worth further effort.
+const SMALL_REST: usize = 200;
 
 /// The components of one form.
 struct Family {
@@ -34,8 +38,10 @@ pub(super) struct Grouping {
     pub(super) functions: Vec<Function>,
     families: Vec<Family>,
     /// The elements that are in no loop.
-    pub(super) rest: Vec<Element>,
-    pub(super) rest_size: usize,
+    rest: Vec<Element>,
+    rest_size: usize,
+    /// The elements of bulky templates.
+    bulky: Vec<Element>,
 }
 
 impl Grouping {
@@ -45,6 +51,7 @@ impl Grouping {
             functions,
             families: Vec::new(),
             rest_size: 0,
+            bulky: Vec::new(),
         }
     }
 
@@ -54,7 +61,8 @@ impl Grouping {
         let (over_data, elements): (Vec<Element>, Vec<Element>) = elements::split(graph, &functions)
             .into_iter()
             .partition(|element| graph.facts(element.node).has_sum);
-        let mut grouping: Self = Self { functions, families: Vec::new(), rest: Vec::new(), rest_size: 0 };
+        let mut grouping: Self =
+            Self { functions, families: Vec::new(), rest: Vec::new(), rest_size: 0, bulky: Vec::new() };
         grouping.add(graph, unite(graph, &elements));
         if separate {
             let (cheap, costly): (Vec<Element>, Vec<Element>) =
@@ -81,8 +89,21 @@ impl Grouping {
             found[position].1.extend(component);
         }
         for (family, elements) in found {
-            if family.is_worth_a_loop() { self.families.push(family) } else { self.rest.extend(elements) }
+            if !family.is_worth_a_loop() {
+                self.rest.extend(elements);
+                continue;
+            }
+            if elements.len() >= BULKY * family.instances.len() {
+                self.bulky.extend(elements);
+            }
+            self.families.push(family);
         }
+    }
+
+    /// The elements that another grouping might put into shorter code, if that is worth trying.
+    pub(super) fn awkward(&self) -> Option<Vec<Element>> {
+        (self.rest_size > SMALL_REST || !self.bulky.is_empty())
+            .then(|| [self.rest.as_slice(), &self.bulky].concat())
     }
 
     /// Roughly the operations in the code for the values.

@@ -17,8 +17,6 @@ pub(crate) use hoist::hoist;
 
 /// The estimated operations up to which a model is straight-line code.
 const SMALL_MODEL: usize = 1200;
-/// The operations outside loops that are not worth further effort.
-const SMALL_REST: usize = 200;
 
 /// Expressions to evaluate for each of several instances.
 ///
@@ -102,12 +100,10 @@ fn find_repetition(graph: &mut Graph, functions: Vec<Function>) -> Grouping {
     let mut latest: Option<Grouping> = None;
     for remedy in [Split, Share, Split, Share, Split, Separate] {
         let current: &Grouping = latest.as_ref().unwrap_or(&best);
-        if current.rest_size <= SMALL_REST {
-            break;
-        }
+        let Some(awkward) = current.awkward() else { break };
         let changed: Option<Vec<Function>> = match remedy {
-            Split => elements::split_further(&current.functions, &current.rest),
-            Share => Some(inner::shared(graph, &current.rest))
+            Split => elements::split_further(&current.functions, &awkward),
+            Share => Some(inner::shared(graph, &awkward))
                 .filter(|shared| !shared.is_empty())
                 .map(|shared| inner::extract(graph, &current.functions, &shared)),
             Separate => Some(current.functions.clone()),

@@ -1,0 +1,166 @@
+//! The simplifier, the planner and the derivatives on random models, against hyper-dual numbers.
+
+use fastrand::Rng;
+use num_dual::{DualNum, HyperDual64 as Dual};
+
+use super::interpreter::evaluate;
+use super::programs;
+use crate::derive::Program;
+
+const VARIABLES: usize = 29;
+
+/// How an operation on `A` and `B` is written, and its value. Arguments are kept inside their domains.
+type Operation = (&'static str, fn(Dual, Dual) -> Dual);
+
+const OPERATIONS: [Operation; 36] = [
+    ("A + B", |a, b| a + b),
+    ("A - B", |a, b| a - b),
+    ("A * B", |a, b| a * b),
+    ("A * B * A", |a, b| a * b * a),
+    ("-A", |a, _| -a),
+    ("-A * -B + A", |a, b| a * b + a),
+    ("A / (2 + B^2)", |a, b| a / (b * b + 2.0)),
+    ("A / 4", |a, _| a / 4.0),
+    ("A^2", |a, _| a * a),
+    ("A^3.0", |a, _| a * a * a),
+    ("(2 + sin(A))^-3", |a, _| (a.sin() + 2.0).powi(-3)),
+    ("(1 + A^2)^1.5", |a, _| (a * a + 1.0).powf(1.5)),
+    ("(1 + A^2)^-0.7", |a, _| (a * a + 1.0).powf(-0.7)),
+    ("(2 + cos(A))^B", |a, b| ((a.cos() + 2.0).ln() * b).exp()),
+    ("sin(A)", |a, _| a.sin()),
+    ("cos(A)", |a, _| a.cos()),
+    ("tan(sin(A))", |a, _| a.sin().tan()),
+    ("asin(cos(A) / 2)", |a, _| (a.cos() / 2.0).asin()),
+    ("acos(sin(A) / 2)", |a, _| (a.sin() / 2.0).acos()),
+    ("atan(A)", |a, _| a.atan()),
+    ("atan2(A, 1 + B^2)", |a, b| (a / (b * b + 1.0)).atan()),
+    ("sinh(atan(A))", |a, _| a.atan().sinh()),
+    ("cosh(atan(A))", |a, _| a.atan().cosh()),
+    ("tanh(A)", |a, _| a.tanh()),
+    ("exp(sin(A))", |a, _| a.sin().exp()),
+    ("B * exp(A) / (2 + exp(A))", |a, b| b * a.exp() / (a.exp() + 2.0)),
+    ("ln(1 + A^2)", |a, _| (a * a + 1.0).ln()),
+    ("log10(1 + A^2)", |a, _| (a * a + 1.0).log10()),
+    ("sqrt(1 + A^2)", |a, _| (a * a + 1.0).sqrt()),
+    ("cbrt(sin(A) - 2)", |a, _| (a.sin() - 2.0).cbrt()),
+    ("hypot(A, 2 + sin(B))", |a, b| (a * a + (b.sin() + 2.0).powi(2)).sqrt()),
+    ("hypot(A, 1)^3", |a, _| (a * a + 1.0).powf(1.5)),
+    ("abs(A - 0.123)", |a, _| if a.re < 0.123 { -a + 0.123 } else { a - 0.123 }),
+    ("min(A, B + 0.123)", |a, b| if a.re <= b.re + 0.123 { a } else { b + 0.123 }),
+    ("max(A, B + 0.123)", |a, b| if a.re >= b.re + 0.123 { a } else { b + 0.123 }),
+    ("if A < 0.456 { B } else { A }", |a, b| if a.re < 0.456 { b } else { a }),
+];
+
+/// An expression in a loop index `i`.
+enum Tree {
+    Literal(f64),
+    /// `i / 8`.
+    Index,
+    /// `x[(stride * i + offset) % VARIABLES]`.
+    Variable(usize, usize),
+    Operation(usize, Box<[Tree; 2]>),
+    /// The mean over the next `count` values of `i`.
+    Mean(usize, Box<Tree>),
+}
+
+impl Tree {
+    fn random(rng: &mut Rng, depth: usize, means: usize) -> Self {
+        match rng.usize(..10) {
+            0 if depth == 0 => Self::Literal([0.0, 1.0, -1.0, 2.0, 0.3][rng.usize(..5)]),
+            1 if depth == 0 => Self::Index,
+            _ if depth == 0 => Self::Variable(rng.usize(..3), rng.usize(..VARIABLES)),
+            0..3 if means > 0 => {
+                Self::Mean(rng.usize(2..11), Box::new(Self::random(rng, depth - 1, means - 1)))
+            }
+            _ => {
+                let other = rng.usize(..depth);
+                let operands = [Self::random(rng, depth - 1, means), Self::random(rng, other, means)];
+                Self::Operation(rng.usize(..OPERATIONS.len()), Box::new(operands))
+            }
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Literal(value) => format!("({value})"),
+            Self::Index => "(i / 8)".to_owned(),
+            Self::Variable(stride, offset) => format!("x[({stride} * i + {offset}) % {VARIABLES}]"),
+            Self::Operation(op, operands) => {
+                format!(
+                    "({})",
+                    OPERATIONS[*op].0.replace('A', &operands[0].text()).replace('B', &operands[1].text())
+                )
+            }
+            Self::Mean(count, body) => format!("(sum({} for i in i..i + {count}) / {count})", body.text()),
+        }
+    }
+
+    fn value(&self, i: usize, x: &[Dual]) -> Dual {
+        match self {
+            Self::Literal(value) => Dual::from_re(*value),
+            Self::Index => Dual::from_re(i as f64 / 8.0),
+            Self::Variable(stride, offset) => x[(stride * i + offset) % VARIABLES],
+            Self::Operation(op, operands) => {
+                OPERATIONS[*op].1(operands[0].value(i, x), operands[1].value(i, x))
+            }
+            Self::Mean(count, body) => (i..i + count).map(|i| body.value(i, x)).sum::<Dual>() / *count as f64,
+        }
+    }
+}
+
+/// Checks a model with `count` terms and `count` rows that share a subexpression.
+fn check_random_model(seed: u64, count: usize, means: usize) -> Program {
+    let rng = &mut Rng::with_seed(seed);
+    let [term, row, shared] = [4, 3, 2].map(|depth| Tree::random(rng, depth, means));
+    let text = format!(
+        "var x[{VARIABLES}]; fn shared(i) = {}; min sum({} + shared(i)^2 for i in 0..{count});
+         subject to {} - x[0] == shared(i) * shared(i + 1) for i in 0..{count}",
+        shared.text(),
+        term.text(),
+        row.text(),
+    );
+    let functions = |x: &[Dual]| {
+        let objective: Dual =
+            (0..count).map(|i| term.value(i, x) + shared.value(i, x) * shared.value(i, x)).sum();
+        let rows = (0..count).map(|i| row.value(i, x) - x[0] - shared.value(i, x) * shared.value(i + 1, x));
+        [objective].into_iter().chain(rows).collect::<Vec<Dual>>()
+    };
+    let mut random = |len: usize| (0..len).map(|_| 2.0 * rng.f64() - 1.0).collect::<Vec<f64>>();
+    let (x, weights, u, v) = (random(VARIABLES), random(count + 1), random(VARIABLES), random(VARIABLES));
+    let program = programs(&text).unwrap().functions;
+    let found = evaluate(&program, &x, &weights);
+
+    // Along random directions, a wrong entry anywhere shows.
+    let expected =
+        functions(&(0..VARIABLES).map(|j| Dual::new(x[j], u[j], v[j], 0.0)).collect::<Vec<Dual>>());
+    let assert_close = |found: f64, expected: f64| {
+        assert!(
+            (found - expected).abs() <= 1e-9 * expected.abs().max(1.0),
+            "{found} for {expected} in {text}"
+        );
+    };
+    for (function, dual) in expected.iter().enumerate() {
+        assert_close(found.values[function], dual.re);
+        assert_close(found.slopes[function].iter().zip(&u).map(|(slope, u)| slope * u).sum(), dual.eps1);
+    }
+    let cells = (0..VARIABLES).flat_map(|i| (0..VARIABLES).map(move |j| (i, j)));
+    let curvature = cells.map(|(i, j)| u[i] * found.hessian[i.max(j)][i.min(j)] * v[j]).sum();
+    assert_close(curvature, expected.iter().zip(&weights).map(|(dual, weight)| weight * dual.eps1eps2).sum());
+    program
+}
+
+#[test]
+fn small_models_are_straight_line_and_right() {
+    for seed in 0..400 {
+        assert_eq!(check_random_model(seed, 1, 0).parts.len(), 1);
+    }
+}
+
+#[test]
+fn large_models_are_rolled_and_right() {
+    let checked: Vec<Program> = (0..45).map(|seed| check_random_model(seed, 30, seed as usize % 3)).collect();
+    let with_loops =
+        checked.iter().filter(|program| program.parts.iter().any(|part| part.kernel.instances > 1));
+    assert!(with_loops.count() >= 30);
+    assert!(checked.iter().filter(|program| program.has_inner()).count() >= 11);
+}

@@ -1,0 +1,11 @@
+//! The modelling language: every clause, in both forms.
+
+// Generated code must be quiet under the strictest usual settings.
+#![deny(warnings, clippy::pedantic)]
+#![allow(clippy::float_cmp)]
+
+mod clauses;
+mod expressions;
+mod real_models;
+mod rust_values;
+mod structure;
