@@ -1,6 +1,6 @@
 //! The worked examples of Newton's method and its variants.
 
-use opt_core::method::{DennisSchnabel, GillMurray, Luenberger, Newton};
+use opt_core::method::{DennisSchnabel, GillMurray, Newton};
 use opt_core::prelude::*;
 use opt_workspace::assert_close;
 

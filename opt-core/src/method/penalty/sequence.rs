@@ -170,7 +170,10 @@ impl<'a, S: Shape> Sequence<'a, S> {
                 terms.multipliers = point.bound_multipliers;
             }
         }
-        let is_idle: bool = residual <= run.limits.feasibility_tolerance && run.is_feasible(point, true);
+        // Rounding excuses a violation only once a heavier penalty could not reduce it.
+        let is_at_rounding: bool = residual <= S::Scalar::of(4.0) * S::Scalar::EPSILON;
+        let is_idle: bool =
+            residual <= run.limits.feasibility_tolerance && run.is_feasible(point, is_at_rounding);
         if is_idle {
             // Only stationarity is lacking.
             self.idle_rounds += 1;
