@@ -114,3 +114,7 @@ mod sensitivities {}
 mod sqp {}
 #[doc = include_str!("../../docs/language.md")]
 mod language {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/methods/interior_point.md")]
+mod interior_point {}

@@ -5,6 +5,8 @@
 
 mod ordering;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;

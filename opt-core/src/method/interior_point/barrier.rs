@@ -77,12 +77,13 @@ impl<S: Shape> Barrier<S> {
             let size: S::Scalar = kkt.size(node);
             let least_gap: S::Scalar = margin * size.min(width);
             position[node] = position[node].clamp(lower + least_gap, upper - least_gap);
-            let tether: S::Scalar = if width.is_finite() { Real::ZERO } else { S::Scalar::of(1e-4) / size };
             for (side, limit) in [(S::Scalar::ONE, lower), (-S::Scalar::ONE, upper)] {
                 let gap: S::Scalar = (side * (position[node] - limit)).max(least_gap);
                 // A limit such as 1e30 stands for none.
                 if gap < S::Scalar::DIVERGED * size {
                     let inverse_gap: S::Scalar = S::Scalar::ONE / gap;
+                    let tether: S::Scalar =
+                        if width.is_finite() { Real::ZERO } else { S::Scalar::of(1e-4) / size.max(gap) };
                     self.walls[self.count / 2][self.count % 2] =
                         Wall { node, side, limit, tether, gap, inverse_gap, ..Wall::zeroed() };
                     self.count += 1;
@@ -184,7 +185,7 @@ impl<S: Shape> Barrier<S> {
             if let Some(row) = wall.node.checked_sub(S::Variables::len())
                 && wall.tether > Real::ZERO
                 && wall.side * (rows[row] - trial[wall.node]) > Real::ZERO
-                && S::Scalar::of(1.0) > Real::ZERO
+                && wall.side * (rows[row] - wall.limit) * wall.tether < Real::ONE
             {
                 trial[wall.node] = rows[row];
             }

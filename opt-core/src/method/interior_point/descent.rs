@@ -4,10 +4,10 @@ use super::active_set::{self, Finish, Snapshot};
 use super::path::{Direction, Path};
 use super::schedule::{Choice, Errors, Schedule};
 use super::search::{Search, Step};
-use super::{InteriorPoint, details};
-use crate::engine::{Host, Iterate, Reason, Run};
+use super::{BarrierUpdate, InteriorPoint, details};
+use crate::engine::{Host, Iterate, Optimal, Reason, Run};
 use crate::linalg::Vector;
-use crate::model::{Model, RowVector, Shape};
+use crate::model::{Form, Model, RowVector, Shape};
 use crate::parts::kkt::{Inertia, Kkt, join};
 use crate::scalar::Real;
 
@@ -32,6 +32,7 @@ pub struct Descent<S: Shape> {
 
 impl<S: Shape> Descent<S> {
     /// Enters the interior. `closeness` is the relative error of the point, or 1 if nothing is known.
+    /// `freedom` is 1 at first; less keeps the descent nearer to the point, and to feasibility.
     #[inline(never)]
     pub fn begin(
         options: &InteriorPoint<S::Scalar>,
@@ -39,8 +40,9 @@ impl<S: Shape> Descent<S> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
         closeness: S::Scalar,
+        freedom: S::Scalar,
     ) -> Result<Self, Reason> {
-        if !path.enter(run, point, S::Scalar::of(0.02) * closeness) {
+        if !path.enter(run, point, S::Scalar::of(0.1) * closeness * freedom) {
             return Err(Reason::Stalled);
         }
         choose_unit(run, point, &mut path.kkt);
@@ -48,17 +50,22 @@ impl<S: Shape> Descent<S> {
         path.barrier.centre(mu, &join::<S>(&point.bound_multipliers, &point.multipliers));
         path.publish_forces(run.bounds, point);
         Ok(Self {
-            schedule: Schedule::new(options.barrier_update),
-            search: Search::new(path),
+            schedule: Schedule::new(if is_feasibility_problem::<S>() {
+                BarrierUpdate::Monotone
+            } else {
+                options.barrier_update
+            }),
+            search: Search::new(path, freedom),
             last: Step {
                 length: Real::ZERO,
                 distance: Real::ONE,
                 kind: "",
                 was_cut: false,
                 is_measurable: true,
+                is_centred: false,
             },
             drift: Real::ZERO,
-            finish_below: if path.barrier.count > 0 { S::Scalar::of(1e-3) * closeness } else { Real::ZERO },
+            finish_below: if path.barrier.count > 0 { S::Scalar::of(1e-2) * closeness } else { Real::ZERO },
             damping: Real::ZERO,
             least_error: Real::INFINITY,
             setbacks: 0,
@@ -74,7 +81,7 @@ impl<S: Shape> Descent<S> {
         path: &mut Path<S>,
     ) -> Result<Finish, Reason> {
         loop {
-            if let Some(optimal) = run.verdict(point) {
+            if let Some(optimal) = run.verdict(point).or_else(|| verdict_on_flat_ground(run, point)) {
                 return Ok(Finish { optimal, saw_minimum: false });
             }
             path.slopes = point.lagrangian_gradient(&point.multipliers);
@@ -90,7 +97,10 @@ impl<S: Shape> Descent<S> {
             self.learn_from(step, run, point, &mut path.kkt);
             run.record(point, step.length, &details(step.kind, path.barrier.mu, path.kkt.shift))?;
         }
-        run.verdict_at_stall(point).map(|optimal| Finish { optimal, saw_minimum: false })
+        if let Ok(optimal) = run.verdict_at_stall(point) {
+            return Ok(Finish { optimal, saw_minimum: false });
+        }
+        active_set::converge(run, point, &mut path.kkt)?.ok_or(Reason::Stalled)
     }
 
     #[inline]
@@ -101,18 +111,26 @@ impl<S: Shape> Descent<S> {
         path: &mut Path<S>,
         errors: &Errors<S::Scalar>,
     ) -> Option<Step<S::Scalar>> {
-        run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        if is_feasibility_problem::<S>() {
+            point.hessian.values.fill(Real::ZERO);
+            self.damping = self.damping.max(Real::of(1e-4));
+        } else {
+            run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
+            point.hessian.drop_non_finite();
+        }
         path.load_diagonal(run.bounds);
+        // Rows yield a little far from a solution, so that nearly dependent ones get no huge multipliers.
+        path.kkt.least_softness =
+            S::Scalar::of(1.0) * S::Scalar::TOLERANCE * (errors.total() / path.kkt.unit).min(Real::ONE);
         if path.kkt.convexify(point, self.damping) == Inertia::Wrong {
             return None;
         }
-        let choice: Choice = self.schedule.choose(point, path, errors, !self.last.is_measurable);
+        let choice: Choice = self.schedule.choose(point, path, errors, &self.last);
         if choice != Choice::Kept {
             self.search.restart();
         }
         let residuals: RowVector<S> = path.residuals;
-        if choice == Choice::Predicted && S::Scalar::of(1.0) > Real::ZERO {
+        if choice == Choice::Predicted {
             let direction: Direction<S::Scalar> =
                 path.find_step(point, &residuals, path.barrier.mu, Real::ONE);
             if direction.room.primal.min(direction.room.dual) > S::Scalar::of(0.1)
@@ -139,14 +157,14 @@ impl<S: Shape> Descent<S> {
         } else {
             0
         };
-        self.damping = if step.was_cut && step.length < S::Scalar::of(0.1) {
+        self.damping = if step.was_cut && step.length < S::Scalar::of(0.3) {
             (S::Scalar::of(4.0) * kkt.shift).max(S::Scalar::of(1e-6))
         } else if self.damping > Real::TOLERANCE {
             self.damping * S::Scalar::of(0.1)
         } else {
             Real::ZERO
         };
-        self.drift += step.distance;
+        self.drift += step.distance + S::Scalar::of(0.03);
         if self.drift > S::Scalar::of(0.3) {
             self.drift = Real::ZERO;
             kkt.measure(run.bounds, point);
@@ -186,11 +204,36 @@ impl<S: Shape> Descent<S> {
     }
 }
 
+/// With nothing to minimise the true multipliers are zero, so Gauss-Newton steps serve best, and there
+/// is no reason to hurry towards the walls.
+#[inline(always)]
+fn is_feasibility_problem<S: Shape>() -> bool {
+    S::objective_form() == Form::Constant
+}
+
+/// Where the objective has no slope the multipliers are zero, which the barrier's only approach.
+#[inline]
+fn verdict_on_flat_ground<S: Shape>(
+    run: &Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+) -> Option<Optimal> {
+    if point.gradient.as_slice().iter().any(|&slope| slope != Real::ZERO) {
+        return None;
+    }
+    let multipliers: RowVector<S> = core::mem::replace(&mut point.multipliers, Vector::zeros());
+    let verdict: Option<Optimal> = run.verdict(point);
+    if verdict.is_none() {
+        point.multipliers = multipliers;
+    }
+    verdict
+}
+
 /// Measures the objective by its slope, or where that vanishes by its curvature.
 #[inline(never)]
 pub fn choose_unit<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, kkt: &mut Kkt<S>) {
     let slope: S::Scalar = kkt.scaling.effect(&point.gradient);
-    let mut unit: S::Scalar = slope.max(S::Scalar::of(0.1) * kkt.unit);
+    let mut unit: S::Scalar =
+        if slope > Real::ZERO { slope.max(S::Scalar::of(0.1) * kkt.unit) } else { kkt.unit };
     if kkt.unit == Real::ZERO {
         run.model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
         point.hessian.drop_non_finite();

@@ -30,11 +30,11 @@ pub struct Filter<T> {
 }
 
 impl<T: Real> Filter<T> {
-    pub fn new(violation: T) -> Self {
+    pub fn new(violation: T, freedom: T) -> Self {
         Self {
             corners: [Score { violation: T::ZERO, merit: T::ZERO }; CAPACITY],
             count: 0,
-            most_violation: T::of(1e3) * violation.max(T::ONE),
+            most_violation: T::of(10.0) * violation.max(freedom),
         }
     }
 

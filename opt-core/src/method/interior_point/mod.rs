@@ -45,7 +45,7 @@ pub enum BarrierUpdate {
 
 impl<T: Scalar> Default for InteriorPoint<T> {
     fn default() -> Self {
-        Self { barrier_update: BarrierUpdate::Adaptive, initial_barrier: T::of(0.01) }
+        Self { barrier_update: BarrierUpdate::Adaptive, initial_barrier: T::of(0.1) }
     }
 }
 
@@ -74,9 +74,11 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
             return Err(InputError::Unsupported { method: Self::NAME, needs }.into());
         }
         let mut is_warm: bool = run.warm;
-        let mut recovery: Recovery<S> = Recovery { last_stall: Real::INFINITY, restoration: None };
+        let mut recovery: Recovery<S> =
+            Recovery { last_stall: Real::INFINITY, restoration: None, retries: 4 };
+        let mut freedom: S::Scalar = Real::ONE;
         loop {
-            match self.descend(run, point, path, is_warm) {
+            match self.descend(run, point, path, is_warm, freedom) {
                 Ok(finish) if finish.saw_minimum || !saddle::escape(run, point, &mut path.kkt)? => {
                     return Ok(finish.optimal);
                 }
@@ -84,6 +86,7 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
                 Err(Reason::Stalled) => {
                     recovery.recover(run, point, path)?;
                     is_warm = false;
+                    freedom = (freedom * S::Scalar::of(0.2)).max(S::Scalar::TOLERANCE.sqrt());
                 }
                 Err(reason) => return Err(reason),
             }
@@ -100,6 +103,7 @@ impl<T: Scalar> InteriorPoint<T> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
         is_warm: bool,
+        freedom: T,
     ) -> Result<Finish, Reason> {
         path.kkt.reset(run.units);
         if let Some(optimal) = run.verdict(point) {
@@ -115,7 +119,7 @@ impl<T: Scalar> InteriorPoint<T> {
             closeness =
                 active_set::optimality_error(run.bounds, point, &path.kkt).clamp(T::TOLERANCE.sqrt(), T::ONE);
         }
-        Descent::begin(self, run, point, path, closeness)?.converge(run, point, path)
+        Descent::begin(self, run, point, path, closeness, freedom)?.converge(run, point, path)
     }
 }
 
@@ -125,6 +129,8 @@ struct Recovery<S: Shape> {
     last_stall: S::Scalar,
     /// The rows' weights at the first infeasible stall, and the last goal for the violation.
     restoration: Option<(RowVector<S>, S::Scalar)>,
+    /// How often a restoration that stalls all but feasible may yet be forgiven.
+    retries: usize,
 }
 
 impl<S: Shape> Recovery<S> {
@@ -147,7 +153,11 @@ impl<S: Shape> Recovery<S> {
             *goal = S::Scalar::of(0.1) * goal.min(run.bounds.weighted_violation(weights, &point.rows));
             run.begin_step()?;
             let iterations: usize = run.iterations;
-            restoration::reduce_violation(run, point, path, (weights, *goal))?;
+            match restoration::reduce_violation(run, point, path, (weights, *goal)) {
+                // A fresh descent centres the point, which often takes it out of an ill-conditioned corner.
+                Err(Reason::Stalled) if self.retries > 0 => self.retries -= 1,
+                outcome => outcome?,
+            }
             if run.iterations == iterations {
                 run.record(point, Real::ONE, &details("restoration", path.barrier.mu, Real::ZERO))?;
             }

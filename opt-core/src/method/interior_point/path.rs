@@ -54,15 +54,12 @@ impl<S: Shape> Path<S> {
         point: &mut Iterate<S>,
         mut margin: S::Scalar,
     ) -> bool {
-        let start: Point<S> = point.x;
         for _ in 0..4 {
-            self.position = join::<S>(&start, &point.rows);
+            self.position = join::<S>(&point.x, &point.rows);
             self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin);
-            point.x = variables_of::<S>(&self.position);
-            let has_moved: bool = point.x.as_slice() != start.as_slice();
-            if has_moved && !point.evaluate(run.model) {
-                point.x = start;
-                point.evaluate(run.model);
+            let inside: Point<S> = variables_of::<S>(&self.position);
+            let has_moved: bool = inside.as_slice() != point.x.as_slice();
+            if has_moved && !point.try_move(run.model, &inside) {
                 margin *= Real::of(0.01);
                 continue;
             }
@@ -182,10 +179,7 @@ impl<S: Shape> Path<S> {
         primal: S::Scalar,
         dual: S::Scalar,
     ) -> bool {
-        point.x = variables_of::<S>(&self.trial);
-        if !point.evaluate(run.model) {
-            point.x = variables_of::<S>(&self.position);
-            point.evaluate(run.model);
+        if !point.try_move(run.model, &variables_of::<S>(&self.trial)) {
             return false;
         }
         self.position = self.trial;

@@ -3,11 +3,12 @@
 //! It minimises half the sum of the squared, weighted residuals inside the barrier. Newton's
 //! equations for that have the pattern of the main ones, with more on the rows' diagonal.
 
+use super::barrier::Room;
 use super::path::{Direction, Path};
 use crate::engine::{Conflict, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Model, RowVector, Shape};
-use crate::parts::kkt::{Inertia, variables_of};
+use crate::parts::kkt::{Inertia, rows_of, variables_of};
 use crate::parts::restoration::{SHAKES, shake};
 use crate::scalar::Real;
 
@@ -29,11 +30,14 @@ pub fn reduce_violation<S: Shape>(
             if run.is_feasible(point, true) {
                 break;
             }
-            let conflict: Conflict =
-                Conflict::among(&path.residuals.times_each(&descent.weights), S::row_is_linear);
+            let forces: RowVector<S> = path.residuals.times_each(&descent.weights);
+            // So small a violation may be the fault of an ill-conditioned step, and proves nothing.
+            if forces.max_abs() < run.limits.feasibility_tolerance {
+                return Err(Reason::Stalled);
+            }
             shakes += 1;
             if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &path.kkt.scaling, shakes) {
-                return Err(Reason::Infeasible(conflict));
+                return Err(Reason::Infeasible(Conflict::among(&forces, S::row_is_linear)));
             }
             descent = Descent::begin(run, point, path)?;
         }
@@ -47,7 +51,7 @@ pub fn reduce_violation<S: Shape>(
 
 struct Descent<S: Shape> {
     weights: RowVector<S>,
-    /// The shift, relative to the sum of squares. It grows when steps have to be cut.
+    /// The shift, relative to the norm of the residuals. It grows when steps have to be cut.
     damping: S::Scalar,
     /// The steps in a row that gained almost nothing, with almost no barrier.
     idle_steps: usize,
@@ -65,7 +69,7 @@ impl<S: Shape> Descent<S> {
         if !path.enter(run, point, (S::Scalar::of(0.01) * violation).clamp(Real::NOISE, Real::of(1e-3))) {
             return Err(Reason::Stalled);
         }
-        let this: Self = Self { weights: path.kkt.row_weights, damping: S::Scalar::of(1e-2), idle_steps: 0 };
+        let this: Self = Self { weights: path.kkt.row_weights, damping: S::Scalar::of(1e-3), idle_steps: 0 };
         let mu: S::Scalar = S::Scalar::of(0.1) * this.share_per_wall(path);
         path.barrier.centre(mu, &Vector::zeros());
         Ok(this)
@@ -101,21 +105,52 @@ impl<S: Shape> Descent<S> {
             path.longest(direction.room.primal).min(S::Scalar::of(10.0) / path.step_size());
         let (mut length, mut gain): (S::Scalar, S::Scalar) = (longest, Real::ZERO);
         for _ in 0..20 {
-            if let Some(trial) = path.try_length(run, length) {
-                let fall: S::Scalar = value - self.half_square(&path.trial_residuals) - trial.barrier_change;
-                if fall >= S::Scalar::of(-0.01) * length * slope
-                    && path.advance(run, point, length, path.longest(direction.room.dual))
-                {
-                    gain = fall;
-                    break;
-                }
+            if let Some(fall) =
+                self.try_length(run, point, path, length, S::Scalar::of(-0.01) * length * slope)
+            {
+                gain = fall;
+                break;
             }
             length *= Real::of(0.3);
         }
         self.damping *= if length < longest { Real::of(10.0) } else { Real::of(0.2) };
-        self.damping = self.damping.clamp(Real::TOLERANCE, Real::of(1e4));
+        self.damping = self.damping.clamp(S::Scalar::of(1e-12), Real::of(1e6));
         self.lower_barrier(path, value, gain);
         Some(length)
+    }
+
+    /// Moves by `length` if that gains what is `wanted`, and returns the gain. Where the rows curve away
+    /// from their linear model, the step is bent to follow them.
+    fn try_length(
+        &self,
+        run: &Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        length: S::Scalar,
+        wanted: S::Scalar,
+    ) -> Option<S::Scalar> {
+        let value: S::Scalar = self.half_square(&path.residuals);
+        let mut bend: RowVector<S> = Vector::zeros();
+        let mut last_fall: S::Scalar = -S::Scalar::INFINITY;
+        for _ in 0..4 {
+            let room: Room<S::Scalar> = path.find_step(point, &bend, path.barrier.mu, Real::ZERO).room;
+            if length > path.longest(room.primal) {
+                break;
+            }
+            let barrier_change: S::Scalar = path.try_length(run, length)?.barrier_change;
+            let fall: S::Scalar = value - self.half_square(&path.trial_residuals) - barrier_change;
+            if fall >= wanted {
+                return path.advance(run, point, length, path.longest(room.dual)).then_some(fall);
+            }
+            if !(fall > last_fall) {
+                break;
+            }
+            last_fall = fall;
+            let linear: RowVector<S> =
+                point.jacobian.times(&variables_of::<S>(&path.step)) - rows_of::<S>(&path.step);
+            bend = (path.trial_residuals - path.residuals) * (S::Scalar::ONE / length) - linear;
+        }
+        None
     }
 
     /// Leaves the residuals' forces in the point's multipliers.
@@ -131,6 +166,10 @@ impl<S: Shape> Descent<S> {
         point.jacobian.add_transposed_times(&point.multipliers, &mut path.slopes);
         run.model.curvature(&point.x, Real::ZERO, &point.multipliers, &mut point.hessian);
         point.hessian.drop_non_finite();
+        // Near feasibility the rows' curvature would only swamp their weakest slopes.
+        if value < S::Scalar::TOLERANCE {
+            point.hessian.values.fill(Real::ZERO);
+        }
         path.kkt.measure(run.bounds, point);
         path.kkt.set_unit(value.sqrt());
         path.load_diagonal(run.bounds);
@@ -138,7 +177,7 @@ impl<S: Shape> Descent<S> {
             path.kkt.diagonal[S::Variables::len() + i] -=
                 S::Scalar::ONE / (self.weights[i] * self.weights[i]);
         }
-        path.kkt.convexify(point, self.damping * path.kkt.unit)
+        path.kkt.convexify(point, self.damping)
     }
 
     fn lower_barrier(&mut self, path: &mut Path<S>, value: S::Scalar, gain: S::Scalar) {

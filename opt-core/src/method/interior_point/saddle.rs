@@ -1,9 +1,10 @@
 //! Leaves a stationary point that is not a minimum, along negative curvature within the constraints.
 
-use super::active_set::{ActiveSet, Snapshot};
+use super::active_set::ActiveSet;
 use crate::engine::{Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Form, Model, Point, RowVector, Shape};
+use crate::parts::flat;
 use crate::parts::kkt::{Inertia, JointVector, Kkt, join, range, variables_of};
 use crate::parts::qp::Hold;
 use crate::scalar::Real;
@@ -28,7 +29,7 @@ pub fn escape<S: Shape>(
     kkt.measure(run.bounds, point);
     let curvature: S::Scalar = kkt.scaling.effect(&point.hessian.reach(&kkt.scaling.sizes));
     if !(curvature > Real::TINY) {
-        return Ok(false);
+        return flat::leave(run, point);
     }
     kkt.set_unit(curvature.max(kkt.scaling.effect(&point.gradient)));
     let mut set: ActiveSet<S> = ActiveSet::strongly_active(run.bounds, point, kkt);
@@ -50,7 +51,7 @@ pub fn escape<S: Shape>(
             break;
         }
     }
-    Ok(false)
+    flat::leave(run, point)
 }
 
 /// Inverse iteration, with a shift just large enough to correct the inertia.
@@ -104,7 +105,6 @@ fn descend<S: Shape>(
     set: &ActiveSet<S>,
     direction: &Point<S>,
 ) -> Result<Option<S::Scalar>, Reason> {
-    let start: Snapshot<S> = Snapshot::of(point);
     let prices: RowVector<S> = point.multipliers.magnitudes();
     // Neither what the tolerances leave to gain nor rounding is a reason to go on.
     let wanted: S::Scalar = point.objective
@@ -113,14 +113,12 @@ fn descend<S: Shape>(
         - run.limits.tolerance * point.objective.abs();
     let mut length: S::Scalar = Real::ONE;
     while length > S::Scalar::of(10.0) * S::Scalar::TOLERANCE {
-        let mut trial: Point<S> = start.x + *direction * length;
+        let mut trial: Point<S> = point.x + *direction * length;
         if merit_on_rows(run, kkt, set, &prices, &mut trial).is_some_and(|merit| merit < wanted) {
             run.begin_step()?;
-            point.x = trial;
-            if point.evaluate(run.model) {
+            if point.try_move(run.model, &trial) {
                 return Ok(Some(length));
             }
-            start.restore(run.model, point);
         }
         length *= Real::of(0.25);
     }

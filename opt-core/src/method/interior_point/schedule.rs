@@ -7,6 +7,7 @@
 use super::BarrierUpdate;
 use super::barrier::Room;
 use super::path::Path;
+use super::search::Step;
 use crate::engine::Iterate;
 use crate::model::{Bounds, RowVector, Shape};
 use crate::scalar::Real;
@@ -22,10 +23,10 @@ pub struct Errors<T> {
 impl<T: Real> Errors<T> {
     #[inline]
     pub fn at<S: Shape<Scalar = T>>(bounds: &Bounds<S>, point: &Iterate<S>, path: &Path<S>) -> Self {
-        let primal: T = path.kkt.unit * path.residuals.times_each(&path.kkt.row_weights).max_abs();
+        let violation: T = path.residuals.times_each(&path.kkt.row_weights).max_abs();
         let (mean_complementarity, largest_complementarity): (T, T) = path.barrier.complementarity();
         Self {
-            infeasibility: primal.max(path.dual_error(bounds, point)),
+            infeasibility: (path.kkt.unit * violation).max(path.dual_error(bounds, point)),
             mean_complementarity,
             largest_complementarity,
         }
@@ -58,16 +59,16 @@ impl<T: Real> Schedule<T> {
         Self { update, is_free: update == BarrierUpdate::Adaptive, references: [T::INFINITY; 4] }
     }
 
-    /// Sets the parameter for the next step. The matrix must be factorised. `is_idle` says that the
-    /// last step found nothing more to gain at the present value.
+    /// Sets the parameter for the next step. The matrix must be factorised.
     #[inline]
     pub fn choose<S: Shape<Scalar = T>>(
         &mut self,
         point: &Iterate<S>,
         path: &mut Path<S>,
         errors: &Errors<T>,
-        is_idle: bool,
+        last: &Step<T>,
     ) -> Choice {
+        let is_idle: bool = last.is_centred;
         if path.barrier.count == 0 {
             return Choice::Kept;
         }
@@ -76,6 +77,11 @@ impl<T: Real> Schedule<T> {
         let is_solved: bool =
             is_idle || errors.infeasibility.max(errors.largest_complementarity) <= T::of(10.0) * mu;
         if !(self.is_free || is_solved) {
+            // A step that a wall blocked at once shows that the barrier is too low for the forces at work.
+            if !last.was_cut && last.length < T::of(0.1) && mu < T::of(1.0) * unit {
+                path.barrier.mu *= T::of(3.0);
+                return Choice::Changed;
+            }
             return Choice::Kept;
         }
         let was_free: bool = self.is_free;

@@ -19,6 +19,8 @@ pub struct Step<T> {
     pub was_cut: bool,
     /// Whether it lowered the merit or the violation by more than rounding.
     pub is_measurable: bool,
+    /// Whether it began where the barrier problem had little more to give.
+    pub is_centred: bool,
 }
 
 pub struct Search<S: Shape> {
@@ -30,10 +32,10 @@ pub struct Search<S: Shape> {
 }
 
 impl<S: Shape> Search<S> {
-    pub fn new(path: &Path<S>) -> Self {
+    pub fn new(path: &Path<S>, freedom: S::Scalar) -> Self {
         let weights: RowVector<S> = path.kkt.row_weights;
         Self {
-            filter: Filter::new(weights.dot(&path.residuals.magnitudes())),
+            filter: Filter::new(weights.dot(&path.residuals.magnitudes()), freedom),
             weights,
             barrier_level: Real::ZERO,
         }
@@ -114,7 +116,10 @@ impl<S: Shape> Search<S> {
         self.barrier_level += trial.barrier_change;
         let is_measurable: bool = score.merit < demand.current.merit - demand.noise
             || score.violation < demand.current.violation * Real::of(0.999) - Real::NOISE;
-        Some(Step { length, distance: Real::ZERO, kind: "newton", was_cut: false, is_measurable })
+        let little: S::Scalar = S::Scalar::of(0.5) * path.barrier.mu;
+        let is_centred: bool = (!is_measurable || demand.slope.abs() < little)
+            && demand.current.violation <= (little / demand.unit).max(S::Scalar::TOLERANCE);
+        Some(Step { length, distance: Real::ZERO, kind: "newton", was_cut: false, is_measurable, is_centred })
     }
 
     #[inline]

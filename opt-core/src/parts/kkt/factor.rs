@@ -18,6 +18,15 @@ pub enum Inertia {
     Right,
     /// Too many negative pivots, or a direction with no curvature.
     Wrong,
+    /// Too few negative pivots, which only rounding among dependent rows can cause.
+    Unreliable,
+}
+
+/// One over the growth that a pivot may cause. It balances the error of raising a pivot against
+/// that of rounding.
+#[inline(always)]
+fn least_pivot<T: Real>() -> T {
+    T::NEGLIGIBLE.max(T::of(1e3) * T::EPSILON) * T::of(1.0)
 }
 
 #[derive(Zeroable)]
@@ -67,7 +76,7 @@ impl<S: Shape> Factor<S> {
             let (start, below): (usize, &[Packed]) = pattern.column(node);
             let mut pivot: S::Scalar = self.values[node];
             let doubtful: S::Scalar = S::Scalar::NOISE * self.magnitudes[node]
-                + S::Scalar::of(1e3) * S::Scalar::NEGLIGIBLE * natural[node];
+                + S::Scalar::of(100.0) * least_pivot() * natural[node];
             if !(pivot.abs() > doubtful) {
                 let Some(safe) = self.safe_pivot(node, natural) else { return Inertia::Wrong };
                 pivot = safe;
@@ -91,7 +100,7 @@ impl<S: Shape> Factor<S> {
                 self.values[start + k] = self.update_pivot(unpack(row), entry, inverse);
             }
         }
-        if negatives == S::Rows::len() { Inertia::Right } else { Inertia::Wrong }
+        if negatives == S::Rows::len() { Inertia::Right } else { Inertia::Unreliable }
     }
 
     /// Applies an entry of the column being eliminated to the pivot of its row. Returns it as in L.
@@ -149,8 +158,8 @@ impl<S: Shape> Factor<S> {
         if is_row {
             noise += S::Scalar::NOISE * S::Scalar::TOLERANCE * natural[node];
         }
-        let least: S::Scalar = noise.max(S::Scalar::of(1.0) * S::Scalar::NEGLIGIBLE * coupling);
-        self.is_inexact |= pivot.abs() < S::Scalar::of(1e3) * least;
+        let least: S::Scalar = noise.max(coupling * least_pivot());
+        self.is_inexact |= pivot.abs() < S::Scalar::of(100.0) * least;
         if pivot.abs() > least {
             Some(pivot)
         } else if !pivot.is_finite() {

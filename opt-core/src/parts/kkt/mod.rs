@@ -4,6 +4,8 @@
 //! variable still, or lets a row go.
 
 mod factor;
+#[cfg(test)]
+mod tests;
 
 use bytemuck::Zeroable;
 
@@ -33,6 +35,9 @@ pub struct Kkt<S: Shape> {
     pub diagonal: JointVector<S>,
     /// The multiple of `natural` that has been added to the variables' part of `diagonal`.
     pub shift: S::Scalar,
+    /// The same for the rows' part, where it keeps the multipliers of dependent rows in bounds.
+    softness: S::Scalar,
+    pub least_softness: S::Scalar,
     /// The last shift that a wrong inertia called for, as a change in the objective.
     last_needed: S::Scalar,
     factor: Factor<S>,
@@ -43,6 +48,7 @@ impl<S: Shape> Kkt<S> {
     pub fn reset(&mut self, units: &Units<S>) {
         self.scaling.reset(units);
         self.unit = Real::ZERO;
+        self.least_softness = Real::ZERO;
         self.last_needed = Real::ZERO;
     }
 
@@ -83,6 +89,8 @@ impl<S: Shape> Kkt<S> {
     /// Factorises with a new `diagonal`, shifted by `shift`.
     #[inline]
     pub fn factorise(&mut self, point: &Iterate<S>, shift: S::Scalar) -> Inertia {
+        self.softness = Real::ZERO;
+        self.soften_rows(self.least_softness);
         self.shift = Real::ZERO;
         self.raise_shift(point, shift)
     }
@@ -96,8 +104,23 @@ impl<S: Shape> Kkt<S> {
             }
             self.shift = shift;
         }
-        self.factor.assemble(&point.hessian, &point.jacobian, &self.diagonal);
-        self.factor.factorise(&self.natural)
+        for _ in 0..4 {
+            self.factor.assemble(&point.hessian, &point.jacobian, &self.diagonal);
+            match self.factor.factorise(&self.natural) {
+                Inertia::Unreliable => self.soften_rows(
+                    (S::Scalar::of(100.0) * self.softness).max(S::Scalar::of(0.1) * S::Scalar::TOLERANCE),
+                ),
+                inertia => return inertia,
+            }
+        }
+        Inertia::Wrong
+    }
+
+    fn soften_rows(&mut self, softness: S::Scalar) {
+        for node in S::Variables::len()..S::Joint::len() {
+            self.diagonal[node] -= (softness - self.softness) * self.natural[node];
+        }
+        self.softness = softness;
     }
 
     /// Factorises with a new `diagonal` and a shift of `least` or more, enough to correct the inertia.

@@ -1,0 +1,97 @@
+//! The factor and its solves, on random numbers in the macro's patterns, against nalgebra.
+
+use bytemuck::Zeroable;
+use nalgebra::{DMatrix, DVector};
+
+use super::*;
+use crate::api::Definition;
+use crate::prelude::*;
+
+problem! {
+    /// Short columns only.
+    struct Chain {}
+    var x[12], u[11];
+    min sum(x[k]^2 * u[k] for k in 0..11);
+    subject to x[k + 1] == sin(x[k]) * u[k] for k in 0..11;
+}
+
+problem! {
+    /// Long columns, which update some later ones in full and others in part.
+    struct Blocks {}
+    var a[11], b[11], c[11];
+    min sum(a[i] for i in 0..11)^4 + sum(b[i] for i in 0..11)^4 + sum(c[i] * (a[i] + b[0]) for i in 0..11)^2;
+    subject to a[i] * b[i] == c[i] for i in 0..5;
+}
+
+problem! {
+    /// So many rows on so few variables that the rows must go first, and be dependent.
+    struct Fan {}
+    var x[2];
+    min x[0]^2 + x[1]^2;
+    subject to i * x[0] + x[1]^2 == 1 for i in 1..30;
+}
+
+/// Random entries, with a Hessian whose diagonal is raised by `lift`, and rows that yield by `give`.
+fn random_system<S: Shape<Scalar = f64>>(
+    seed: u64,
+    lift: f64,
+    give: f64,
+) -> (Kkt<S>, Iterate<S>, DMatrix<f64>) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let (mut kkt, mut point) = (Kkt::<S>::zeroed(), Iterate::<S>::zeroed());
+    let n = S::Variables::len();
+    point.hessian.values = Vector::from_fn(|_| 2.0 * rng.f64() - 1.0);
+    point.jacobian.values = Vector::from_fn(|_| 2.0 * rng.f64() - 1.0);
+    kkt.natural = Vector::filled(1.0);
+    kkt.diagonal = Vector::from_fn(|node| if node < n { lift } else { -give });
+    let mut dense = DMatrix::from_diagonal(&DVector::from_column_slice(kkt.diagonal.as_slice()));
+    point.hessian.for_each(|i, j, value| dense[(i, j)] += value);
+    point.jacobian.for_each(|i, j, value| dense[(n + i, j)] = value);
+    dense.fill_upper_triangle_with_lower_triangle();
+    (kkt, point, dense)
+}
+
+/// Returns how many of the systems had the right inertia.
+fn compare<S: Shape<Scalar = f64>>(lift: f64, give: f64) -> usize {
+    let solved = (0..20).filter(|&seed| {
+        let (mut kkt, point, dense) = random_system::<S>(seed, lift, give);
+        let negatives = dense.symmetric_eigenvalues().iter().filter(|&&value| value < 0.0).count();
+        let is_right = kkt.factorise(&point, 0.0) == Inertia::Right;
+        assert_eq!(is_right, negatives == S::Rows::len(), "seed {seed}");
+        if is_right {
+            let mut found: JointVector<S> = Vector::from_fn(|node| (node as f64).cos());
+            let expected = dense.lu().solve(&DVector::from_column_slice(found.as_slice())).unwrap();
+            kkt.solve(&point, &mut found);
+            let error = (DVector::from_column_slice(found.as_slice()) - &expected).amax();
+            assert!(error <= 1e-7 * expected.amax(), "seed {seed}: off by {error:e}");
+        }
+        is_right
+    });
+    solved.count()
+}
+
+type ShapeOf<P> = <P as Definition>::Shape;
+
+#[test]
+fn convex_systems_are_solved() {
+    assert_eq!(compare::<ShapeOf<Chain>>(3.0, 0.0), 20);
+    assert_eq!(compare::<ShapeOf<Blocks>>(10.0, 0.0), 20);
+    assert_eq!(compare::<ShapeOf<Fan>>(2.0, 0.1), 20);
+}
+
+#[test]
+fn the_inertia_of_indefinite_systems_is_told() {
+    for right in [compare::<ShapeOf<Chain>>(1.1, 0.0), compare::<ShapeOf<Blocks>>(5.0, 0.0)] {
+        assert!(0 < right && right < 20, "{right} of 20 shows only one outcome");
+    }
+}
+
+#[test]
+fn zero_pivots_and_dependent_rows_leave_a_consistent_system_solvable() {
+    let (mut kkt, point, dense) = random_system::<ShapeOf<Fan>>(1, 2.0, 0.0);
+    let planted = DVector::from_fn(31, |node, _| if node < 2 { 1.0 + node as f64 } else { 0.0 });
+    let mut found: JointVector<ShapeOf<Fan>> = Vector::from_slice((&dense * &planted).as_slice());
+    assert_eq!(kkt.factorise(&point, 0.0), Inertia::Right);
+    kkt.solve(&point, &mut found);
+    assert!((found[0] - 1.0).abs() < 1e-8 && (found[1] - 2.0).abs() < 1e-8, "{found:?}");
+}

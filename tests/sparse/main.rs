@@ -1,0 +1,4 @@
+//! `interior_point` and the sparse models that it is for.
+
+mod faults;
+mod steer;
