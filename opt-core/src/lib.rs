@@ -41,7 +41,7 @@ pub mod generated;
 #[cfg(test)]
 mod testing;
 
-pub use api::{Failure, Problem, Solution, Solver, Start, WarmStart};
+pub use api::{Declared, Failure, Functions, MethodFor, Problem, Solution, Solver, Start, WarmStart, types};
 pub use engine::{Conflict, Culprit, Reason, Settings};
 pub use model::InputError;
 pub use nalgebra;

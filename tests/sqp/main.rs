@@ -1,5 +1,6 @@
 //! `sqp` step by step, and the solver value around it.
 
+mod handwritten;
 mod solver;
 mod steps;
 

@@ -3,38 +3,29 @@
 #[allow(missing_docs, reason = "only generated code names it")]
 mod definition;
 mod failure;
+mod handwritten;
 #[allow(missing_docs, reason = "only generated code names it")]
 mod placement;
 mod problem;
 mod problem_macro;
 mod solution;
 mod solver;
+pub mod types;
 mod warm_start;
 
 pub use definition::Definition;
 pub use failure::Failure;
 pub(crate) use failure::describe_input;
+pub use handwritten::{Functions, Handwritten};
 pub(crate) use placement::Slot;
 pub use placement::{Boxed, Placement, is_too_large, is_too_large_if_dense};
 pub use problem::Problem;
 pub use solution::Solution;
 pub(crate) use solution::{Cell, as_written};
-pub use solver::{Solver, Start};
+pub use solver::{Declared, MethodFor, Solver, Start};
 pub use warm_start::WarmStart;
 
-use crate::linalg::Dense;
-use crate::model::Shape;
-
-// The types of a problem `P`, as they appear in public signatures.
-pub type Number<P> = <<P as Definition>::Shape as Shape>::Scalar;
-pub type Vars<P> = <<P as Definition>::Shape as Shape>::Vars;
-pub type Multipliers<P> = <<P as Definition>::Shape as Shape>::Multipliers;
-pub type N<P> = <<P as Definition>::Shape as Shape>::Variables;
-pub type M<P> = <<P as Definition>::Shape as Shape>::Rows;
-pub type VectorN<P> = Dense<Number<P>, N<P>>;
-pub type VectorM<P> = Dense<Number<P>, M<P>>;
-pub type MatrixNxN<P> = Dense<Number<P>, N<P>, N<P>>;
-pub type MatrixMxN<P> = Dense<Number<P>, M<P>, N<P>>;
+pub(crate) use types::{M, MatrixMxN, MatrixNxN, Multipliers, N, Number, Vars, VectorM, VectorN};
 
 /// The name on line `index` of a shape's list.
 pub(crate) fn name(names: &'static str, index: usize) -> &'static str {

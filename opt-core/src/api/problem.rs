@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::solver::Choice;
+use super::MethodFor;
 use super::{Definition, Failure, M, MatrixMxN, MatrixNxN, N, Number, Solution, Solver, VectorM, VectorN};
 use crate::linalg::{DenseMatrix, Dim, Vector};
 use crate::model::{Hessian, Jacobian, Model, Point, RowVector, sense};
@@ -33,7 +33,7 @@ pub trait Problem: Definition {
     /// A reusable solver with another method. It does not borrow `self`.
     #[inline]
     #[must_use]
-    fn solver_with<C: Choice<Self::Static>>(&self, method: C) -> Solver<Self::Static, C> {
+    fn solver_with<C: MethodFor<Self::Static>>(&self, method: C) -> Solver<Self::Static, C> {
         Solver::with_method(method)
     }
 

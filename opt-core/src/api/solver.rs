@@ -23,15 +23,19 @@ pub enum Start<'a, P: Definition> {
 #[derive(Clone, Copy, Debug)]
 pub struct Declared;
 
-/// Where a solver gets its method from.
-pub trait Choice<P: Definition> {
+/// What a [`Solver`] of `P` can be given as its method: any of [`method`](crate::method)'s types
+/// with the problem's number type, or [`Declared`]. Only this crate implements it.
+pub trait MethodFor<P: Definition> {
+    #[doc(hidden)]
     type Method: Algorithm<P::Shape>;
+    #[doc(hidden)]
     type Placement: Placement;
 
+    #[doc(hidden)]
     fn method(&self, declared: P::Method) -> Self::Method;
 }
 
-impl<P: Definition> Choice<P> for Declared {
+impl<P: Definition> MethodFor<P> for Declared {
     type Method = P::Method;
     type Placement = P::Placement;
 
@@ -41,7 +45,7 @@ impl<P: Definition> Choice<P> for Declared {
     }
 }
 
-impl<P: Definition, A: Method + Algorithm<P::Shape>> Choice<P> for A {
+impl<P: Definition, A: Method + Algorithm<P::Shape>> MethodFor<P> for A {
     type Method = A;
     type Placement = P::DensePlacement;
 
@@ -51,7 +55,7 @@ impl<P: Definition, A: Method + Algorithm<P::Shape>> Choice<P> for A {
     }
 }
 
-type StateOf<P, C> = State<<P as Definition>::Shape, <C as Choice<P>>::Method>;
+type StateOf<P, C> = State<<P as Definition>::Shape, <C as MethodFor<P>>::Method>;
 
 /// A workspace and options for solving problems of type `P` again and again.
 ///
@@ -59,7 +63,7 @@ type StateOf<P, C> = State<<P as Definition>::Shape, <C as Choice<P>>::Method>;
 /// problem with a lifetime, name it with `'static`: a `Solver<Fit<'static>>` solves any `Fit`.
 ///
 /// With the `std` feature, a workspace too large for a stack is allocated once, by the first solve.
-pub struct Solver<P: Definition, C: Choice<P> = Declared> {
+pub struct Solver<P: Definition, C: MethodFor<P> = Declared> {
     /// The method and its own options, if chosen by [`with_method`](Self::with_method).
     pub method: C,
     /// The tolerances and the iteration budget.
@@ -82,7 +86,7 @@ impl<P: Definition> Default for Solver<P> {
     }
 }
 
-impl<P: Definition, C: Choice<P>> Solver<P, C> {
+impl<P: Definition, C: MethodFor<P>> Solver<P, C> {
     /// The size of the workspace in bytes.
     pub const WORKSPACE_BYTES: usize = size_of::<StateOf<P, C>>();
 
@@ -176,7 +180,7 @@ impl<P: Definition, C: Choice<P>> Solver<P, C> {
     }
 }
 
-impl<P: Definition, C: Choice<P> + Debug> Debug for Solver<P, C> {
+impl<P: Definition, C: MethodFor<P> + Debug> Debug for Solver<P, C> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Solver")
             .field("method", &self.method)

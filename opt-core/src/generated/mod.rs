@@ -15,7 +15,7 @@ pub use nalgebra::SVector;
 pub use opt_macros::compile;
 pub use visit::*;
 
-pub use crate::api::{Boxed, Definition, is_too_large, is_too_large_if_dense};
+pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_if_dense};
 pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
 pub use crate::model::{
