@@ -42,8 +42,13 @@ impl Landscape {
             .collect();
         let above_zero = |values: Vec<f64>| Field { window, values }.curves_around(0.0);
         let merit: Field<'_> = Field { window, values: samples.iter().map(|sample| sample.0).collect() };
+        let outside =
+            |j: usize, value: f64| (bounds.lower[j].to_f64() - value).max(value - bounds.upper[j].to_f64());
+        let is_inside = |(x, y): Position| outside(0, x).max(outside(1, y)) <= 0.0;
+        let visible =
+            nodes(window).zip(&merit.values).filter(|&(node, _)| is_inside(node)).map(|(_, &value)| value);
         let mut landscape: Self = Self {
-            depths: levels(&merit.values).into_iter().map(|level| merit.curves_around(level)).collect(),
+            depths: levels(visible).into_iter().map(|level| merit.curves_around(level)).collect(),
             beyond_rows: Vec::new(),
             undefined: above_zero(
                 merit.values.iter().map(|value| if value.is_finite() { -1.0 } else { 1.0 }).collect(),
@@ -61,8 +66,6 @@ impl Landscape {
                 landscape.beyond_rows.extend(beyond(bounds.row_lower[row], -1.0));
             }
         }
-        let outside =
-            |j: usize, value: f64| (bounds.lower[j].to_f64() - value).max(value - bounds.upper[j].to_f64());
         landscape.undefined.extend(above_zero(nodes(window).map(|(x, _)| outside(0, x)).collect()));
         landscape.undefined.extend(above_zero(nodes(window).map(|(_, y)| outside(1, y)).collect()));
         landscape
@@ -87,8 +90,8 @@ impl Landscape {
 
 /// Levels that enclose areas growing as squares, which spaces the contours of a bowl evenly
 /// however steep its sides are.
-fn levels(values: &[f64]) -> Vec<f64> {
-    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
+fn levels(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut sorted: Vec<f64> = values.filter(|value| value.is_finite()).collect();
     sorted.sort_by(|a, b| b.total_cmp(a));
     let rank = |level: usize| sorted.len() * level * level / (LEVELS * LEVELS + LEVELS);
     let mut levels: Vec<f64> = (1..=LEVELS).filter_map(|level| sorted.get(rank(level)).copied()).collect();
