@@ -87,14 +87,15 @@ pub fn room<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, j: usize, rate: S::Scala
 }
 
 /// Whether the gradient presses variable `j` on a bound. One where the slope is infinite, as that of
-/// `sqrt(x)` is, cannot be reached, so it is enough that there is nothing left to gain.
+/// `sqrt(x)` is, cannot be reached, so it is enough that no gain, or no number, lies between.
 #[inline(always)]
 pub fn is_pressed<S: Shape>(objective: &impl Objective<S>, j: usize) -> bool {
     objective.bounds().is_some_and(|bounds| {
         let slope: S::Scalar = objective.gradient()[j];
         let room: S::Scalar = room(bounds, objective.x(), j, -slope).abs();
-        room <= S::Scalar::EPSILON * objective.units().variables[j]
-            && room * slope.abs() <= S::Scalar::NEGLIGIBLE * objective.units().objective
+        let gains_nothing: bool = room <= S::Scalar::EPSILON * objective.units().variables[j]
+            && room * slope.abs() <= S::Scalar::NEGLIGIBLE * objective.units().objective;
+        gains_nothing || room <= S::Scalar::of(4.0) * S::Scalar::EPSILON * objective.x()[j].abs()
     })
 }
 
