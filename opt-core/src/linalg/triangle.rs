@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{Const, Dim, Matrix, Vector};
+use super::{Array, Const, Dim, Matrix, Vector};
 use crate::scalar::Real;
 
 /// Rows are folded in this many at a time, which shares each square root among them and lets the
@@ -21,6 +21,10 @@ pub struct Triangle<T: Real, D: Dim> {
     columns: Matrix<T, D, Block>,
     constants: Vector<T, Block>,
     waiting: usize,
+    /// The column from which each row of `R`, and the whole block, is zero. A banded `A` needs no
+    /// work beyond it.
+    row_ends: Array<usize, D>,
+    block_end: usize,
 }
 
 impl<T: Real, D: Dim> Triangle<T, D> {
@@ -28,6 +32,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     pub fn clear(&mut self) {
         self.r.clear();
         self.c.fill(T::ZERO);
+        self.row_ends.fill(0);
         self.clear_block();
     }
 
@@ -37,6 +42,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
             self.r[i] = other.r[i];
         }
         self.c = other.c;
+        self.row_ends = other.row_ends;
         self.clear_block();
     }
 
@@ -44,13 +50,16 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     fn clear_block(&mut self) {
         self.columns.clear();
         self.constants.fill(T::ZERO);
-        self.waiting = 0;
+        (self.waiting, self.block_end) = (0, 0);
     }
 
     /// Sets an entry of the row that [`end_row`](Self::end_row) will add.
     #[inline(always)]
     pub fn set_entry(&mut self, column: usize, value: T) {
         self.columns[column][self.waiting] = value;
+        if D::len() > BLOCK {
+            self.block_end = self.block_end.max(column + 1);
+        }
     }
 
     #[inline(always)]
@@ -84,17 +93,29 @@ impl<T: Real, D: Dim> Triangle<T, D> {
             let head: T = diagonal - reflected;
             let factor: T = T::ONE / (reflected * head);
             self.r[j][j] = reflected;
+            let end: usize = self.join_ends(j);
             let reflect = |top: &mut T, rest: &mut Vector<T, Block>| {
                 let multiple: T = factor * (head * *top + column.dot(rest));
                 *top += multiple * head;
                 rest.add_scaled(multiple, &column);
             };
-            for k in j + 1..D::len() {
+            for k in j + 1..end {
                 reflect(&mut self.r[j][k], &mut self.columns[k]);
             }
             reflect(&mut self.c[j], &mut self.constants);
         }
         self.clear_block();
+    }
+
+    /// Where row `j` and the block end once they are mixed. Short loops are faster at a fixed length.
+    #[inline(always)]
+    fn join_ends(&mut self, j: usize) -> usize {
+        if D::len() <= BLOCK {
+            return D::len();
+        }
+        self.block_end = self.block_end.max(self.row_ends[j]);
+        self.row_ends[j] = self.block_end;
+        self.block_end.min(D::len())
     }
 
     /// The lengths of the columns of `A`.
@@ -229,5 +250,18 @@ mod tests {
         let p = triangle.minimiser();
         assert!((p - Vector::from_slice(&[2.0, 0.0, 0.0])).max_abs() < 1e-14, "{p:?}");
         assert!((triangle.decrease(&p) - 20.0).abs() < 1e-13);
+    }
+
+    #[test]
+    fn a_band_that_a_late_row_closes_into_a_ring_is_solved() {
+        // p[j] + 2 p[j + 1] for p[j] = j, around a ring of 20, and then once more.
+        let mut triangle: Triangle<f64, Const<20, 20>> = Triangle::zeroed();
+        for (j, next) in (0..40).map(|row| (row % 20, (row + 1) % 20)) {
+            triangle.set_entry(j, 1.0);
+            triangle.set_entry(next, 2.0);
+            triangle.end_row(-((j + 2 * next) as f64));
+        }
+        triangle.finish();
+        assert!((triangle.minimiser() - Vector::from_fn(|j| j as f64)).max_abs() < 1e-12);
     }
 }
