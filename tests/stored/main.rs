@@ -1,0 +1,4 @@
+//! The `serde` formats. The fixtures stand for data that users keep: never change one, only add.
+
+mod options;
+mod results;
