@@ -118,3 +118,7 @@ mod language {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/methods/interior_point.md")]
 mod interior_point {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/storing.md")]
+mod storing {}
