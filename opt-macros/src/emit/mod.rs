@@ -38,7 +38,7 @@ pub(crate) fn emit(
         use __g::{Entries as _, Sequence as _};
         use __model::Data as _;
 
-        #[allow(dead_code, non_snake_case)]
+        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
         mod __model {
             use #root::generated as __g;
             type T = #scalar;
@@ -51,23 +51,12 @@ pub(crate) fn emit(
     }
 }
 
-/// The errors, with enough of the model that its uses bring no others.
+/// The errors, and the struct of the named form, so that its name and fields still resolve.
 pub(crate) fn stub(item: Option<&Item>, errors: &[syn::Error]) -> TokenStream {
-    let mut messages: Vec<TokenStream> =
-        errors.iter().flatten().map(syn::Error::into_compile_error).collect();
-    let last: Option<TokenStream> = messages.pop();
-    let Some(item) = item else {
-        return if messages.is_empty() { quote!(#last) } else { quote!({ #(#messages)* #last }) };
-    };
-    let (definition, name) = (definition::item(item), &item.definition.ident);
-    let (generics, arguments, bounds) = item.definition.generics.split_for_impl();
-    // The compiler says nothing of a missing method on what dereferences to a type in error.
-    quote! {
-        #definition #(#messages)*
-        impl #generics ::core::ops::Deref for #name #arguments #bounds {
-            type Target = #last;
-            fn deref(&self) -> &Self::Target { loop {} }
-        }
+    let messages: TokenStream = errors.iter().map(syn::Error::to_compile_error).collect();
+    match item {
+        Some(item) => [definition::item(item), messages].into_iter().collect(),
+        None => quote!({ #messages }),
     }
 }
 

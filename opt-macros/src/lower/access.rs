@@ -41,7 +41,7 @@ impl<'a> Lowerer<'a> {
                     self.placed(place)
                 }
                 Suffix::Method(name, arguments) => self.method(value, name, arguments, at)?,
-                Suffix::Cast => Value::Scalar(self.to_scalar(&value, at)?),
+                Suffix::Cast => Value::Scalar(self.scalar_of(&value, at)?),
             };
         }
         Ok(value)

@@ -138,7 +138,7 @@ impl Lowerer<'_> {
         Ok(Array::new(sizes, nodes).into())
     }
 
-    pub(super) fn to_scalar(&mut self, value: &Value, at: Extent) -> Checked<Node> {
+    pub(super) fn scalar_of(&mut self, value: &Value, at: Extent) -> Checked<Node> {
         match value {
             Value::Scalar(node) => Ok(*node),
             _ => Ok(self.spread(value, &[], at)?[0]),

@@ -15,7 +15,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn scalar(&mut self, expr: &'a Expr) -> Checked<Node> {
         let value: Value = self.value(expr)?;
-        self.to_scalar(&value, expr.extent)
+        self.scalar_of(&value, expr.extent)
     }
 
     /// Runs `work` one level deeper. Every cycle of this stage's recursion passes through here.
@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a> {
                 Operator::Subtract => self.combine(Op::Sub, result, right, at)?,
                 Operator::Multiply => self.multiply(result, right, at)?,
                 Operator::Divide => {
-                    let divisor: Node = self.to_scalar(&right, operand.extent)?;
+                    let divisor: Node = self.scalar_of(&right, operand.extent)?;
                     self.combine(Op::Div, result, Value::Scalar(divisor), at)?
                 }
                 Operator::Remainder => self.apply_function(Function::Remainder, &[result, right], at)?,
