@@ -122,3 +122,15 @@ mod interior_point {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/storing.md")]
 mod storing {}
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/tutorial.md")]
+mod tutorial {}
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/solving.md")]
+mod solving {}
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/limits.md")]
+mod limits {}
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/coming_from.md")]
+mod coming_from {}
