@@ -3,6 +3,9 @@
 /// A little-endian `u32`. Tables come as byte strings, which cost rustc the least.
 pub type Packed = [u8; 4];
 
+/// The nodes of a row and of a column.
+pub type Entry = [Packed; 2];
+
 #[inline(always)]
 pub fn unpack(number: Packed) -> usize {
     u32::from_le_bytes(number) as usize
@@ -19,8 +22,8 @@ pub struct KktPattern {
     pub(crate) order: &'static [Packed],
     /// Where each node's column starts and ends in `below`.
     spans: &'static [[Packed; 2]],
-    /// The nodes below the diagonal, column by column. Columns and nodes are in order.
-    below: &'static [Packed],
+    /// The entries below the diagonal, column by column. Columns and rows are in order.
+    pub(crate) below: &'static [Entry],
     /// For each short column in order, the places that pairs of its entries update:
     /// (1, 0), (2, 0), (2, 1) and so on.
     pub(crate) targets: &'static [Packed],
@@ -30,7 +33,7 @@ pub struct KktPattern {
 
 impl KktPattern {
     /// The most entries that a column with `targets` has below the diagonal.
-    pub(crate) const SHORT_COLUMN: usize = 8;
+    pub(crate) const SHORT_COLUMN: usize = 6;
 
     #[inline(always)]
     #[must_use]
@@ -44,15 +47,15 @@ impl KktPattern {
         Self {
             order: order.as_chunks().0,
             spans: spans.as_chunks().0.as_chunks().0,
-            below: below.as_chunks().0,
+            below: below.as_chunks().0.as_chunks().0,
             targets: targets.as_chunks().0,
             places: places.as_chunks().0,
         }
     }
 
-    /// The place of the first entry below the diagonal in `node`'s column, and the entries' nodes.
+    /// The place of the first entry below the diagonal in `node`'s column, and those entries.
     #[inline(always)]
-    pub(crate) fn column(&self, node: usize) -> (usize, &'static [Packed]) {
+    pub(crate) fn column(&self, node: usize) -> (usize, &'static [Entry]) {
         let Some(&[start, end]) = self.spans.get(node) else { return (0, &[]) };
         (self.order.len() + unpack(start), self.below.get(unpack(start)..unpack(end)).unwrap_or(&[]))
     }

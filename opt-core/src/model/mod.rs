@@ -11,7 +11,7 @@ mod sparse;
 pub use bounds::Bounds;
 pub use functions::{Model, Residual};
 pub use input_error::InputError;
-pub use kkt_pattern::{KktPattern, Packed, unpack};
+pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};
 pub use parametric::{Parametric, Partial};
 pub use shape::{Form, Shape, class, is_quadratic_program, sense};
 pub use sparse::{Hessian, Jacobian};

@@ -3,7 +3,7 @@
 use super::{Analysis, Graph, MOST_ENTRIES};
 
 /// `KktPattern::SHORT_COLUMN` in `opt-core`.
-const SHORT_COLUMN: usize = 8;
+const SHORT_COLUMN: usize = 6;
 
 /// The fields of `KktPattern`.
 #[derive(Default)]
@@ -22,9 +22,11 @@ pub(super) fn analyse(graph: &Graph, order: &[usize], entries: &[[usize; 2]]) ->
         Tables { order: order.to_vec(), spans: vec![0; 2 * order.len()], ..Tables::default() };
     let mut operations: u64 = 0;
     for (column, &node) in factor.columns.iter().zip(order) {
-        tables.spans[2 * node] = tables.below.len();
-        tables.below.extend(column.iter().map(|&step| order[step]));
-        tables.spans[2 * node + 1] = tables.below.len();
+        tables.spans[2 * node] = tables.below.len() / 2;
+        for &step in column {
+            tables.below.extend_from_slice(&[order[step], node]);
+        }
+        tables.spans[2 * node + 1] = tables.below.len() / 2;
         operations += column.len() as u64 * (column.len() as u64 + 3) / 2;
         if column.len() <= SHORT_COLUMN {
             for (k, &later) in column.iter().enumerate() {
@@ -36,7 +38,7 @@ pub(super) fn analyse(graph: &Graph, order: &[usize], entries: &[[usize; 2]]) ->
         let (a, b): (usize, usize) = (factor.steps[i], factor.steps[j]);
         tables.places.push(if i == j { i } else { factor.place(a.min(b), a.max(b)) });
     }
-    Some(Analysis { factor_entries: order.len() + tables.below.len(), operations, tables })
+    Some(Analysis { factor_entries: order.len() + tables.below.len() / 2, operations, tables })
 }
 
 /// The pattern of the factor, with nodes numbered by the step that eliminates them.

@@ -30,7 +30,7 @@ fn the_pattern_is_that_of_gaussian_elimination() {
     let Tables { order, spans, below, .. } = analyse(144, 0, &[], &grid(12)).tables;
     assert_eq!(BTreeSet::from_iter(&order).len(), 144);
     for (node, expected) in fill_by_elimination(144, &grid(12), &order).iter().enumerate() {
-        let found = BTreeSet::from_iter(below[spans[2 * node]..spans[2 * node + 1]].iter().copied());
+        let found = BTreeSet::from_iter((spans[2 * node]..spans[2 * node + 1]).map(|entry| below[2 * entry]));
         assert_eq!(&found, expected);
     }
 }

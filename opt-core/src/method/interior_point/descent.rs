@@ -89,12 +89,12 @@ impl<S: Shape> Descent<S> {
             if let Some(finish) = self.try_to_finish(run, point, path, &errors)? {
                 return Ok(finish);
             }
-            if self.has_stalled(&errors) {
+            if self.has_stalled(&errors) || (run.has_diverged(point) && !run.is_feasible(point, true)) {
                 break;
             }
             run.begin_step()?;
             let Some(step) = self.step(run, point, path, &errors) else { break };
-            self.learn_from(step, run, point, &mut path.kkt);
+            self.learn_from(step, run, point, path);
             run.record(point, step.length, &details(step.kind, path.barrier.mu, path.kkt.shift))?;
         }
         if let Ok(optimal) = run.verdict_at_stall(point) {
@@ -120,8 +120,7 @@ impl<S: Shape> Descent<S> {
         }
         path.load_diagonal(run.bounds);
         // Rows yield a little far from a solution, so that nearly dependent ones get no huge multipliers.
-        path.kkt.least_softness =
-            S::Scalar::of(1.0) * S::Scalar::TOLERANCE * (errors.total() / path.kkt.unit).min(Real::ONE);
+        path.kkt.least_softness = S::Scalar::TOLERANCE * (errors.total() / path.kkt.unit).min(Real::ONE);
         if path.kkt.convexify(point, self.damping) == Inertia::Wrong {
             return None;
         }
@@ -149,8 +148,9 @@ impl<S: Shape> Descent<S> {
         step: Step<S::Scalar>,
         run: &Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        kkt: &mut Kkt<S>,
+        path: &mut Path<S>,
     ) {
+        let kkt: &mut Kkt<S> = &mut path.kkt;
         self.last = step;
         self.crawls = if step.length < S::Scalar::of(0.02) && step.distance < S::Scalar::of(0.1) {
             self.crawls + 1
@@ -169,6 +169,17 @@ impl<S: Shape> Descent<S> {
             self.drift = Real::ZERO;
             kkt.measure(run.bounds, point);
             choose_unit(run, point, kkt);
+            self.keep_up_with_growth(path);
+        }
+    }
+
+    /// Iterates that grow by orders of magnitude while near the rows outgrow the barrier and the filter.
+    #[inline]
+    fn keep_up_with_growth(&mut self, path: &mut Path<S>) {
+        if path.kkt.unit > S::Scalar::of(100.0) * self.search.first_unit && path.violation() < Real::of(0.01)
+        {
+            path.barrier.mu *= path.kkt.unit / self.search.first_unit;
+            self.search = Search::new(path, Real::of(0.01));
         }
     }
 

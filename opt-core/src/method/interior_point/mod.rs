@@ -5,6 +5,7 @@ mod barrier;
 mod descent;
 mod filter;
 mod path;
+mod recovery;
 mod restoration;
 mod saddle;
 mod schedule;
@@ -13,9 +14,10 @@ mod search;
 use self::active_set::Finish;
 use self::descent::{Descent, choose_unit};
 use self::path::Path;
+use self::recovery::Recovery;
 use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
-use crate::linalg::{Dim, Vector};
-use crate::model::{InputError, RowVector, Shape};
+use crate::linalg::Dim;
+use crate::model::{InputError, Shape};
 use crate::scalar::{Real, Scalar};
 
 /// `interior_point`: a primal-dual barrier method with a filter line search, for any model. Its
@@ -74,11 +76,9 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
             return Err(InputError::Unsupported { method: Self::NAME, needs }.into());
         }
         let mut is_warm: bool = run.warm;
-        let mut recovery: Recovery<S> =
-            Recovery { last_stall: Real::INFINITY, restoration: None, retries: 4 };
-        let mut freedom: S::Scalar = Real::ONE;
+        let mut recovery: Recovery<S> = Recovery::FRESH;
         loop {
-            match self.descend(run, point, path, is_warm, freedom) {
+            match self.descend(run, point, path, is_warm, &recovery) {
                 Ok(finish) if finish.saw_minimum || !saddle::escape(run, point, &mut path.kkt)? => {
                     return Ok(finish.optimal);
                 }
@@ -86,7 +86,6 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
                 Err(Reason::Stalled) => {
                     recovery.recover(run, point, path)?;
                     is_warm = false;
-                    freedom = (freedom * S::Scalar::of(0.2)).max(S::Scalar::TOLERANCE.sqrt());
                 }
                 Err(reason) => return Err(reason),
             }
@@ -103,9 +102,9 @@ impl<T: Scalar> InteriorPoint<T> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
         is_warm: bool,
-        freedom: T,
+        recovery: &Recovery<S>,
     ) -> Result<Finish, Reason> {
-        path.kkt.reset(run.units);
+        path.kkt.reset(&recovery.units(run.units));
         if let Some(optimal) = run.verdict(point) {
             return Ok(Finish { optimal, saw_minimum: false });
         }
@@ -119,52 +118,7 @@ impl<T: Scalar> InteriorPoint<T> {
             closeness =
                 active_set::optimality_error(run.bounds, point, &path.kkt).clamp(T::TOLERANCE.sqrt(), T::ONE);
         }
-        Descent::begin(self, run, point, path, closeness, freedom)?.converge(run, point, path)
-    }
-}
-
-/// What earlier stalls have left to beat, so that recovering from them cannot go round in circles.
-struct Recovery<S: Shape> {
-    /// The objective at the last feasible stall.
-    last_stall: S::Scalar,
-    /// The rows' weights at the first infeasible stall, and the last goal for the violation.
-    restoration: Option<(RowVector<S>, S::Scalar)>,
-    /// How often a restoration that stalls all but feasible may yet be forgiven.
-    retries: usize,
-}
-
-impl<S: Shape> Recovery<S> {
-    /// Prepares a fresh descent, or gives the reason why none would help.
-    #[cold]
-    #[inline(never)]
-    fn recover(
-        &mut self,
-        run: &mut Run<'_, S, impl Host<S>>,
-        point: &mut Iterate<S>,
-        path: &mut Path<S>,
-    ) -> Result<(), Reason> {
-        if run.is_feasible(point, true) {
-            if !(point.objective + run.limits.tolerance * point.objective.abs() < self.last_stall) {
-                return Err(Reason::Stalled);
-            }
-            self.last_stall = point.objective;
-        } else {
-            let (weights, goal) = self.restoration.get_or_insert((path.kkt.row_weights, Real::INFINITY));
-            *goal = S::Scalar::of(0.1) * goal.min(run.bounds.weighted_violation(weights, &point.rows));
-            run.begin_step()?;
-            let iterations: usize = run.iterations;
-            match restoration::reduce_violation(run, point, path, (weights, *goal)) {
-                // A fresh descent centres the point, which often takes it out of an ill-conditioned corner.
-                Err(Reason::Stalled) if self.retries > 0 => self.retries -= 1,
-                outcome => outcome?,
-            }
-            if run.iterations == iterations {
-                run.record(point, Real::ONE, &details("restoration", path.barrier.mu, Real::ZERO))?;
-            }
-        }
-        point.multipliers = Vector::zeros();
-        point.bound_multipliers = Vector::zeros();
-        Ok(())
+        Descent::begin(self, run, point, path, closeness, recovery.freedom)?.converge(run, point, path)
     }
 }
 

@@ -45,7 +45,7 @@ pub struct Trial<T> {
 }
 
 impl<S: Shape> Path<S> {
-    /// Moves `point` inside its bounds by `margin`, or by less if the model is not finite there.
+    /// Moves `point` inside its bounds by `margin`, or by less if the model is wild there.
     /// Says whether that succeeded.
     #[inline(never)]
     pub fn enter(
@@ -54,13 +54,13 @@ impl<S: Shape> Path<S> {
         point: &mut Iterate<S>,
         mut margin: S::Scalar,
     ) -> bool {
-        for _ in 0..4 {
+        for _ in 0..8 {
             self.position = join::<S>(&point.x, &point.rows);
             self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin);
             let inside: Point<S> = variables_of::<S>(&self.position);
             let has_moved: bool = inside.as_slice() != point.x.as_slice();
-            if has_moved && !point.try_move(run.model, &inside) {
-                margin *= Real::of(0.01);
+            if has_moved && !(is_gentle(run.model, point, &inside) && point.try_move(run.model, &inside)) {
+                margin *= Real::of(0.03);
                 continue;
             }
             if has_moved {
@@ -202,6 +202,12 @@ impl<S: Shape> Path<S> {
         }
     }
 
+    /// The largest residual, relative to its row's size.
+    #[inline]
+    pub fn violation(&self) -> S::Scalar {
+        self.residuals.times_each(&self.kkt.row_weights).max_abs()
+    }
+
     /// The largest slope that the forces leave, as a change in the objective.
     #[inline]
     pub fn dual_error(&self, bounds: &Bounds<S>, point: &Iterate<S>) -> S::Scalar {
@@ -214,4 +220,11 @@ impl<S: Shape> Path<S> {
         }
         error
     }
+}
+
+/// Whether the objective at `x` is of the order that its value and slope at `point` suggest. If not,
+/// some variable's size has been overestimated.
+fn is_gentle<S: Shape>(model: &impl Model<S>, point: &Iterate<S>, x: &Point<S>) -> bool {
+    let expected: S::Scalar = point.objective.abs() + point.gradient.times_each(&(*x - point.x)).max_abs();
+    expected == Real::ZERO || !(model.values(x, &mut Vector::zeros()) > S::Scalar::of(1e3) * expected)
 }

@@ -23,10 +23,9 @@ pub struct Errors<T> {
 impl<T: Real> Errors<T> {
     #[inline]
     pub fn at<S: Shape<Scalar = T>>(bounds: &Bounds<S>, point: &Iterate<S>, path: &Path<S>) -> Self {
-        let violation: T = path.residuals.times_each(&path.kkt.row_weights).max_abs();
         let (mean_complementarity, largest_complementarity): (T, T) = path.barrier.complementarity();
         Self {
-            infeasibility: (path.kkt.unit * violation).max(path.dual_error(bounds, point)),
+            infeasibility: (path.kkt.unit * path.violation()).max(path.dual_error(bounds, point)),
             mean_complementarity,
             largest_complementarity,
         }

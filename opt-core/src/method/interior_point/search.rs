@@ -29,6 +29,8 @@ pub struct Search<S: Shape> {
     weights: RowVector<S>,
     /// The change in the barrier function since the filter was cleared.
     barrier_level: S::Scalar,
+    /// The unit of the objective when the weights were taken.
+    pub first_unit: S::Scalar,
 }
 
 impl<S: Shape> Search<S> {
@@ -38,6 +40,7 @@ impl<S: Shape> Search<S> {
             filter: Filter::new(weights.dot(&path.residuals.magnitudes()), freedom),
             weights,
             barrier_level: Real::ZERO,
+            first_unit: path.kkt.unit,
         }
     }
 

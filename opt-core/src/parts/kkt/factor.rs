@@ -8,7 +8,7 @@ use bytemuck::Zeroable;
 
 use super::JointVector;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Hessian, Jacobian, KktPattern, Packed, Shape, unpack};
+use crate::model::{Entry, Hessian, Jacobian, KktPattern, Packed, Shape, unpack};
 use crate::scalar::Real;
 
 /// What a factorisation has found.
@@ -26,7 +26,7 @@ pub enum Inertia {
 /// that of rounding.
 #[inline(always)]
 fn least_pivot<T: Real>() -> T {
-    T::NEGLIGIBLE.max(T::of(1e3) * T::EPSILON) * T::of(1.0)
+    T::NEGLIGIBLE.max(T::of(1e3) * T::EPSILON)
 }
 
 #[derive(Zeroable)]
@@ -68,12 +68,12 @@ impl<S: Shape> Factor<S> {
     #[inline(never)]
     pub fn factorise(&mut self, natural: &JointVector<S>) -> Inertia {
         let pattern: KktPattern = S::kkt_pattern();
-        let mut targets = pattern.targets.iter();
+        let mut targets: &[Packed] = pattern.targets;
         let mut negatives: usize = 0;
         self.is_inexact = false;
         for &node in pattern.order {
             let node: usize = unpack(node);
-            let (start, below): (usize, &[Packed]) = pattern.column(node);
+            let (start, below): (usize, &[Entry]) = pattern.column(node);
             let mut pivot: S::Scalar = self.values[node];
             let doubtful: S::Scalar = S::Scalar::NOISE * self.magnitudes[node]
                 + S::Scalar::of(100.0) * least_pivot() * natural[node];
@@ -87,20 +87,48 @@ impl<S: Shape> Factor<S> {
             }
             let inverse: S::Scalar = S::Scalar::ONE / pivot;
             self.values[node] = inverse;
-            if below.len() > KktPattern::SHORT_COLUMN {
-                self.eliminate_long(start, below, inverse);
-                continue;
-            }
-            for (k, &row) in below.iter().enumerate() {
-                let entry: S::Scalar = self.values[start + k];
-                for (earlier, &target) in (start..start + k).zip(&mut targets) {
-                    let update: S::Scalar = entry * self.values[earlier];
-                    self.values[unpack(target)] -= update;
-                }
-                self.values[start + k] = self.update_pivot(unpack(row), entry, inverse);
+            match below.len() {
+                0 => {}
+                1 => self.eliminate_short::<1>(start, below, inverse, &mut targets),
+                2 => self.eliminate_short::<2>(start, below, inverse, &mut targets),
+                3 => self.eliminate_short::<3>(start, below, inverse, &mut targets),
+                4 => self.eliminate_short::<4>(start, below, inverse, &mut targets),
+                5 => self.eliminate_short::<5>(start, below, inverse, &mut targets),
+                KktPattern::SHORT_COLUMN => self.eliminate_short::<6>(start, below, inverse, &mut targets),
+                _ => self.eliminate_long(start, below, inverse),
             }
         }
         if negatives == S::Rows::len() { Inertia::Right } else { Inertia::Unreliable }
+    }
+
+    /// A constant length keeps the column in registers, and leaves no loop.
+    #[inline(always)]
+    fn eliminate_short<const LEN: usize>(
+        &mut self,
+        start: usize,
+        below: &[Entry],
+        inverse: S::Scalar,
+        targets: &mut &[Packed],
+    ) {
+        let (Some(below), Some(places)) =
+            (below.first_chunk::<LEN>(), targets.split_off(..LEN * (LEN - 1) / 2))
+        else {
+            return;
+        };
+        let Some(&entries) = self.values.as_slice().get(start..).and_then(<[_]>::first_chunk::<LEN>) else {
+            return;
+        };
+        let mut places = places.iter();
+        for k in 0..LEN {
+            let (Some(&[row, _]), Some(&entry)) = (below.get(k), entries.get(k)) else { break };
+            let scaled: S::Scalar = self.update_pivot(unpack(row), entry, inverse);
+            self.values[start + k] = scaled;
+            for earlier in 0..k {
+                if let (Some(&place), Some(&entry)) = (places.next(), entries.get(earlier)) {
+                    self.values[unpack(place)] -= scaled * entry;
+                }
+            }
+        }
     }
 
     /// Applies an entry of the column being eliminated to the pivot of its row. Returns it as in L.
@@ -114,17 +142,17 @@ impl<S: Shape> Factor<S> {
 
     /// A later column has all the rows of this one that come after it, and often no others.
     #[inline(never)]
-    fn eliminate_long(&mut self, start: usize, below: &[Packed], inverse: S::Scalar) {
+    fn eliminate_long(&mut self, start: usize, below: &[Entry], inverse: S::Scalar) {
         for k in 0..below.len() {
             self.column[k] = self.values[start + k];
         }
-        for (k, &row) in below.iter().enumerate() {
+        for (k, &[row, _]) in below.iter().enumerate() {
             let scaled: S::Scalar = self.update_pivot(unpack(row), self.column[k], inverse);
             self.values[start + k] = scaled;
             if scaled == Real::ZERO {
                 continue;
             }
-            let (first, rows): (usize, &[Packed]) = S::kkt_pattern().column(unpack(row));
+            let (first, rows): (usize, &[Entry]) = S::kkt_pattern().column(unpack(row));
             let entries: &[S::Scalar] = self.column.as_slice().get(k + 1..below.len()).unwrap_or(&[]);
             let target: &mut [S::Scalar] = self.values.as_mut_slice().get_mut(first..).unwrap_or(&mut []);
             if rows.len() == entries.len() {
@@ -135,7 +163,7 @@ impl<S: Shape> Factor<S> {
             }
             let mut candidates = rows.iter().zip(target);
             for (wanted, &entry) in below.iter().skip(k + 1).zip(entries) {
-                if let Some((_, value)) = candidates.find(|&(row, _)| row == wanted) {
+                if let Some((_, value)) = candidates.find(|&(row, _)| row[0] == wanted[0]) {
                     *value -= scaled * entry;
                 }
             }
@@ -149,8 +177,8 @@ impl<S: Shape> Factor<S> {
         let is_row: bool = node >= S::Variables::len();
         // A pivot of this size would double the magnitude of some later one.
         let mut coupling: S::Scalar = Real::ZERO;
-        let (start, below): (usize, &[Packed]) = S::kkt_pattern().column(node);
-        for (k, &row) in below.iter().enumerate() {
+        let (start, below): (usize, &[Entry]) = S::kkt_pattern().column(node);
+        for (k, &[row, _]) in below.iter().enumerate() {
             let (entry, row): (S::Scalar, usize) = (self.values[start + k], unpack(row));
             coupling = coupling.max(entry * (entry / natural[row].max(self.magnitudes[row])));
         }
@@ -176,26 +204,17 @@ impl<S: Shape> Factor<S> {
     #[inline(never)]
     pub fn solve(&self, vector: &mut JointVector<S>) {
         let pattern: KktPattern = S::kkt_pattern();
-        for &node in pattern.order {
-            let node: usize = unpack(node);
-            let known: S::Scalar = vector[node];
-            for (&row, &entry) in self.entries_below(node) {
-                vector[unpack(row)] -= entry * known;
-            }
+        let lower: &[S::Scalar] = self.values.as_slice().get(S::Joint::len()..).unwrap_or(&[]);
+        for (&[row, column], &entry) in pattern.below.iter().zip(lower) {
+            let known: S::Scalar = vector[unpack(column)];
+            vector[unpack(row)] -= entry * known;
         }
-        for &node in pattern.order.iter().rev() {
-            let node: usize = unpack(node);
-            let mut unknown: S::Scalar = vector[node] * self.values[node];
-            for (&row, &entry) in self.entries_below(node) {
-                unknown -= entry * vector[unpack(row)];
-            }
-            vector[node] = unknown;
+        for node in 0..S::Joint::len() {
+            vector[node] *= self.values[node];
         }
-    }
-
-    #[inline(always)]
-    fn entries_below(&self, node: usize) -> impl Iterator<Item = (&Packed, &S::Scalar)> {
-        let (start, below): (usize, &[Packed]) = S::kkt_pattern().column(node);
-        below.iter().zip(self.values.as_slice().get(start..).unwrap_or(&[]))
+        for (&[row, column], &entry) in pattern.below.iter().zip(lower).rev() {
+            let known: S::Scalar = vector[unpack(row)];
+            vector[unpack(column)] -= entry * known;
+        }
     }
 }
