@@ -178,7 +178,7 @@ impl<S: Shape> ActiveSet<S> {
         for _ in 0..GUESSES {
             self.load_diagonal(kkt);
             if kkt.factorise(point, Real::ZERO) == Inertia::Wrong
-                && kkt.raise_shift(point, S::Scalar::of(1.0) * S::Scalar::TOLERANCE) == Inertia::Wrong
+                && kkt.raise_shift(point, S::Scalar::TOLERANCE) == Inertia::Wrong
             {
                 return false;
             }

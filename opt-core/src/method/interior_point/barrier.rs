@@ -83,7 +83,7 @@ impl<S: Shape> Barrier<S> {
                 if gap < S::Scalar::DIVERGED * size {
                     let inverse_gap: S::Scalar = S::Scalar::ONE / gap;
                     let tether: S::Scalar =
-                        if width.is_finite() { Real::ZERO } else { S::Scalar::of(1e-4) / size.max(gap) };
+                        if width.is_finite() { Real::ZERO } else { tether(size.max(gap)) };
                     self.walls[self.count / 2][self.count % 2] =
                         Wall { node, side, limit, tether, gap, inverse_gap, ..Wall::zeroed() };
                     self.count += 1;
@@ -97,6 +97,14 @@ impl<S: Shape> Barrier<S> {
         self.mu = mu;
         for wall in self.walls_mut() {
             wall.force = (mu * wall.inverse_gap).max(-wall.side * multipliers[wall.node]);
+        }
+    }
+
+    /// Weakens the tethers of the nodes that have outgrown them.
+    #[cold]
+    pub fn slacken(&mut self, kkt: &Kkt<S>) {
+        for wall in self.walls_mut() {
+            wall.tether = wall.tether.min(tether(kkt.size(wall.node)));
         }
     }
 
@@ -215,6 +223,12 @@ impl<S: Shape> Barrier<S> {
                 .clamp(least * wall.inverse_gap, most * wall.inverse_gap);
         }
     }
+}
+
+/// It balances its wall at a gap of 10,000 times `size`.
+#[inline(always)]
+fn tether<T: Real>(size: T) -> T {
+    T::of(1e-4) / size
 }
 
 /// Whether two limits leave no interior to speak of.

@@ -176,9 +176,9 @@ impl<S: Shape> Descent<S> {
     /// Iterates that grow by orders of magnitude while near the rows outgrow the barrier and the filter.
     #[inline]
     fn keep_up_with_growth(&mut self, path: &mut Path<S>) {
-        if path.kkt.unit > S::Scalar::of(100.0) * self.search.first_unit && path.violation() < Real::of(0.01)
-        {
+        if path.kkt.unit > S::Scalar::of(20.0) * self.search.first_unit && path.violation() < Real::of(0.01) {
             path.barrier.mu *= path.kkt.unit / self.search.first_unit;
+            path.barrier.slacken(&path.kkt);
             self.search = Search::new(path, Real::of(0.01));
         }
     }

@@ -77,7 +77,7 @@ impl<T: Real> Schedule<T> {
             is_idle || errors.infeasibility.max(errors.largest_complementarity) <= T::of(10.0) * mu;
         if !(self.is_free || is_solved) {
             // A step that a wall blocked at once shows that the barrier is too low for the forces at work.
-            if !last.was_cut && last.length < T::of(0.1) && mu < T::of(1.0) * unit {
+            if !last.was_cut && last.length < T::of(0.1) && mu < unit {
                 path.barrier.mu *= T::of(3.0);
                 return Choice::Changed;
             }
@@ -115,8 +115,8 @@ fn predict<S: Shape>(point: &Iterate<S>, path: &mut Path<S>, errors: &Errors<S::
     let room: Room<S::Scalar> = path.find_step(point, &residuals, Real::ZERO, Real::ZERO).room;
     let ratio: S::Scalar =
         path.barrier.complementarity_after(room.primal.min(one), room.dual.min(one)) / mean;
-    let centring: S::Scalar = (ratio * ratio * ratio).min(S::Scalar::of(1.0)).max(S::Scalar::of(1e-4));
+    let centring: S::Scalar = (ratio * ratio * ratio).min(one).max(S::Scalar::of(1e-4));
     // A barrier that falls far ahead of the other errors traps the iterates at the walls.
     let infeasibility: S::Scalar = errors.infeasibility;
-    (centring * mean).max((S::Scalar::of(1e-3) * infeasibility).min(S::Scalar::of(1.0) * path.barrier.mu))
+    (centring * mean).max((S::Scalar::of(1e-3) * infeasibility).min(path.barrier.mu))
 }

@@ -161,7 +161,7 @@ impl<S: Shape> Kkt<S> {
         let weights: JointVector<S> =
             Vector::from_fn(|k| S::Scalar::ONE / (self.natural[k] + self.diagonal[k].abs()));
         let mut error: S::Scalar = wanted.times_each(&weights).dot(&wanted);
-        let enough: S::Scalar = S::Scalar::TOLERANCE * S::Scalar::TOLERANCE * S::Scalar::of(1.0) * error;
+        let enough: S::Scalar = S::Scalar::TOLERANCE * S::Scalar::TOLERANCE * error;
         self.factor.solve(solution);
         let mut candidate: JointVector<S> = *solution;
         for round in 0..5 {
