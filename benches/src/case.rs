@@ -69,7 +69,7 @@ impl Case {
         Self { parameters: parameters.to_vec(), ..self }
     }
 
-    /// Our solver with its default method and tolerances, and the iterations that it takes.
+    /// Our solver with the declared method and its default tolerances, and the iterations that it takes.
     ///
     /// # Errors
     /// If the solve fails or its answer is wrong.

@@ -11,8 +11,8 @@ use criterion::{Criterion, SamplingMode};
 
 use crate::case::Solve;
 
-/// Rivals take turns this many times, so that a drift in the machine's speed reaches them all.
-const ROUNDS: usize = 3;
+/// Rivals take this many short turns, so that each meets the machine at its fastest.
+const ROUNDS: usize = 8;
 
 /// The folder of this package.
 pub fn package() -> &'static Path {
@@ -60,8 +60,8 @@ fn median_seconds(title: &str, routine: &mut Routine<'_>) -> Result<f64> {
         .without_plots()
         .sample_size(10)
         .nresamples(1001)
-        .warm_up_time(Duration::from_millis(20))
-        .measurement_time(Duration::from_millis(80));
+        .warm_up_time(Duration::from_millis(10))
+        .measurement_time(Duration::from_millis(30));
     let mut group = criterion.benchmark_group(title);
     group.sampling_mode(SamplingMode::Flat).bench_function(&routine.name, |bencher| {
         bencher.iter_custom(|times| {

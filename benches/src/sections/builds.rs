@@ -34,6 +34,17 @@ const PROBES: [Probe; 2] = [
     },
 ];
 
+const MANIFEST: &str = r#"
+[workspace]
+
+[package]
+name = "probe"
+edition = "2024"
+
+[dependencies]
+opt-core = { path = "../../../opt-core" }
+"#;
+
 /// Prints the least seconds that a solve takes, on a thread with the default stack of 2 MiB.
 const MAIN: &str = r#"
 pub fn main() {
@@ -52,88 +63,106 @@ pub fn main() {
 }
 "#;
 
-const PROFILES: &str = r#"
-[profile.dependencies]
-inherits = "dev"
-package."*".opt-level = 3
+/// A way to build: cargo's command, then its options.
+struct Build {
+    label: &'static str,
+    command: &'static str,
+    options: &'static [&'static str],
+}
 
-[profile.level1]
-inherits = "dev"
-package.probe.opt-level = 1
-
-[profile.level2]
-inherits = "dev"
-package.probe.opt-level = 2
-"#;
-
-/// The label, cargo's command, and the profile.
-const BUILDS: [(&str, &str, &str); 6] = [
-    ("`cargo check`", "check", "dev"),
-    ("debug", "build", "dev"),
-    ("debug, dependencies at `opt-level = 3`", "build", "dependencies"),
-    ("debug, the model's crate at `opt-level = 1`", "build", "level1"),
-    ("debug, the model's crate at `opt-level = 2`", "build", "level2"),
-    ("release", "build", "release"),
+const BUILDS: [Build; 6] = [
+    Build { label: "`cargo check`", command: "check", options: &[] },
+    Build { label: "debug", command: "build", options: &[] },
+    Build {
+        label: "debug, the dependencies at `opt-level = 3`",
+        command: "build",
+        options: &["--config=profile.dev.package.'*'.opt-level=3"],
+    },
+    Build {
+        label: "debug, your crate at `opt-level = 1`",
+        command: "build",
+        options: &["--config=profile.dev.package.probe.opt-level=1"],
+    },
+    Build {
+        label: "debug, your crate at `opt-level = 2` with no debug assertions",
+        command: "build",
+        options: &[
+            "--config=profile.dev.package.probe.opt-level=2",
+            "--config=profile.dev.package.probe.debug-assertions=false",
+        ],
+    },
+    Build { label: "release", command: "build", options: &["--release"] },
 ];
 
+/// Seconds by the clock, and of processor time on all cores.
+#[derive(Clone, Copy)]
+struct Rebuild {
+    clock: f64,
+    processor: f64,
+}
+
 pub fn run(filter: &str) -> Result<Vec<Table>> {
-    let mut table: Table = Table::new("Build times", &["model", "build", "rebuild", "solve"]);
+    let mut table: Table =
+        Table::new("Build times", &["model", "build", "rebuild", "processor time", "solve"]);
     let folder: PathBuf = package().join("target/probe");
     create_crate(&folder)?;
     for probe in PROBES.iter().filter(|probe| probe.name.contains(filter)) {
-        for (label, command, profile) in BUILDS {
-            eprintln!("{}: {label}", probe.name);
-            let rebuild: f64 = rebuild_seconds(&folder, probe, &[command, "--profile", profile])?;
-            let solve: String = match command {
+        for build in &BUILDS {
+            let Rebuild { clock, processor } = rebuild(&folder, probe, build)?;
+            let solve: String = match build.command {
                 "check" => String::new(),
-                _ => time(cargo(&folder, &["run", "--profile", profile])?.trim().parse()?),
+                _ => time(cargo(&folder, "run", build.options)?.trim().parse()?),
             };
-            table.push(vec![probe.name.to_owned(), label.to_owned(), time(rebuild), solve]);
+            let row: Vec<String> =
+                vec![probe.name.to_owned(), build.label.to_owned(), time(clock), time(processor), solve];
+            eprintln!("{}", row.join("; "));
+            table.push(row);
         }
     }
     Ok(vec![table])
 }
 
 fn create_crate(folder: &Path) -> Result<()> {
-    let manifest: String = format!(
-        "[workspace]\n[package]\nname = \"probe\"\nedition = \"2024\"\n\
-         [dependencies]\nopt-core.path = \"../../../opt-core\"\n{PROFILES}"
-    );
     fs::create_dir_all(folder.join("src"))?;
-    fs::write(folder.join("Cargo.toml"), manifest)?;
+    fs::write(folder.join("Cargo.toml"), MANIFEST)?;
     fs::copy(package().join("Cargo.lock"), folder.join("Cargo.lock"))?;
     Ok(())
 }
 
-/// The least of a few rebuilds, once the dependencies are built.
-fn rebuild_seconds(folder: &Path, probe: &Probe, arguments: &[&str]) -> Result<f64> {
+/// The quickest of a few rebuilds, once the dependencies are built.
+fn rebuild(folder: &Path, probe: &Probe, build: &Build) -> Result<Rebuild> {
     let main: PathBuf = folder.join("src/main.rs");
     fs::write(&main, "fn main() {}")?;
-    cargo(folder, arguments)?;
-    let mut least: f64 = f64::INFINITY;
+    cargo(folder, build.command, build.options)?;
+    let mut least: Rebuild = Rebuild { clock: f64::INFINITY, processor: f64::INFINITY };
     for _ in 0..REBUILDS {
         // In a module with a new name the model is a new type, so no instance of the solver is reused.
         let module: String = format!("m{}", SystemTime::now().duration_since(UNIX_EPOCH)?.as_nanos());
         fs::write(&main, format!("mod {module} {{\n{}{MAIN}}}\nuse {module}::main;\n", probe.source))?;
-        let began: Instant = Instant::now();
-        cargo(folder, arguments)?;
-        least = least.min(began.elapsed().as_secs_f64());
+        let (began, used): (Instant, f64) = (Instant::now(), children_seconds()?);
+        cargo(folder, build.command, build.options)?;
+        least.clock = least.clock.min(began.elapsed().as_secs_f64());
+        least.processor = least.processor.min(children_seconds()? - used);
     }
     Ok(least)
 }
 
+/// The processor time of the finished child processes, which Linux counts in hundredths of a second.
+fn children_seconds() -> Result<f64> {
+    let status: String = fs::read_to_string("/proc/self/stat")?;
+    let (_, after_name): (&str, &str) = status.rsplit_once(')').context("unknown form of /proc/self/stat")?;
+    let user_and_system = after_name.split_whitespace().skip(13).take(2);
+    Ok(user_and_system.map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
+}
+
 /// Returns what the command printed.
-fn cargo(folder: &Path, arguments: &[&str]) -> Result<String> {
+fn cargo(folder: &Path, command: &str, options: &[&str]) -> Result<String> {
     let output: Output = Command::new(env!("CARGO"))
-        .args(arguments)
-        .args(["--quiet", "--offline", "--target-dir", "target"])
+        .args([command, "--quiet", "--offline", "--target-dir", "target"])
+        .args(options)
         .current_dir(folder)
         .output()
         .context("cannot start cargo")?;
-    ensure!(
-        output.status.success(),
-        "cargo {arguments:?} failed:\n{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    ensure!(output.status.success(), "cargo {command} failed:\n{}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8(output.stdout)?)
 }
