@@ -25,7 +25,8 @@ require_single_precision() {
 }
 
 # The entries of opt-core's `method` folder that any instruction came from, inlined or not.
+# `descent_method` is no method, but declares the options of several.
 linked_methods() {
     arm-none-eabi-objdump --disassemble --line-numbers --inlines "$IMAGES/$1" |
-        sed -n 's|.*opt-core/src/method/\([a-z_]*\).*|\1|p' | sort -u | xargs
+        sed -n 's|.*opt-core/src/method/\([a-z_]*\).*|\1|p' | grep -vx descent_method | sort -u | xargs
 }

@@ -27,6 +27,7 @@ const EFFECT: [[f32; 6]; 4] = [
 ];
 
 /// The demand is more than can be met: four rotors saturate, and the budget is spent.
+#[inline]
 pub fn is_solved() -> bool {
     black_box(Allocation { effect: EFFECT, demand: [4.2, 1.5, 0.6, 0.1], budget: 4.0 }).solve().is_ok_and(
         |found| is_near(found.vars.u.as_slice(), &[1.0, 1.0, 1.0, 0.630_381, 0.0, 0.369_619], 1e-3),

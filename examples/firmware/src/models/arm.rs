@@ -22,6 +22,7 @@ problem! {
 }
 
 /// The elbow ends on its limit.
+#[inline]
 pub fn is_solved() -> bool {
     black_box(Arm { target: [0.6, 0.6], rest: [0.3, 0.6, 0.6] })
         .solve()

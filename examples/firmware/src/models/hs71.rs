@@ -19,6 +19,7 @@ macro_rules! hs71 {
             bounds 1 <= x <= 5;
         }
 
+        #[inline]
         pub fn $is_solved() -> bool {
             let expected: [$scalar; 4] = [1.0, 4.743, 3.821_15, 1.379_408];
             $type

@@ -2,6 +2,7 @@
 //!
 //! Expected values are published ones, or else Ipopt's in `f64` at a tolerance of 1e-12. Inputs
 //! pass through `black_box`, as data from a sensor would, so that nothing is solved at compile time.
+//! The functions are `#[inline]` so that each is compiled only into the programs that call it.
 
 pub mod allocation;
 pub mod arm;

@@ -15,6 +15,7 @@ problem! {
     min 100 * (x[1] - x[0]^2)^2 + (1 - x[0])^2;
 }
 
+#[inline]
 pub fn is_solved() -> bool {
     Rosenbrock
         .solver()

@@ -54,6 +54,7 @@ pub fn reaches_the_goal(mut schedule: impl FnMut(usize, &mut dyn FnMut() -> bool
 }
 
 /// Solves from the last plan, and leaves the new one, moved on by a tick, for the next call.
+#[inline]
 fn replan(steer: &Steer) -> Option<Solution<Steer>> {
     interrupt::free(|section| {
         let mut solver = SOLVER.borrow(section).try_borrow_mut().ok()?;
