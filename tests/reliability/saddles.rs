@@ -49,6 +49,19 @@ fn a_corner_with_zero_multipliers_is_left_inwards() {
     assert_optimum!(rectangle, 2.0);
 }
 
+/// Where the circle touches the bound, their linearisations meet in a point, but they do not.
+#[test]
+fn a_tangent_bound_is_no_obstacle() {
+    let touching = problem! {
+        var x, y;
+        min x - 0.1 * y;
+        subject to x^2 + y^2 == 1;
+        bounds y >= -1;
+        start x = 0.6, y = -0.8;
+    };
+    by_each!([Auto, Sqp], touching, |result| assert_close(&[result.unwrap().objective], &[-1.01f64.sqrt()], 1e-6));
+}
+
 #[test]
 fn negative_curvature_that_the_bounds_forbid_is_no_obstacle() {
     let corner = problem! {

@@ -25,27 +25,25 @@ impl<T: Real, D: Dim> Vector<T, D> {
 
     #[inline]
     pub fn dot(&self, other: &Self) -> T {
+        self.sum_of(|i| self[i] * other[i])
+    }
+
+    #[inline(always)]
+    fn sum_of(&self, term: impl Fn(usize) -> T) -> T {
         // Adding to -0 is exact, so the first addition compiles to nothing.
         let start: T = -T::ZERO;
-        if D::len() < 8 {
-            let mut sum: T = start;
-            for i in 0..D::len() {
-                sum += self[i] * other[i];
+        let (mut sum, mut done): (T, usize) = (start, 0);
+        if D::len() >= 4 {
+            // Four running sums let the compiler use vector instructions.
+            let mut sums: [T; 4] = [start; 4];
+            for block in 0..D::len() / 4 {
+                let i: usize = 4 * block;
+                sums = [sums[0] + term(i), sums[1] + term(i + 1), sums[2] + term(i + 2), sums[3] + term(i + 3)];
             }
-            return sum;
+            (sum, done) = ((sums[0] + sums[2]) + (sums[1] + sums[3]), D::len() / 4 * 4);
         }
-        // Four running sums let the compiler use vector instructions.
-        let mut sums: [T; 4] = [start; 4];
-        for block in 0..D::len() / 4 {
-            let i: usize = 4 * block;
-            sums[0] += self[i] * other[i];
-            sums[1] += self[i + 1] * other[i + 1];
-            sums[2] += self[i + 2] * other[i + 2];
-            sums[3] += self[i + 3] * other[i + 3];
-        }
-        let mut sum: T = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-        for i in D::len() / 4 * 4..D::len() {
-            sum += self[i] * other[i];
+        for i in done..D::len() {
+            sum += term(i);
         }
         sum
     }
@@ -91,13 +89,11 @@ impl<T: Real, D: Dim> Vector<T, D> {
         largest
     }
 
+    /// Whether the sum is finite, which is far cheaper than asking each element, and differs only
+    /// at the very edge of overflow.
     #[inline]
     pub fn is_finite(&self) -> bool {
-        let mut finite: bool = true;
-        for i in 0..D::len() {
-            finite &= self[i].abs() < T::INFINITY;
-        }
-        finite
+        self.sum_of(|i| self[i]).abs() < T::INFINITY
     }
 }
 

@@ -70,7 +70,7 @@ impl<S: Shape> Bounds<S> {
     pub fn violation(&self, rows: &RowVector<S>) -> S::Scalar {
         let mut largest: S::Scalar = Real::ZERO;
         for row in rows.indices() {
-            largest = largest.max(self.row_violation(row, rows[row]));
+            largest = largest.max(self.row_lower[row] - rows[row]).max(rows[row] - self.row_upper[row]);
         }
         if rows.is_finite() { largest } else { Real::INFINITY }
     }

@@ -34,7 +34,7 @@ pub fn reduce_violation<S: Shape>(
 ) -> Result<(), Reason> {
     point.multipliers = Vector::zeros();
     point.bound_multipliers = Vector::zeros();
-    qp.reset(run.units, point);
+    qp.reset(run.units, run.bounds, point);
     qp.scaling.update(point);
     let mut search: Search<S> = Search::new(qp.scaling.row_weights(run.bounds, &point.rows));
     let first_weights: RowVector<S> = search.weights;

@@ -21,7 +21,7 @@ pub fn escape<S: Shape>(
     }
     run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
     point.hessian.drop_non_finite();
-    qp.reset(run.units, point);
+    qp.reset(run.units, run.bounds, point);
     qp.linearise(run.bounds, point);
     qp.damping = S::Scalar::TOLERANCE * qp.scaling.effect(&point.hessian.reach(&qp.scaling.sizes));
     if !(qp.damping > Real::ZERO) {
@@ -53,11 +53,14 @@ pub fn escape<S: Shape>(
 fn let_weak_constraints_go<S: Shape>(point: &Iterate<S>, qp: &mut Qp<S>) {
     let weak: S::Scalar =
         S::Scalar::of(100.0) * (qp.damping + S::Scalar::TOLERANCE * qp.scaling.effect(&point.gradient));
+    // Such forces come from constraints that touch tangentially, and hold less than they seem to.
+    let absurd: S::Scalar = qp.scaling.effect(&point.gradient) / (S::Scalar::of(100.0) * S::Scalar::TOLERANCE);
     for k in 0..S::Joint::len() {
         let multiplier: S::Scalar = k
             .checked_sub(S::Variables::len())
             .map_or_else(|| point.bound_multipliers[k], |row| point.multipliers[row]);
-        if multiplier.abs() * qp.reach(k) <= weak {
+        let force: S::Scalar = multiplier.abs() * qp.reach(k);
+        if force <= weak || force > absurd {
             qp.holds[k] = Hold::No;
         }
     }

@@ -39,6 +39,12 @@ impl<S: Shape> Scaling<S> {
         step.times_each(&self.inverse_sizes).max_abs()
     }
 
+    /// The sum of the relative moves: an upper bound on the length that is cheaper to compute.
+    #[inline]
+    pub fn extent(&self, step: &Point<S>) -> S::Scalar {
+        step.magnitudes().dot(&self.inverse_sizes)
+    }
+
     /// The square of the Euclidean length, in the same units.
     #[inline]
     pub fn square_length(&self, step: &Point<S>) -> S::Scalar {

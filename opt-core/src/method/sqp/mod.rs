@@ -116,7 +116,7 @@ impl<S: Shape> Descent<S> {
         qp: &mut Qp<S>,
     ) -> Self {
         let is_bfgs: bool = options.hessian == SqpHessian::Bfgs;
-        qp.reset(run.units, point);
+        qp.reset(run.units, run.bounds, point);
         if is_bfgs {
             qp.hessian.set_diagonal(Real::ONE);
         }

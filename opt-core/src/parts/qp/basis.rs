@@ -25,6 +25,9 @@ pub struct Basis<S: Shape> {
 
 const FREE: u32 = u32::MAX;
 
+/// Below this length, testing for a zero costs more than multiplying by it.
+const SHORT: usize = 8;
+
 /// A free direction whose curvature is too small.
 pub struct Flat<T> {
     pub slot: usize,
@@ -170,7 +173,7 @@ impl<S: Shape> Basis<S> {
 
     #[inline(always)]
     fn subtract(&mut self, slot: usize, factor: S::Scalar, direction: &Point<S>) {
-        if factor != Real::ZERO {
+        if S::Variables::len() < SHORT || factor != Real::ZERO {
             self.directions[slot].add_scaled(-factor, direction);
         }
     }
@@ -179,9 +182,9 @@ impl<S: Shape> Basis<S> {
 /// `matrixᵀ vector`, skipping the zeros that bounds and sparse rows leave in a long vector.
 #[inline]
 pub fn product<S: Shape>(matrix: &Square<S>, vector: &Point<S>) -> Point<S> {
-    let mut sum: Point<S> = Vector::zeros();
-    for j in 0..S::Variables::len() {
-        if S::Variables::len() < 8 || vector[j] != Real::ZERO {
+    let mut sum: Point<S> = matrix[0] * vector[0];
+    for j in 1..S::Variables::len() {
+        if S::Variables::len() < SHORT || vector[j] != Real::ZERO {
             sum.add_scaled(vector[j], &matrix[j]);
         }
     }

@@ -4,7 +4,7 @@ use super::basis::product;
 use super::{Hold, Qp, Unsolved};
 use crate::engine::Iterate;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Point, RowVector, Shape};
+use crate::model::{Point, RowVector, Shape, Square};
 use crate::scalar::Real;
 
 /// A constraint whose value disagrees with its multiplier.
@@ -32,7 +32,7 @@ impl<S: Shape> Qp<S> {
         if budget < full_budget {
             self.refine(point);
         }
-        if self.step.is_finite() && self.multipliers.is_finite() { Ok(()) } else { Err(Unsolved) }
+        if self.step.is_finite() && self.row_multipliers().is_finite() { Ok(()) } else { Err(Unsolved) }
     }
 
     /// The least and the greatest multiplier that constraint `k` can have on `side`.
@@ -51,17 +51,16 @@ impl<S: Shape> Qp<S> {
     #[inline]
     fn most_mistaken(&self) -> Option<usize> {
         let (mut worst, mut largest): (Option<usize>, S::Scalar) = (None, Real::ZERO);
-        for slot in 0..S::Variables::len() {
-            if let Some(k) = self.basis.holder(slot) {
+        for k in 0..S::Joint::len() {
+            if self.holds[k].is_held() {
                 let (least, most): (S::Scalar, S::Scalar) = self.multiplier_range(k, self.holds[k]);
-                let error: S::Scalar =
-                    (least - self.multipliers[k]).max(self.multipliers[k] - most) * self.reach(k);
+                let error: S::Scalar = (least - self.multipliers[k]).max(self.multipliers[k] - most) * self.reach(k);
                 if error > largest {
-                    (worst, largest) = (Some(slot), error);
+                    (worst, largest) = (Some(k), error);
                 }
             }
         }
-        worst
+        worst.and_then(|k| (0..S::Variables::len()).find(|&slot| self.basis.holder(slot) == Some(k)))
     }
 
     #[inline]
@@ -71,6 +70,10 @@ impl<S: Shape> Qp<S> {
         // The largest distance so far, as a fraction, to spare a division for each constraint.
         let (mut largest, mut unit): (S::Scalar, S::Scalar) = (zero, Real::ONE);
         let mut consider = |k: usize, value: S::Scalar, noise: S::Scalar, reach: S::Scalar| {
+            let is_inside: bool = self.lower[k] <= value && value <= self.upper[k];
+            if self.holds[k] != Hold::No || (is_inside && self.multipliers[k] == zero) {
+                return;
+            }
             let (above, below): (S::Scalar, S::Scalar) = (value - self.upper[k], self.lower[k] - value);
             // An elastic row that pays its price disagrees when it is *not* violated.
             let (side, error, excess): (Hold, S::Scalar, S::Scalar) = match self.multipliers[k] {
@@ -79,7 +82,7 @@ impl<S: Shape> Qp<S> {
                 _ if above > below => (Hold::Upper, above, above),
                 _ => (Hold::Lower, below, -below),
             };
-            if error > noise && self.holds[k] == Hold::No && error * unit > largest * reach {
+            if error > noise && error * unit > largest * reach {
                 (largest, unit) = (error, reach);
                 worst = Some(Entering { constraint: k, side, excess });
             }
@@ -144,17 +147,18 @@ impl<S: Shape> Qp<S> {
     /// How constraint `k` changes along each direction, with what is only rounding set to zero.
     #[inline]
     fn rates(&self, k: usize) -> Point<S> {
-        let (normal, negligible): (Point<S>, S::Scalar) =
-            (self.normal(k), S::Scalar::NEGLIGIBLE * self.reach(k));
-        Vector::from_fn(|slot| {
-            let direction: &Point<S> = &self.basis.directions[slot];
-            let rate: S::Scalar = direction.dot(&normal);
-            if rate == Real::ZERO || rate.abs() > negligible * self.scaling.length(direction) {
-                rate
-            } else {
-                Real::ZERO
+        let directions: &Square<S> = &self.basis.directions;
+        let mut rates: Point<S> = match k.checked_sub(S::Variables::len()) {
+            Some(row) => directions.times(&self.normals[row]),
+            None => Vector::from_fn(|slot| directions[slot][k]),
+        };
+        let negligible: S::Scalar = S::Scalar::NEGLIGIBLE * self.reach(k);
+        for slot in 0..S::Variables::len() {
+            if rates[slot] != Real::ZERO && rates[slot].abs() <= negligible * self.scaling.extent(&directions[slot]) {
+                rates[slot] = Real::ZERO;
             }
-        })
+        }
+        rates
     }
 
     #[inline]

@@ -43,6 +43,13 @@ impl Hold {
         }
     }
 
+    /// The same, for a multiplier from a warm start, whose limit may since have been lifted.
+    #[inline]
+    fn guess<T: Real>(multiplier: T, lower: T, upper: T) -> Self {
+        let is_limited: bool = if multiplier > T::ZERO { upper < T::INFINITY } else { lower > -T::INFINITY };
+        if is_limited { Self::pressed_by(multiplier) } else { Self::No }
+    }
+
     #[inline]
     pub fn is_held(self) -> bool {
         matches!(self, Self::Lower | Self::Upper)
@@ -86,13 +93,13 @@ pub struct Qp<S: Shape> {
 impl<S: Shape> Qp<S> {
     /// Prepares for a new problem, and guesses the working set from the point's multipliers.
     #[inline]
-    pub fn reset(&mut self, units: &Units<S>, point: &Iterate<S>) {
+    pub fn reset(&mut self, units: &Units<S>, bounds: &Bounds<S>, point: &Iterate<S>) {
         self.scaling.reset(units);
         for j in 0..S::Variables::len() {
-            self.holds[j] = Hold::pressed_by(point.bound_multipliers[j]);
+            self.holds[j] = Hold::guess(point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
         }
         for i in 0..S::Rows::len() {
-            self.holds[S::Variables::len() + i] = Hold::pressed_by(point.multipliers[i]);
+            self.holds[S::Variables::len() + i] = Hold::guess(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i]);
         }
     }
 
@@ -235,7 +242,7 @@ impl<S: Shape> Qp<S> {
         for k in 0..S::Joint::len() {
             if self.is_equality(k) {
                 self.holds[k] = Hold::Lower;
-            } else if !(self.holds[k].is_held() && self.target(k).is_finite()) {
+            } else if self.holds[k] == Hold::Redundant {
                 self.holds[k] = Hold::No;
             }
         }
@@ -281,17 +288,12 @@ impl<S: Shape> Qp<S> {
     }
 
     fn minimise_on_working_set(&mut self) {
-        let mut step: Point<S> = Vector::zeros();
-        for slot in 0..S::Variables::len() {
-            let direction: &Point<S> = &self.basis.directions[slot];
-            let length: S::Scalar = match self.basis.holder(slot) {
-                Some(k) => self.target(k),
-                None => -direction.dot(&self.gradient) * self.basis.inverse_curvatures[slot],
-            };
-            step.add_scaled(length, direction);
-        }
-        self.step = step;
-        let slopes: Point<S> = self.gradient + product::<S>(&self.hessian, &step);
+        let lengths: Point<S> = Vector::from_fn(|slot| match self.basis.holder(slot) {
+            Some(k) => self.target(k),
+            None => -self.basis.directions[slot].dot(&self.gradient) * self.basis.inverse_curvatures[slot],
+        });
+        self.step = product::<S>(&self.basis.directions, &lengths);
+        let slopes: Point<S> = self.gradient + product::<S>(&self.hessian, &self.step);
         self.multipliers.fill(Real::ZERO);
         for slot in 0..S::Variables::len() {
             if let Some(k) = self.basis.holder(slot) {
