@@ -59,7 +59,11 @@ fn a_tangent_bound_is_no_obstacle() {
         bounds y >= -1;
         start x = 0.6, y = -0.8;
     };
-    by_each!([Auto, Sqp], touching, |result| assert_close(&[result.unwrap().objective], &[-1.01f64.sqrt()], 1e-6));
+    by_each!([Auto, Sqp], touching, |result| assert_close(
+        &[result.unwrap().objective],
+        &[-1.01f64.sqrt()],
+        1e-6
+    ));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod first_point;
 mod iterate;
 mod observer;
 mod optimality;
+mod ray;
 mod reason;
 mod run;
 mod settings;

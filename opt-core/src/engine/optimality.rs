@@ -199,14 +199,33 @@ impl<S: Shape> Test<'_, S> {
             let cap: S::Scalar = largest_effect.max(point.objective.abs()) / sizes[j].min(Real::ONE);
             allowed[j] = allowed[j].max(tolerance * reach[j].min(cap)).min(absolute);
         }
-        if self.rounding == Rounding::Excused {
-            for j in allowed.indices() {
-                let excuse: S::Scalar =
-                    noise * terms[j] + self.credible(point, j, noise * reach[j], sizes[j]);
-                allowed[j] = allowed[j].max(excuse);
-            }
-        }
-        within(residuals, &allowed)
+        let is_excused = |j: usize| {
+            let (slope, cancelled): (S::Scalar, S::Scalar) = (residuals[j].abs(), noise * terms[j]);
+            let downhill: S::Scalar = if residuals[j] > Real::ZERO { -sizes[j] } else { sizes[j] };
+            self.rounding == Rounding::Excused
+                && slope <= cancelled + self.credible(point, j, noise * reach[j], sizes[j])
+                && !self.falls_nearby(model, point, multipliers, (j, downhill), noise * largest_effect)
+        };
+        allowed.indices().all(|j| residuals[j].abs() <= allowed[j] || is_excused(j))
+    }
+
+    /// Whether the Lagrangian clearly falls when variable `j` moves by a small part of `way`. Next to a
+    /// singularity, such as that of `x ln(x)`, the curvature is huge but holds for no distance.
+    #[cold]
+    fn falls_nearby(
+        &self,
+        model: &impl Model<S>,
+        point: &Iterate<S>,
+        multipliers: &RowVector<S>,
+        (j, way): (usize, S::Scalar),
+        noise: S::Scalar,
+    ) -> bool {
+        let (mut x, mut rows): (Point<S>, RowVector<S>) = (point.x, Vector::zeros());
+        x[j] += S::Scalar::of(10.0) * S::Scalar::TOLERANCE * way;
+        self.bounds.project(&mut x);
+        let gain: S::Scalar =
+            point.objective - model.values(&x, &mut rows) + multipliers.dot(&(point.rows - rows));
+        gain > noise + self.limits.tolerance * point.objective.abs().max(self.units.objective)
     }
 }
 

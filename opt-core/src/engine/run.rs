@@ -51,6 +51,8 @@ pub struct Run<'a, S: Shape, H: Host<S>> {
     /// An objective below this, or a variable beyond that, has diverged.
     objective_floor: S::Scalar,
     variable_ceiling: S::Scalar,
+    /// When a variable outgrows this, it is time to look where the steps are heading.
+    lookout: S::Scalar,
 }
 
 impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
@@ -66,7 +68,7 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
         first: &Iterate<S>,
     ) -> Self {
         let (one, diverged): (S::Scalar, S::Scalar) = (Real::ONE, Real::DIVERGED);
-        let largest_unit: S::Scalar = units.variables.max_abs().max(one);
+        let first_size: S::Scalar = first.x.max_abs().max(units.variables.max_abs()).max(one);
         best.violation = Real::INFINITY;
         let mut run: Self = Self {
             model,
@@ -78,7 +80,8 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
             best,
             units,
             objective_floor: -diverged * diverged * first.objective.abs().max(one),
-            variable_ceiling: diverged * first.x.max_abs().max(largest_unit),
+            variable_ceiling: diverged * first_size,
+            lookout: S::Scalar::of(1e4) * first_size,
         };
         run.consider(first);
         run
@@ -131,10 +134,27 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
         Ok(())
     }
 
+    /// Fails if the step to `point`, not yet recorded, has gone far and shows the problem unbounded.
+    #[inline]
+    pub fn look_ahead(&mut self, point: &Iterate<S>) -> Result<(), Reason> {
+        if point.x.max_abs() > self.lookout {
+            self.lookout = S::Scalar::of(4.0) * point.x.max_abs();
+            if self.is_on_endless_ray(point, &self.best.x) {
+                return Err(Reason::Unbounded);
+            }
+        }
+        Ok(())
+    }
+
     /// Whether the objective or a variable is beyond any size that a solution could have.
     #[inline]
     pub fn has_diverged(&self, point: &Iterate<S>) -> bool {
-        point.objective < self.objective_floor || point.x.max_abs() > self.variable_ceiling
+        self.is_beyond_reason(point.objective, &point.x)
+    }
+
+    #[inline]
+    pub(super) fn is_beyond_reason(&self, objective: S::Scalar, x: &Point<S>) -> bool {
+        objective < self.objective_floor || x.max_abs() > self.variable_ceiling
     }
 
     /// Feasible as far as one can tell so far out, and no worse than the best feasible point.

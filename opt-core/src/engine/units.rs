@@ -71,7 +71,10 @@ impl<S: Shape> Units<S> {
                 evidence.add(j, point.gradient[j] * weights.0);
             }
             point.jacobian.for_each(|i, j, slope| evidence.add(j, slope * weights.1[i]));
-            if sizes.indices().all(|j| !is_near_zero(point.x[j]) || evidence.unit(j) == Some(Real::ONE)) {
+            if sizes
+                .indices()
+                .all(|j| !is_near_zero(point.x[j]) || evidence.unit(j, point.x[j]) == Some(Real::ONE))
+            {
                 return sizes
                     .indices()
                     .filter(|&j| is_near_zero(point.x[j]))
@@ -86,7 +89,7 @@ impl<S: Shape> Units<S> {
             let mut all_told: bool = true;
             for j in sizes.indices() {
                 if is_near_zero(point.x[j]) {
-                    let unit: Option<S::Scalar> = evidence.unit(j);
+                    let unit: Option<S::Scalar> = evidence.unit(j, point.x[j]);
                     self.variables[j] = unit.unwrap_or(Real::ONE);
                     sizes[j] = unit.unwrap_or(sizes[j]);
                     all_told &= unit.is_some();
@@ -142,10 +145,12 @@ impl<S: Shape> Evidence<S> {
         }
     }
 
-    fn unit(&self, j: usize) -> Option<S::Scalar> {
+    fn unit(&self, j: usize, start: S::Scalar) -> Option<S::Scalar> {
         let one: S::Scalar = Real::ONE;
         let rate: S::Scalar = one.clamp(self.slowest[j], self.fastest[j]);
-        let is_extreme: bool = rate > ordinary() || is_near_zero(rate);
+        // A start that is tiny, and not just left at zero, is evidence of its own.
+        let fast: S::Scalar = if start == Real::ZERO { ordinary() } else { Real::of(30.0) };
+        let is_extreme: bool = rate > fast || is_near_zero(rate);
         (rate > Real::ZERO).then(|| if is_extreme { one / rate } else { one })
     }
 }

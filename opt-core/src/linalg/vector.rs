@@ -38,7 +38,8 @@ impl<T: Real, D: Dim> Vector<T, D> {
             let mut sums: [T; 4] = [start; 4];
             for block in 0..D::len() / 4 {
                 let i: usize = 4 * block;
-                sums = [sums[0] + term(i), sums[1] + term(i + 1), sums[2] + term(i + 2), sums[3] + term(i + 3)];
+                sums =
+                    [sums[0] + term(i), sums[1] + term(i + 1), sums[2] + term(i + 2), sums[3] + term(i + 3)];
             }
             (sum, done) = ((sums[0] + sums[2]) + (sums[1] + sums[3]), D::len() / 4 * 4);
         }

@@ -38,6 +38,8 @@ pub fn reduce_violation<S: Shape>(
     qp.scaling.update(point);
     let mut search: Search<S> = Search::new(qp.scaling.row_weights(run.bounds, &point.rows));
     let first_weights: RowVector<S> = search.weights;
+    // Iterates that diverge prove the problem unbounded only once they are feasible.
+    let fraction: S::Scalar = if run.has_diverged(point) { Real::ZERO } else { fraction };
     let goal: S::Scalar = fraction * run.bounds.weighted_violation(&first_weights, &point.rows);
     let mut shakes: usize = 0;
     while !run.is_feasible(point, false) {

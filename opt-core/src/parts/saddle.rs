@@ -54,7 +54,8 @@ fn let_weak_constraints_go<S: Shape>(point: &Iterate<S>, qp: &mut Qp<S>) {
     let weak: S::Scalar =
         S::Scalar::of(100.0) * (qp.damping + S::Scalar::TOLERANCE * qp.scaling.effect(&point.gradient));
     // Such forces come from constraints that touch tangentially, and hold less than they seem to.
-    let absurd: S::Scalar = qp.scaling.effect(&point.gradient) / (S::Scalar::of(100.0) * S::Scalar::TOLERANCE);
+    let absurd: S::Scalar =
+        qp.scaling.effect(&point.gradient) / (S::Scalar::of(100.0) * S::Scalar::TOLERANCE);
     for k in 0..S::Joint::len() {
         let multiplier: S::Scalar = k
             .checked_sub(S::Variables::len())
@@ -126,18 +127,20 @@ fn descend<S: Shape>(
         for _ in 0..8 {
             run.bounds.project(&mut trial);
             let objective: S::Scalar = run.model.values(&trial, &mut rows);
-            if run.bounds.violation(&rows) > run.limits.feasibility_tolerance {
-                trial = trial + qp.correction(run.bounds, &rows);
-                if trial.is_finite() {
-                    continue;
-                }
-            } else if objective + run.bounds.weighted_violation(&prices, &rows) < wanted {
+            let is_feasible: bool = run.bounds.violation(&rows) <= run.limits.feasibility_tolerance;
+            if is_feasible && objective + run.bounds.weighted_violation(&prices, &rows) < wanted {
                 run.begin_step()?;
                 if point.try_move(run.model, &trial) {
                     return Ok(Some(length));
                 }
+                break;
             }
-            break;
+            // A row that curves away is not violated, but the gain lies in following it.
+            let correction: Point<S> = qp.correction(run.bounds, &rows);
+            trial = trial + correction;
+            if !trial.is_finite() || (is_feasible && qp.scaling.length(&correction) <= S::Scalar::TOLERANCE) {
+                break;
+            }
         }
         length *= Real::of(0.25);
     }

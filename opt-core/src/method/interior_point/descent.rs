@@ -95,6 +95,7 @@ impl<S: Shape> Descent<S> {
             run.begin_step()?;
             let Some(step) = self.step(run, point, path, &errors) else { break };
             self.learn_from(step, run, point, path);
+            run.look_ahead(point)?;
             run.record(point, step.length, &details(step.kind, path.barrier.mu, path.kkt.shift))?;
         }
         if let Ok(optimal) = run.verdict_at_stall(point) {

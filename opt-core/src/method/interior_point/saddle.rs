@@ -114,7 +114,7 @@ fn descend<S: Shape>(
     let mut length: S::Scalar = Real::ONE;
     while length > S::Scalar::of(10.0) * S::Scalar::TOLERANCE {
         let mut trial: Point<S> = point.x + *direction * length;
-        if merit_on_rows(run, kkt, set, &prices, &mut trial).is_some_and(|merit| merit < wanted) {
+        if gains_on_rows(run, kkt, set, (&prices, wanted), &mut trial) {
             run.begin_step()?;
             if point.try_move(run.model, &trial) {
                 return Ok(Some(length));
@@ -125,14 +125,14 @@ fn descend<S: Shape>(
     Ok(None)
 }
 
-/// Brings `trial` back onto the held rows. If that makes it feasible, gives its objective there.
-fn merit_on_rows<S: Shape>(
+/// Brings `trial` back towards the held rows, and says whether it becomes feasible with a merit below `wanted`.
+fn gains_on_rows<S: Shape>(
     run: &Run<'_, S, impl Host<S>>,
     kkt: &Kkt<S>,
     set: &ActiveSet<S>,
-    prices: &RowVector<S>,
+    (prices, wanted): (&RowVector<S>, S::Scalar),
     trial: &mut Point<S>,
-) -> Option<S::Scalar> {
+) -> bool {
     let mut rows: RowVector<S> = Vector::zeros();
     for _ in 0..8 {
         if !trial.is_finite() {
@@ -140,8 +140,9 @@ fn merit_on_rows<S: Shape>(
         }
         run.bounds.project(trial);
         let objective: S::Scalar = run.model.values(trial, &mut rows);
-        if run.bounds.violation(&rows) <= run.limits.feasibility_tolerance {
-            return Some(objective + run.bounds.weighted_violation(prices, &rows));
+        let is_feasible: bool = run.bounds.violation(&rows) <= run.limits.feasibility_tolerance;
+        if is_feasible && objective + run.bounds.weighted_violation(prices, &rows) < wanted {
+            return true;
         }
         let mut correction: JointVector<S> = Vector::zeros();
         for i in 0..S::Rows::len() {
@@ -149,7 +150,11 @@ fn merit_on_rows<S: Shape>(
             correction[node] = set.limit(run.bounds, node).map_or(Real::ZERO, |limit| limit - rows[i]);
         }
         kkt.solve_roughly(&mut correction);
-        trial.add_scaled(Real::ONE, &variables_of::<S>(&correction));
+        let correction: Point<S> = variables_of::<S>(&correction);
+        if is_feasible && kkt.scaling.length(&correction) <= S::Scalar::TOLERANCE {
+            break;
+        }
+        trial.add_scaled(Real::ONE, &correction);
     }
-    None
+    false
 }

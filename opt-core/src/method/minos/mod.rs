@@ -103,7 +103,7 @@ impl<T: Scalar> Minos<T> {
             if let Some(optimal) = run.verdict(point) {
                 return Ok(optimal);
             }
-            if control.has_stalled() {
+            if control.has_stalled() || run.has_diverged(point) {
                 return run.verdict_at_stall(point);
             }
             run.begin_step()?;

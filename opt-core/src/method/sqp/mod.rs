@@ -79,10 +79,7 @@ impl<S: Shape> Algorithm<S> for Sqp<S::Scalar> {
                 Ok(optimal) if descent.saw_minimum || !saddle::escape(run, point, qp)? => return Ok(optimal),
                 Ok(_) => {}
                 Err(Reason::Stalled) if !run.is_feasible(point, true) => {
-                    // Iterates that diverge prove the problem unbounded only once they are feasible.
-                    let fraction: S::Scalar =
-                        if run.has_diverged(point) { Real::ZERO } else { Real::of(0.1) };
-                    restoration::reduce_violation(run, point, qp, fraction)?;
+                    restoration::reduce_violation(run, point, qp, Real::of(0.1))?;
                 }
                 // Bad multipliers may be to blame: begin afresh for as long as that gains something.
                 Err(Reason::Stalled)
@@ -197,6 +194,7 @@ impl<S: Shape> Descent<S> {
             ("damping", Detail::Number(bfgs_damping.unwrap_or(Real::ONE))),
         ];
         let [exact_details @ .., _] = &details;
+        run.look_ahead(point)?;
         run.record(point, step.length, if self.is_bfgs { &details } else { exact_details })
     }
 

@@ -64,6 +64,30 @@ impl<S: Shape> Line<S> {
         x
     }
 
+    /// Moves `point` to `step`, and says whether the model is finite there. On a bound that
+    /// draws it with an infinite slope, as that of `sqrt(x)` does, it lands a rounding error inside.
+    #[inline]
+    pub fn visit(
+        &self,
+        (model, bounds): (&impl Model<S>, &Bounds<S>),
+        point: &mut Iterate<S>,
+        step: S::Scalar,
+    ) -> bool {
+        point.x = self.at(bounds, step);
+        if point.evaluate(model) {
+            return true;
+        }
+        let Some((j, bound)) =
+            self.landing.filter(|_| step >= self.largest_step && point.objective.is_finite())
+        else {
+            return false;
+        };
+        let (way_back, epsilon): (S::Scalar, S::Scalar) = (self.origin[j] - bound, Real::EPSILON);
+        let margin: S::Scalar = (epsilon * bound.abs()).max(epsilon * epsilon * way_back.abs());
+        point.x[j] = bound + way_back.clamp(-margin, margin);
+        point.evaluate(model) && point.gradient[j] * way_back > Real::ZERO
+    }
+
     /// Limits the step by the bounds, and by the tangents of the rows, as far as `counts` says so for
     /// their position. Returns the position and the limit that block.
     pub fn limit(
@@ -143,8 +167,7 @@ impl<T: Real> Stride<T> {
     ) -> Step<T> {
         self.prepare(model, point, line);
         self.search(model, scaling, point, line, |point, step| {
-            point.x = line.at(bounds, step);
-            (point.evaluate(model) && is_allowed(point))
+            (line.visit((model, bounds), point, step) && is_allowed(point))
                 .then(|| (point.objective, point.gradient.dot(&line.direction)))
         })
     }

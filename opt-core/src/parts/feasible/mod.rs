@@ -3,7 +3,7 @@
 mod line;
 mod newton;
 mod progress;
-mod ray;
+
 mod start;
 mod working_set;
 
@@ -46,7 +46,7 @@ pub fn descend_to_minimum<S: Shape, H: Host<S>>(
             {
                 last_stall = point.objective;
             }
-            Err(Reason::IterationLimit) if ray::lies_ahead(run, point, &origin) => {
+            Err(Reason::IterationLimit) if run.is_on_endless_ray(point, &origin) => {
                 return Err(Reason::Unbounded);
             }
             Err(reason) => return Err(reason),

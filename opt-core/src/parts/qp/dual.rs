@@ -54,7 +54,8 @@ impl<S: Shape> Qp<S> {
         for k in 0..S::Joint::len() {
             if self.holds[k].is_held() {
                 let (least, most): (S::Scalar, S::Scalar) = self.multiplier_range(k, self.holds[k]);
-                let error: S::Scalar = (least - self.multipliers[k]).max(self.multipliers[k] - most) * self.reach(k);
+                let error: S::Scalar =
+                    (least - self.multipliers[k]).max(self.multipliers[k] - most) * self.reach(k);
                 if error > largest {
                     (worst, largest) = (Some(k), error);
                 }
@@ -154,7 +155,9 @@ impl<S: Shape> Qp<S> {
         };
         let negligible: S::Scalar = S::Scalar::NEGLIGIBLE * self.reach(k);
         for slot in 0..S::Variables::len() {
-            if rates[slot] != Real::ZERO && rates[slot].abs() <= negligible * self.scaling.extent(&directions[slot]) {
+            if rates[slot] != Real::ZERO
+                && rates[slot].abs() <= negligible * self.scaling.extent(&directions[slot])
+            {
                 rates[slot] = Real::ZERO;
             }
         }

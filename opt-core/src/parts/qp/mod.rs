@@ -99,7 +99,8 @@ impl<S: Shape> Qp<S> {
             self.holds[j] = Hold::guess(point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
         }
         for i in 0..S::Rows::len() {
-            self.holds[S::Variables::len() + i] = Hold::guess(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i]);
+            self.holds[S::Variables::len() + i] =
+                Hold::guess(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i]);
         }
     }
 

@@ -146,6 +146,7 @@ impl<'a, S: Shape> Descent<'a, S> {
         basis.rebalance();
         self.assess(basis, point);
         self.progress.note(step.is_measurable, step.is_blocked, self.error);
+        run.look_ahead(point)?;
         run.record(
             point,
             step.length,
@@ -174,9 +175,8 @@ impl<'a, S: Shape> Descent<'a, S> {
         line.noise += objective.noise(&scaling.reach);
         self.stride.prepare(run.model, point, line);
         self.stride.search(run.model, scaling, point, line, |point, step| {
-            point.x = line.at(run.bounds, step);
             let (value, gradient): (S::Scalar, Point<S>) =
-                point.evaluate(run.model).then(|| objective.evaluate(point))?;
+                line.visit((run.model, run.bounds), point, step).then(|| objective.evaluate(point))?;
             Some((value, gradient.dot(&line.direction)))
         })
     }
