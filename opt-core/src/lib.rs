@@ -1,4 +1,28 @@
 //! Nonlinear optimisation written inline, differentiated at compile time and solved with no heap.
+//!
+//! ```
+//! use opt_core::prelude::*;
+//!
+//! let solution = problem! {
+//!     var x, y;
+//!     max 3 * x + 4 * y;
+//!     subject to disc: x^2 + y^2 <= 25;
+//! }
+//! .solve()
+//! .unwrap();
+//! assert!((solution.vars.x - 3.0).abs() < 1e-6);
+//! ```
+//!
+//! [`problem!`] makes a [`Problem`], and solving it gives a [`Solution`] or a [`Failure`]. A [`Solver`]
+//! keeps its workspace between solves, and takes a [`method`], [`Settings`] and a [`Start`]. [`analysis`]
+//! says whether a point is a minimum, and [`observe`] watches the iterations. The manual is the `docs`
+//! folder of the repository.
+//!
+//! | feature | default | adds |
+//! | --- | --- | --- |
+//! | `std` | on | Iteration tables, histories, time limits, and boxing of large workspaces |
+//! | `plot` | off | SVG plots of iterates and convergence |
+//! | `serde`, `defmt` | off | Storing and logging of results, options and warm starts |
 
 #![no_std]
 #![warn(missing_docs)]

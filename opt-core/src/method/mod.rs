@@ -1,37 +1,38 @@
 //! The methods. Each type holds one method's options.
 
+mod active_set;
 mod auto;
+mod descent_method;
+mod frank_wolfe;
+mod gradient;
+mod gradient_projection;
 mod interior_point;
 mod levenberg_marquardt;
-
-pub use crate::engine::Method;
-pub use auto::Auto;
-pub use interior_point::{BarrierUpdate, InteriorPoint};
-pub use levenberg_marquardt::LevenbergMarquardt;
-mod sqp;
-pub use crate::parts::line_search::LineSearch;
-pub use sqp::{PenaltyRule, Sqp, SqpHessian};
-mod descent_method;
-mod newton;
-pub use newton::{DennisSchnabel, GillMurray, Luenberger, Newton, SafeguardedNewton};
-mod gradient;
-pub use gradient::{Conjugacy, ConjugateGradient, ConjugateStep, SteepestDescent, conjugate_directions};
-mod nelder_mead;
-pub use nelder_mead::{NelderMead, SimplexRule};
-mod penalty;
-pub use penalty::{AugmentedLagrangian, InnerMethod, InnerTolerance, Penalty};
-mod quasi_newton;
-pub use quasi_newton::{Bfgs, BfgsForm, Dfp, Sr1};
 mod minos;
 mod murtagh_saunders;
-pub use crate::parts::reduced_gradient::ReducedDirection;
+mod nelder_mead;
+mod newton;
+mod penalty;
+mod quasi_newton;
+mod sqp;
+mod zoutendijk;
+
+pub use active_set::ActiveSet;
+pub use auto::Auto;
+pub use frank_wolfe::FrankWolfe;
+pub use gradient::{Conjugacy, ConjugateGradient, ConjugateStep, SteepestDescent, conjugate_directions};
+pub use gradient_projection::GradientProjection;
+pub use interior_point::{BarrierUpdate, InteriorPoint};
+pub use levenberg_marquardt::LevenbergMarquardt;
 pub use minos::Minos;
 pub use murtagh_saunders::MurtaghSaunders;
-mod active_set;
-mod frank_wolfe;
-mod gradient_projection;
-mod zoutendijk;
-pub use active_set::ActiveSet;
-pub use frank_wolfe::FrankWolfe;
-pub use gradient_projection::GradientProjection;
+pub use nelder_mead::{NelderMead, SimplexRule};
+pub use newton::{DennisSchnabel, GillMurray, Luenberger, Newton, SafeguardedNewton};
+pub use penalty::{AugmentedLagrangian, InnerMethod, InnerTolerance, Penalty};
+pub use quasi_newton::{Bfgs, BfgsForm, Dfp, Sr1};
+pub use sqp::{PenaltyRule, Sqp, SqpHessian};
 pub use zoutendijk::Zoutendijk;
+
+pub use crate::engine::Method;
+pub use crate::parts::line_search::LineSearch;
+pub use crate::parts::reduced_gradient::ReducedDirection;

@@ -1,4 +1,5 @@
 //! The pieces that methods are built from.
+
 pub mod descent;
 pub mod feasible;
 pub mod flat;
