@@ -37,17 +37,22 @@ pub(crate) struct Reported(());
 
 pub(crate) type Checked<T> = Result<T, Reported>;
 
+/// Nobody reads more, and each is compared with all before it.
+const MOST_ERRORS: usize = 50;
+
 #[derive(Default)]
 pub(crate) struct Errors {
     found: Vec<syn::Error>,
+    /// The message and the place of each.
+    identities: Vec<String>,
 }
 
 impl Errors {
     pub(crate) fn push(&mut self, error: syn::Error) -> Reported {
-        // A mistake in a helper is met once for each clause that calls it.
-        let identity = |error: &syn::Error| format!("{error} {:?}", error.span());
-        let new: String = identity(&error);
-        if self.found.last().is_none_or(|last| identity(last) != new) {
+        // A mistake is met again in each element of a vector.
+        let identity: String = format!("{error} {:?}", error.span());
+        if self.found.len() < MOST_ERRORS && !self.identities.contains(&identity) {
+            self.identities.push(identity);
             self.found.push(error);
         }
         Reported(())

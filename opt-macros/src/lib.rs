@@ -5,6 +5,7 @@ mod catalog;
 mod errors;
 mod graph;
 mod limits;
+mod spelling;
 
 // The stages, each of which feeds the next.
 mod syntax;
@@ -22,11 +23,12 @@ mod emit;
 #[cfg(test)]
 mod tests;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 
 use derive::{Programs, TooLarge};
 use errors::{Checked, Errors};
-use lower::{Item, Model};
+use lower::Lowered;
+use syntax::Problem;
 
 /// Compiles a model. The first token is the path of `opt_core`, which `problem!` supplies.
 #[doc(hidden)]
@@ -38,15 +40,16 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(root: &TokenStream, input: TokenStream) -> TokenStream {
-    let mut errors: Errors = Errors::default();
-    let problem: syntax::Problem = syntax::parse(input, &mut errors);
-    let (item, model): (Option<Item>, Checked<Model>) = lower::lower(&problem, &mut errors);
+    let (problem, mut errors): (Problem, Errors) = syntax::parse(input);
+    let Lowered { item, rust_names, model } = lower::lower(&problem, &mut errors);
     let code: Checked<TokenStream> = model.and_then(|mut model| match Programs::new(&mut model) {
-        Ok(programs) => Ok(emit::emit(root, item.as_ref(), &model, &programs)),
+        Ok(programs) => Ok(emit::emit(root, item.as_ref(), &rust_names, &model, &programs)),
         Err(TooLarge) => {
-            let limit: usize = limits::NONZEROS;
-            Err(errors.report(Span::call_site(), format!("the derivatives have more than {limit} terms")))
+            let message: String = format!("the derivatives have more than {} terms", limits::NONZEROS);
+            Err(errors.report(lower::whole_model(&problem), message))
         }
     });
-    code.unwrap_or_else(|_| emit::stub(item.as_ref(), &errors.into_vec()))
+    code.unwrap_or_else(|_| {
+        emit::stub(root, item.as_ref(), problem.gaps.item.as_ref(), &rust_names, errors.into_vec())
+    })
 }

@@ -14,6 +14,8 @@ pub(super) struct DefinitionWriter<'m> {
     pub(super) model: &'m Model,
     /// The path of `opt_core`.
     pub(super) root: &'m TokenStream,
+    /// Statements that go before any code with the user's names in it.
+    pub(super) lookalikes: TokenStream,
 }
 
 /// The struct with its constants.
@@ -64,7 +66,7 @@ impl DefinitionWriter<'_> {
             (data.parameters_type(), data.gather(), data.validation(&quote!(self)));
         let (signatures, bodies) =
             (readers.iter().map(Reader::signature), readers.iter().map(|reader| &reader.body));
-        let fields = definition.fields.members();
+        let (fields, lookalikes) = (definition.fields.members(), &self.lookalikes);
         let (owned, static_arguments): (Generics, TokenStream) = without_borrows(&definition.generics);
         let owned_bounds = &owned.where_clause;
         let members: TokenStream =
@@ -76,11 +78,12 @@ impl DefinitionWriter<'_> {
                 impl #generics __model::Data for #name #arguments #bounds {
                     #[inline]
                     fn __parameters(&self) -> #parameters {
+                        #lookalikes
                         #(let _ = &self.#fields;)*
                         __g::validate(|| { #validation })?;
                         #gather
                     }
-                    #(#[inline(always)] #signatures { #bodies })*
+                    #(#[inline(always)] #signatures { #lookalikes #bodies })*
                 }
 
                 impl #generics __g::Definition for #name #arguments #owned_bounds { #members }
@@ -112,6 +115,7 @@ impl DefinitionWriter<'_> {
             &quote!(self.method),
             &quote!(self.settings),
         );
+        let lookalikes: &TokenStream = &self.lookalikes;
         let header: TokenStream = quote!(impl<#(#types: ::core::ops::Fn #functions),*>);
         quote!({
             #module
@@ -132,6 +136,7 @@ impl DefinitionWriter<'_> {
 
             #header __g::Definition for __Problem<#(#types),*> { #members }
 
+            #lookalikes
             let __problem = __Problem { parameters: #gather, method: #method, settings: #settings, #(#names: #closures,)* };
             __Problem { parameters: __g::validate(|| { #validation }).and(__problem.parameters), ..__problem }
         })

@@ -6,6 +6,7 @@
 mod block;
 mod data;
 mod definition;
+mod mistakes;
 mod names;
 mod numbers;
 mod parametric;
@@ -20,18 +21,21 @@ use quote::{format_ident, quote};
 
 use crate::derive::{Array, Program, Programs};
 use crate::graph::Role;
-use crate::lower::{Item, Model};
+use crate::lower::{Item, Model, RustNames};
 use definition::DefinitionWriter;
+pub(crate) use mistakes::stub;
 use program::ProgramWriter;
 
 /// `root` is the path of `opt_core`.
 pub(crate) fn emit(
     root: &TokenStream,
     item: Option<&Item>,
+    names: &RustNames,
     model: &Model,
     programs: &Programs,
 ) -> TokenStream {
-    let writer: DefinitionWriter<'_> = DefinitionWriter { model, root };
+    let writer: DefinitionWriter<'_> =
+        DefinitionWriter { model, root, lookalikes: mistakes::lookalikes(names) };
     let (scalar, data, contents) = (model.precision.path(), writer.data_trait(), contents(model, programs));
     let module: TokenStream = quote! {
         use #root::generated as __g;
@@ -48,15 +52,6 @@ pub(crate) fn emit(
     match item {
         Some(item) => [definition::item(item), writer.named(&item.definition, &module)].into_iter().collect(),
         None => writer.inline(&module),
-    }
-}
-
-/// The errors, and the struct of the named form, so that its name and fields still resolve.
-pub(crate) fn stub(item: Option<&Item>, errors: &[syn::Error]) -> TokenStream {
-    let messages: TokenStream = errors.iter().map(syn::Error::to_compile_error).collect();
-    match item {
-        Some(item) => [definition::item(item), messages].into_iter().collect(),
-        None => quote!({ #messages }),
     }
 }
 

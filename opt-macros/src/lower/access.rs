@@ -2,18 +2,20 @@
 
 use std::rc::Rc;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::Lowerer;
 use super::captures::{Fit, Place, Step};
+use super::names::Binding;
 use super::value::{Open, Value};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Function, Node, Op, Source};
-use crate::syntax::{Arguments, Expr, Name, Suffix};
+use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix};
 
 /// The operations in an index that is computed at run time.
 const LONGEST_INDEX: u32 = 64;
+const PYTHON_MODULES: [&str; 4] = ["np", "numpy", "jnp", "math"];
 
 impl<'a> Lowerer<'a> {
     /// The value at a place: a number as soon as its type shows that it is one.
@@ -26,7 +28,25 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn suffixed(&mut self, base: &'a Expr, suffixes: &'a [(Suffix, Span)]) -> Checked<Value> {
-        let mut value: Value = self.value(base)?;
+        let (mut value, suffixes): (Value, &'a [(Suffix, Span)]) = match (&base.kind, suffixes) {
+            (ExprKind::Name(module), [(Suffix::Method(function, arguments), _), ..])
+                if PYTHON_MODULES.contains(&module.text.as_str())
+                    && self.rust_arguments(arguments).is_err()
+                    && self.is_undeclared(module) =>
+            {
+                let message: String = format!("functions need no module: remove `{}.`", module.text);
+                return self.fail(base.extent.to(function.span().into()), message);
+            }
+            (ExprKind::Name(this), [(Suffix::Field(syn::Member::Named(field)), _), rest @ ..])
+                if this.text == "self" =>
+            {
+                match self.globals.get(field.to_string().as_str()) {
+                    Some(Binding::Field(place)) => (self.placed(place.clone()), rest),
+                    _ => (self.value(base)?, suffixes),
+                }
+            }
+            _ => (self.value(base)?, suffixes),
+        };
         for (suffix, end) in suffixes {
             let at: Extent = base.extent.to((*end).into());
             value = match suffix {
@@ -62,14 +82,17 @@ impl<'a> Lowerer<'a> {
             return self.unknown_size(at);
         }
         let Value::Array(array) = self.settle(value, at)? else {
-            return self.fail(at, "a scalar cannot be indexed");
+            return self.fail(
+                at,
+                "a scalar cannot be indexed; a vector is declared with its size, as in `var x[3]`",
+            );
         };
         match self.check_range(position, Some(array.sizes[0]), index.extent)? {
             Some(position) => Ok(array.at(position)),
             None => self.fail(
                 index.extent,
-                "this index is known only at run time, so it can index Rust data but not the model's vectors; \
-                 loop over a range that the model fixes, such as `0..x.len()` for a variable `x`",
+                "this index comes from a Rust value, which the macro cannot see, so it can index only Rust data; \
+                 use a `const` of the model, or a range such as `0..x.len()` for a variable `x`",
             ),
         }
     }
@@ -78,10 +101,15 @@ impl<'a> Lowerer<'a> {
     fn check_range(&mut self, index: Node, length: Option<usize>, at: Extent) -> Checked<Option<usize>> {
         match (self.graph.value(index), length) {
             (Some(index), _) if index < 0.0 => {
-                self.fail(at, format!("the index is {index}, and indices start at 0"))
+                let place: String = self.at_indices();
+                self.fail(
+                    at,
+                    format!("the index is {index}{place}, but indices start at 0 and do not wrap around"),
+                )
             }
             (Some(index), Some(length)) if index >= length as f64 => {
-                self.fail(at, format!("the index is {index} but the length is {length}; indices start at 0"))
+                let (place, last): (String, f64) = (self.at_indices(), length as f64 - 1.0);
+                self.fail(at, format!("the index is {index}{place}, but indices start at 0, so the last of these {length} is {last}"))
             }
             (index, _) => Ok(index.map(|index| index as usize)),
         }
@@ -129,7 +157,13 @@ impl<'a> Lowerer<'a> {
                 member.access.steps.push(Step::Text(self.captures.fragment(text, || tokens)));
                 Ok(member)
             }
-            _ => self.fail(at, format!("there is no `{text}` on the model's numbers and vectors")),
+            _ if text == ".T" => {
+                self.fail(at, "there is no transpose; write `dot(a, x)`, or `dot(x, a * x)`")
+            }
+            _ => self.fail(
+                at,
+                format!("there is no `{text}` on the model's numbers and vectors; an element is `v[0]`"),
+            ),
         }
     }
 
@@ -148,9 +182,12 @@ impl<'a> Lowerer<'a> {
             return self.apply_builtin(builtin, name, &values, at);
         }
         if receiver.place().is_none() {
-            return self.unknown_function(name);
+            return Err(self.unknown_function(name));
         }
-        let (ident, code) = (&name.ident, self.rust_code(arguments.tokens.clone())?);
+        let ident: &Ident = &name.ident;
+        let code: TokenStream = self
+            .rust_arguments(arguments)
+            .map_err(|cause| self.refuse(cause, &format!("the Rust method `{ident}`")))?;
         let mut place: Place =
             self.member(&receiver, &format!(".{ident}({code})"), quote!(.#ident(#code)), at)?;
         if ["len", "nrows", "ncols"].contains(&name.text.as_str()) {

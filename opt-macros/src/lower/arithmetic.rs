@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::captures::{Fit, Place, Step};
 use super::value::{Array, Open, Value, common_sizes, describe, element_count, indices_of};
 use crate::errors::{Checked, Extent};
-use crate::graph::{Node, Op};
+use crate::graph::{Function, Node, Op};
 
 /// A longer chain of operations on Rust values takes its natural shape, which bounds the recursion.
 const DEEPEST_OPEN: usize = 24;
@@ -17,10 +17,17 @@ impl Lowerer<'_> {
     /// One operation on numbers. On literals it must have a value.
     pub(super) fn operate(&mut self, op: Op, a: Node, b: Node, at: Extent) -> Checked<Node> {
         let result: Node = self.graph.binary(op, a, b);
-        if self.graph.value(result).is_some_and(|value| !value.is_finite()) {
-            return self.fail(at, "this constant has no finite value");
-        }
-        Ok(result)
+        let cause: String = match (op, self.graph.value(result), self.graph.value(a)) {
+            (Op::Div | Op::Call(Function::Remainder), ..) if b == Node::ZERO => {
+                "this divides by zero".to_owned()
+            }
+            (_, Some(value), Some(argument)) if !value.is_finite() => match domain(op) {
+                Some(domain) if value.is_nan() || argument == 0.0 => format!("{domain}, not {argument}"),
+                _ => "this constant is too large for `f64`".to_owned(),
+            },
+            _ => return Ok(result),
+        };
+        self.fail(at, cause + &self.at_indices())
     }
 
     /// An elementwise operation, put off if a Rust value leaves its shape open.
@@ -30,7 +37,9 @@ impl Lowerer<'_> {
         }
         let depth: usize = left.depth().max(right.depth()) + 1;
         if left.certain_sizes().is_none() && right.certain_sizes().is_none() && depth <= DEEPEST_OPEN {
-            return Ok(Value::Open(Rc::new(Open::Binary { op, left, right, depth })));
+            let varies: bool = left.varies(&self.graph) || right.varies(&self.graph);
+            let natural_sizes: Vec<usize> = common_sizes(&[left.clone(), right.clone()]);
+            return Ok(Value::Open(Rc::new(Open::Binary { op, left, right, depth, varies, natural_sizes })));
         }
         self.elementwise(&[left, right], at, |lowerer, pair| lowerer.operate(op, pair[0], pair[1], at))
     }
@@ -253,10 +262,26 @@ impl Lowerer<'_> {
     }
 
     fn mismatch<T>(&mut self, found: &[usize], needed: &[usize], at: Extent) -> Checked<T> {
-        self.fail(at, format!("the sizes differ: {} where {} is needed", describe(found), describe(needed)))
+        let advice: &str =
+            if needed.is_empty() { "; index it, or reduce it with `sum`, `dot` or `norm`" } else { "" };
+        self.fail(
+            at,
+            format!("the sizes differ: {} where {} is needed{advice}", describe(found), describe(needed)),
+        )
     }
 
     pub(super) fn unknown_size<T>(&mut self, at: Extent) -> Checked<T> {
         self.fail(at, "the macro cannot see the size of this; index it in a loop, as in `sum(a[i] for i in 0..a.len())`")
     }
+}
+
+fn domain(op: Op) -> Option<&'static str> {
+    let Op::Call(function) = op else { return None };
+    Some(match function {
+        Function::Ln | Function::Log10 => "a logarithm needs a positive number",
+        Function::Sqrt => "a square root needs a number that is at least 0",
+        Function::Asin | Function::Acos => "`asin` and `acos` need a number from -1 to 1",
+        Function::Pow => "this exponent needs a positive base",
+        _ => return None,
+    })
 }

@@ -5,8 +5,9 @@ use quote::{ToTokens, quote};
 
 use super::Lowerer;
 use super::captures::Place;
+use super::names::Binding;
 use super::value::{Array, Value, common_sizes, describe};
-use crate::errors::{Checked, Extent, listed};
+use crate::errors::{Checked, Extent};
 use crate::graph::{Comparison, Function, Node, Op};
 use crate::syntax::{Arguments, Expr, ExprKind, Helper, Name};
 
@@ -34,6 +35,9 @@ const BUILTINS: [(&str, Builtin); 9] = [
     ("norm_squared", Builtin::NormSquared),
 ];
 
+/// So often meant as mathematics that a Rust function of this name needs its path.
+const RESERVED: [&str; 2] = ["log", "pow"];
+
 fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
     let elementwise =
         Function::NAMED.into_iter().map(|(name, function)| (name, Builtin::Elementwise(function)));
@@ -44,11 +48,15 @@ pub(super) fn builtin(name: &str) -> Option<Builtin> {
     builtins().find(|(known, _)| *known == name).map(|(_, builtin)| builtin)
 }
 
+pub(super) fn builtin_names<'n>() -> impl Iterator<Item = &'n str> {
+    builtins().map(|(name, _)| name)
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, callee: &'a Expr, arguments: &'a Arguments, at: Extent) -> Checked<Value> {
         let name: &Name = match &callee.kind {
             ExprKind::Name(name) => name,
-            ExprKind::Path(path) => return self.call_rust(path.clone(), arguments),
+            ExprKind::Path(path) => return self.call_path(path, arguments, callee.extent),
             _ => return self.fail(callee.extent, "expected a function"),
         };
         if let Some(helper) = self.problem.helpers.iter().find(|helper| helper.name.text == name.text) {
@@ -62,30 +70,64 @@ impl<'a> Lowerer<'a> {
                 let values: Vec<Value> = self.values(exprs)?;
                 self.apply_builtin(builtin, name, &values, at)
             }
-            (None, _) => self.call_rust(name.ident.to_token_stream(), arguments),
+            (None, _) => self.call_unknown(name, arguments, at),
         }
     }
 
-    fn call_rust(&mut self, function: TokenStream, arguments: &Arguments) -> Checked<Value> {
-        let code: TokenStream = self.rust_code(arguments.tokens.clone())?;
-        let text: String = format!("{}({code})", function.to_string().replace(' ', ""));
-        let fragment: usize = self.captures.fragment(&text, || quote!(#function(#code)));
-        Ok(self.placed(Place::rooted(fragment)))
+    /// A function that the model lacks is Rust's, if its arguments can be.
+    fn call_unknown(&mut self, name: &Name, arguments: &Arguments, at: Extent) -> Checked<Value> {
+        let text: &str = &name.text;
+        match (self.local(text), self.globals.get(text)) {
+            (None, None) => {}
+            (None, Some(Binding::Failed(reported))) => return Err(*reported),
+            _ => {
+                let advice: String =
+                    format!("write `{text}[i]` for an element, from 0, or `{text} * (…)` for a product");
+                return self.fail(at, format!("`{text}` is not a function; {advice}"));
+            }
+        }
+        match self.rust_arguments(arguments) {
+            Ok(code) if !RESERVED.contains(&text) => {
+                self.note_foreign(name, true)?;
+                Ok(self.rust_call(&name.ident.to_token_stream(), &code))
+            }
+            Err(cause) if self.function_meant(text).is_none() => {
+                Err(self.refuse(cause, &format!("the Rust function `{text}`")))
+            }
+            _ => Err(self.unknown_function(name)),
+        }
     }
 
-    pub(super) fn unknown_function<T>(&mut self, name: &Name) -> Checked<T> {
-        let mut known: Vec<&str> = builtins().map(|(name, _)| name).collect();
-        known.sort_unstable();
-        known.dedup();
-        self.fail(name.span(), format!("there is no function `{}`; there are {}", name.text, listed(known)))
+    fn call_path(&mut self, path: &TokenStream, arguments: &Arguments, at: Extent) -> Checked<Value> {
+        let last: String = path.clone().into_iter().last().map(|last| last.to_string()).unwrap_or_default();
+        match self.rust_arguments(arguments) {
+            Ok(code) => Ok(self.rust_call(path, &code)),
+            Err(_) if builtin(&last).is_some() => self
+                .fail(at, format!("write `{last}` without a path, so that the macro can differentiate it")),
+            Err(cause) => Err(self.refuse(cause, &format!("the Rust function `{last}`"))),
+        }
+    }
+
+    fn rust_call(&mut self, function: &TokenStream, arguments: &TokenStream) -> Value {
+        let text: String = format!("{}({arguments})", function.to_string().replace(' ', ""));
+        let fragment: usize = self.captures.fragment(&text, || quote!(#function(#arguments)));
+        self.placed(Place::rooted(fragment))
     }
 
     fn call_helper(&mut self, helper: &'a Helper, arguments: &'a [Expr], at: Extent) -> Checked<Value> {
         let name: &'a str = &helper.name.text;
         self.check_arity(name, helper.parameters.len(), arguments.len(), at)?;
         let values: Vec<Value> = self.values(arguments)?;
+        if let Some(&(_, reported)) = self.failed_helpers.iter().find(|(failed, _)| *failed == name) {
+            return Err(reported);
+        }
         if self.calls.contains(&name) {
-            return self.fail(at, format!("`{name}` calls itself, and a helper cannot be recursive"));
+            return self.fail(
+                at,
+                format!(
+                    "`{name}` calls itself, and a helper cannot; write a loop, or a constraint for each step"
+                ),
+            );
         }
         let parameters = helper.parameters.iter().map(|parameter| parameter.text.as_str());
         let outer: Vec<(&'a str, Value)> =
@@ -94,6 +136,7 @@ impl<'a> Lowerer<'a> {
         let result: Checked<Value> = self.value(&helper.body);
         self.calls.pop();
         self.locals = outer;
+        self.failed_helpers.extend(result.as_ref().err().map(|&reported| (name, reported)));
         result
     }
 

@@ -35,6 +35,9 @@ impl<'a> Lowerer<'a> {
     fn evaluate(&mut self, expr: &'a Expr) -> Checked<Value> {
         let at: Extent = expr.extent;
         match &expr.kind {
+            ExprKind::Number(value) if *value > f64::from(f32::MAX) && self.is_single() => {
+                self.fail(at, "this number is too large for `f32`, the model's scalar type")
+            }
             ExprKind::Number(value) => Ok(Value::Scalar(self.graph.constant(*value))),
             ExprKind::Name(name) => self.look_up(name),
             ExprKind::Path(path) => {
@@ -49,8 +52,9 @@ impl<'a> Lowerer<'a> {
             ExprKind::Not(_) => self.misplaced_condition(at),
             ExprKind::Chain(first, rest) => self.chain(first, rest),
             ExprKind::Power(base, exponent) => {
-                let operands: [Value; 2] = [self.value(base)?, self.value(exponent)?];
-                self.apply_function(Function::Pow, &operands, at)
+                let (base, exponent): (Checked<Value>, Checked<Value>) =
+                    (self.value(base), self.value(exponent));
+                self.apply_function(Function::Pow, &[base?, exponent?], at)
             }
             ExprKind::Call(callee, arguments) => self.call(callee, arguments, at),
             ExprKind::Vector(elements) => {
@@ -82,23 +86,33 @@ impl<'a> Lowerer<'a> {
         self.fail(at, "a condition is not a number; write `if condition { 1 } else { 0 }`")
     }
 
+    /// Checks every operand, even after one has failed.
     fn chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Value> {
-        let mut result: Value = self.value(first)?;
+        let mut result: Checked<Value> = self.value(first);
         for (operator, operand) in rest {
-            let (right, at): (Value, Extent) = (self.value(operand)?, first.extent.to(operand.extent));
-            result = match operator {
-                Operator::Add => self.combine(Op::Add, result, right, at)?,
-                Operator::Subtract => self.combine(Op::Sub, result, right, at)?,
-                Operator::Multiply => self.multiply(result, right, at)?,
-                Operator::Divide => {
-                    let divisor: Node = self.scalar_of(&right, operand.extent)?;
-                    self.combine(Op::Div, result, Value::Scalar(divisor), at)?
-                }
-                Operator::Remainder => self.apply_function(Function::Remainder, &[result, right], at)?,
-                _ => return self.misplaced_condition(at),
-            };
+            let right: Checked<Value> = self.value(operand);
+            result =
+                result.and_then(|left| self.link(left, *operator, right?, first.extent.to(operand.extent)));
         }
-        Ok(result)
+        result
+    }
+
+    fn link(&mut self, left: Value, operator: Operator, right: Value, at: Extent) -> Checked<Value> {
+        match operator {
+            Operator::Add => self.combine(Op::Add, left, right, at),
+            Operator::Subtract => self.combine(Op::Sub, left, right, at),
+            Operator::Multiply => self.multiply(left, right, at),
+            Operator::Divide => {
+                let divisor: Node = self.scalar_of(&right, at)?;
+                self.combine(Op::Div, left, Value::Scalar(divisor), at)
+            }
+            Operator::Remainder => self.apply_function(Function::Remainder, &[left, right], at),
+            _ => self.misplaced_condition(at),
+        }
+    }
+
+    fn is_single(&self) -> bool {
+        self.problem.scalar.as_ref().is_some_and(|scalar| scalar.text == "f32")
     }
 
     /// An array with these elements, or these rows.

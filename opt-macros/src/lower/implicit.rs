@@ -1,5 +1,7 @@
 //! Finds the variables of a model without `var`: the names that its bounds and starts speak of.
 
+use rustc_hash::FxHashSet;
+
 use super::{Lowerer, whole_model};
 use crate::errors::Checked;
 use crate::syntax::{Expr, ExprKind, ForLoop, Name, Problem, Setting, Statement, Suffix};
@@ -9,8 +11,9 @@ impl<'a> Lowerer<'a> {
         let settings: &'a [(Setting, Statement)] = &self.problem.settings;
         let candidates: Vec<Vec<&'a Name>> =
             settings.iter().map(|(setting, statement)| self.subjects(*setting, statement)).collect();
-        let is_certain =
-            |name: &&Name| candidates.iter().any(|only| only.len() == 1 && only[0].text == name.text);
+        let certain: FxHashSet<&str> =
+            candidates.iter().filter(|names| names.len() == 1).map(|only| only[0].text.as_str()).collect();
+        let is_certain = |name: &&Name| certain.contains(name.text.as_str());
         for (names, (_, statement)) in candidates.iter().zip(settings) {
             match names.iter().copied().find(is_certain) {
                 Some(name) if self.globals.contains_key(name.text.as_str()) => {}
@@ -28,8 +31,7 @@ impl<'a> Lowerer<'a> {
                 }
             }
         }
-        self.errors.check()?;
-        if self.variables.names.is_empty() { self.propose_variables() } else { Ok(()) }
+        if candidates.iter().all(Vec::is_empty) { self.propose_variables() } else { Ok(()) }
     }
 
     /// The names that could be what the statement bounds or starts.
@@ -47,7 +49,7 @@ impl<'a> Lowerer<'a> {
             .collect()
     }
 
-    fn is_undeclared(&self, name: &Name) -> bool {
+    pub(super) fn is_undeclared(&self, name: &Name) -> bool {
         name.text != "PI"
             && !self.globals.contains_key(name.text.as_str())
             && self.problem.lets.iter().all(|definition| definition.name.text != name.text)
@@ -91,6 +93,10 @@ impl<'a> Lowerer<'a> {
                 mentions.seen.push(&name.text);
                 proposed.push(name.text.clone() + &"[N]".repeat(rank));
             }
+        }
+        if proposed.is_empty() {
+            // The objective may have been left out for a mistake.
+            self.errors.check()?;
         }
         let list: String = if proposed.is_empty() { "x".to_owned() } else { proposed.join(", ") };
         self.fail(

@@ -27,7 +27,7 @@ impl<'a> Lowerer<'a> {
         let Some(range) = self.known_range(ends, over)? else {
             return self.fail(
                 range_extent(over),
-                "only `sum` can have a range that is known at run time; \
+                "the macro needs this range and cannot see Rust values, which only a `sum` can loop up to; \
                  declare the size inside the model, as in `const N = 20;`",
             );
         };
@@ -118,12 +118,14 @@ impl<'a> Lowerer<'a> {
         if length <= LONGEST_WRITTEN_SUM || length > limits::OPERATIONS as f64 {
             return None;
         }
-        let (checks, exhausted) = (self.captures.checks.len(), self.exhausted);
+        let (checks, failed, exhausted) =
+            (self.captures.checks.len(), self.failed_helpers.len(), self.exhausted);
         let earlier: Errors = std::mem::take(self.errors);
         let whole: Checked<Value> = self.run_time_sum(body, loops, ends);
         (*self.errors, self.exhausted) = (earlier, exhausted);
         if whole.is_err() {
             self.captures.checks.truncate(checks);
+            self.failed_helpers.truncate(failed);
         }
         whole.ok()
     }
@@ -162,6 +164,16 @@ impl<'a> Lowerer<'a> {
         let result: Checked<T> = self.nested(range_extent(over), work);
         self.locals.pop();
         result
+    }
+
+    /// The known indices in scope, such as ` (i = 3)`, or nothing.
+    pub(super) fn at_indices(&self) -> String {
+        let index = |(index, value): &(&str, Value)| match value {
+            Value::Scalar(node) => Some(format!("{index} = {}", self.graph.value(*node)?)),
+            _ => None,
+        };
+        let indices: Vec<String> = self.locals.iter().filter_map(index).collect();
+        if indices.is_empty() { String::new() } else { format!(" ({})", indices.join(", ")) }
     }
 
     /// Runs `work` where `condition` holds, so that data is checked only at the indices that pass it.

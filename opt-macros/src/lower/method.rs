@@ -5,7 +5,24 @@ use proc_macro2::TokenStream;
 use super::{Lowerer, MethodChoice, Model, OptionValue, whole_model};
 use crate::catalog::{self, Accepts, Kind, Method, MethodOption};
 use crate::errors::{Checked, Errors, Extent, listed};
+use crate::spelling::advice;
 use crate::syntax::{Name, Problem, Setting};
+
+/// The names of methods and options in other tools, and the nearest of ours.
+const ALIASES: &[(&[&str], &str)] = &[
+    (&["slsqp", "snopt"], "sqp"),
+    (&["ipopt", "trust_constr"], "interior_point"),
+    (&["lbfgs", "l_bfgs", "lbfgsb", "l_bfgs_b"], "bfgs"),
+    (&["lm", "least_squares", "gauss_newton"], "levenberg_marquardt"),
+    (&["cg"], "conjugate_gradient"),
+    (&["gradient_descent"], "steepest_descent"),
+    (&["auglag"], "augmented_lagrangian"),
+    (&["tol", "gtol"], "tolerance"),
+    (&["xtol"], "step_tolerance"),
+    (&["ftol"], "objective_tolerance"),
+    (&["constr_viol_tol"], "feasibility_tolerance"),
+    (&["maxiter", "max_iter", "max_iters", "maxit", "iterations"], "max_iterations"),
+];
 
 impl Lowerer<'_> {
     pub(super) fn method_choice(&mut self) -> Checked<MethodChoice> {
@@ -14,8 +31,8 @@ impl Lowerer<'_> {
         let Some(method) = catalog::methods().find(|method| method.name == name) else {
             let at: Extent =
                 attribute.map_or(whole_model(self.problem), |attribute| attribute.name.span().into());
-            let known: String = listed(catalog::methods().map(|method| method.name));
-            return self.fail(at, format!("there is no method `{name}`; there are {known}"));
+            let known: Vec<&str> = catalog::methods().map(|method| method.name).collect();
+            return self.fail(at, format!("there is no method `{name}`; {}", advice(name, &known, ALIASES)));
         };
         let mut choice: MethodChoice = MethodChoice { method, options: Vec::new(), settings: Vec::new() };
         for (name, value) in attribute.iter().flat_map(|attribute| &attribute.options) {
@@ -34,28 +51,53 @@ impl Lowerer<'_> {
                 (Some(kind), _) => (kind, &mut choice.options),
                 (None, Some(kind)) => (kind, &mut choice.settings),
                 (None, None) => {
-                    let known: String =
-                        listed(method.options.iter().chain(catalog::SETTINGS).map(|option| option.0));
+                    let known: Vec<&str> =
+                        method.options.iter().chain(catalog::SETTINGS).map(|option| option.0).collect();
+                    let advice: String = advice(&name.text, &known, ALIASES);
                     return self.fail(
                         name.span(),
-                        format!("`{}` has no option `{}`; it has {known}", method.name, name.text),
+                        format!("`{}` has no option `{}`; {advice}", method.name, name.text),
                     );
                 }
             };
         if given.iter().any(|earlier| earlier.name == name.ident) {
             return self.fail(name.span(), format!("`{}` is given twice", name.text));
         }
+        if let Some(fault) = fault(kind, &value.to_string()) {
+            return Err(self.errors.push(syn::Error::new_spanned(value, format!("`{}` {fault}", name.text))));
+        }
         let value: TokenStream = match kind {
-            Kind::Choice(_, words) if words.contains(&value.to_string().as_str()) => value.clone(),
-            Kind::Choice(_, words) => {
-                let message: String = format!("`{}` is one of {}", name.text, listed(words.iter().copied()));
-                return Err(self.errors.push(syn::Error::new_spanned(value, message)));
-            }
-            _ => self.rust_code(value.clone())?,
+            Kind::Choice(..) => value.clone(),
+            _ => self.rust_code(value.clone()).map_err(|cause| self.refuse(cause, "an option"))?,
         };
         given.push(OptionValue { name: name.ident.clone(), kind, value });
         Ok(())
     }
+}
+
+/// What is wrong with an option's value, as far as its text shows. Rust checks the type of any other.
+fn fault(kind: Kind, value: &str) -> Option<String> {
+    let digits: String = value.replace([' ', '_'], "");
+    let is_number: bool =
+        digits.contains(|first: char| first.is_ascii_digit()) && digits.parse::<f64>().is_ok();
+    let (is_flag, is_word): (bool, bool) = (
+        ["true", "false"].contains(&value),
+        value.starts_with('"') && value.ends_with('"') || ["True", "False", "None"].contains(&value),
+    );
+    let needed: &str = match kind {
+        Kind::Choice(_, words) if !words.contains(&value) => {
+            return Some(format!("cannot be `{value}`; {}", advice(value.trim_matches('"'), words, &[])));
+        }
+        Kind::Real | Kind::OptionalReal if is_flag || is_word => "a number, such as `1e-6`",
+        Kind::Count | Kind::OptionalCount
+            if is_flag || is_word || is_number && digits.parse::<u64>().is_err() =>
+        {
+            "a count, such as `1000`"
+        }
+        Kind::Flag if is_number || is_word => "`true` or `false`",
+        _ => return None,
+    };
+    Some(format!("is {needed}"))
 }
 
 /// The part of a model that a method cannot take.

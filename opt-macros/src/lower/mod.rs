@@ -10,8 +10,10 @@ mod fields;
 mod implicit;
 mod loops;
 mod method;
+mod misspelt;
 mod model;
 mod names;
+mod rust_code;
 mod sensitivity;
 mod squares;
 mod statements;
@@ -26,25 +28,32 @@ use crate::limits;
 use crate::syntax::{Name, Problem};
 pub(crate) use captures::{Access, Captures, Fit, Frame, Step};
 pub(crate) use fields::Item;
+pub(crate) use misspelt::{Lookalike, RustNames};
 pub(crate) use model::*;
 use names::Binding;
 use value::Value;
 
-/// The struct of the named form comes back even from a model with mistakes.
-pub(crate) fn lower(problem: &Problem, errors: &mut Errors) -> (Option<Item>, Checked<Model>) {
-    let was_parsed: Checked<()> = errors.check();
+/// All but the model itself comes back even after mistakes.
+pub(crate) struct Lowered {
+    /// The struct of the named form.
+    pub(crate) item: Option<Item>,
+    pub(crate) rust_names: RustNames,
+    pub(crate) model: Checked<Model>,
+}
+
+pub(crate) fn lower(problem: &Problem, errors: &mut Errors) -> Lowered {
     let mut known_scalars: FxHashSet<Access> = FxHashSet::default();
     let mut captures: Captures = Captures::default();
     loop {
         let mut lowerer: Lowerer<'_> = Lowerer::new(problem, errors, captures, known_scalars);
         let item: Option<Item> = lowerer.declare_constants_and_fields();
-        if let Err(reported) = was_parsed {
-            return (item, Err(reported));
+        if problem.gaps.anything.is_none() {
+            lowerer.lower_clauses();
         }
-        lowerer.lower_clauses();
         // A Rust value of unknown shape may prove a scalar only after its first use.
         if lowerer.errors.check().is_err() || lowerer.guessed.is_disjoint(&lowerer.known_scalars) {
-            return (item, lowerer.finish());
+            let method: Checked<MethodChoice> = lowerer.method_choice();
+            return Lowered { item, rust_names: lowerer.rust_names(), model: lowerer.finish(method) };
         }
         (captures, known_scalars) = (lowerer.captures.restarted(), lowerer.known_scalars);
     }
@@ -60,6 +69,12 @@ struct Lowerer<'a> {
     locals: Vec<(&'a str, Value)>,
     /// The helpers being written out.
     calls: Vec<&'a str>,
+    /// The helpers in which a mistake has been found.
+    failed_helpers: Vec<(&'a str, Reported)>,
+    /// The names that are left to Rust, each once, and whether it is called.
+    foreign: Vec<(Name, bool)>,
+    /// Every word in the Rust code that is passed through.
+    rust_words: FxHashSet<String>,
     /// The run-time loops and conditions around the expression being lowered.
     context: Vec<Frame>,
     /// Rust values that the model uses as scalars.
@@ -87,9 +102,17 @@ impl<'a> Lowerer<'a> {
             errors,
             graph: Graph::new(false),
             captures,
-            globals: FxHashMap::default(),
+            globals: problem
+                .gaps
+                .names
+                .iter()
+                .map(|(name, reported)| (name.text.as_str(), Binding::Failed(*reported)))
+                .collect(),
             locals: Vec::new(),
             calls: Vec::new(),
+            failed_helpers: Vec::new(),
+            foreign: Vec::new(),
+            rust_words: FxHashSet::default(),
             context: Vec::new(),
             known_scalars,
             guessed: FxHashSet::default(),
@@ -125,8 +148,8 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn finish(mut self) -> Checked<Model> {
-        let (precision, method) = (self.precision(), self.method_choice());
+    fn finish(mut self, method: Checked<MethodChoice>) -> Checked<Model> {
+        let precision: Checked<Precision> = self.precision();
         self.errors.check()?;
         let sensitivity: Option<Sensitivity> =
             self.problem.sensitivity.map(|at| self.sensitivity(at)).transpose()?;
@@ -163,8 +186,10 @@ impl<'a> Lowerer<'a> {
     fn spend(&mut self, operations: usize, at: Extent) -> Checked<()> {
         self.operations = self.operations.saturating_add(operations);
         if self.operations > limits::OPERATIONS && self.exhausted.is_none() {
-            let message: String =
-                format!("written out, the model has more than {} operations", limits::OPERATIONS);
+            let message: String = format!(
+                "with its loops and helpers written out, the model has more than {} operations",
+                limits::OPERATIONS
+            );
             self.exhausted = Some(self.errors.report(at, message));
         }
         self.exhausted.map_or(Ok(()), Err)
@@ -172,6 +197,6 @@ impl<'a> Lowerer<'a> {
 }
 
 /// Where an error about the whole model points.
-fn whole_model(problem: &Problem) -> Extent {
+pub(crate) fn whole_model(problem: &Problem) -> Extent {
     problem.objective.as_ref().map_or(Span::call_site().into(), |objective| objective.value.extent)
 }

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use proc_macro2::Ident;
+use rustc_hash::FxHashSet;
 
 use super::captures::Place;
 use super::value::{Array, Value, element_count, subscripts};
@@ -11,7 +11,7 @@ use super::{Field, Lowerer};
 use crate::errors::{Checked, Reported};
 use crate::graph::{Node, Source};
 use crate::limits;
-use crate::syntax::{Expr, Name};
+use crate::syntax::{Expr, ExprKind, Name};
 
 pub(super) enum Binding {
     Constant(usize),
@@ -26,20 +26,51 @@ pub(super) enum Binding {
     Failed(Reported),
 }
 
+impl Binding {
+    pub(super) fn kind(&self) -> &'static str {
+        match self {
+            Self::Constant(_) => "a `const`",
+            Self::Field(_) => "a field",
+            Self::Variable { .. } => "a variable",
+            Self::Let(_) | Self::Pending | Self::Failed(_) => "a `let`",
+        }
+    }
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn declare(&mut self, name: &'a Name, binding: Binding) {
-        if self.globals.insert(&name.text, binding).is_some() {
-            let reported: Reported =
-                self.errors.report(name.span(), format!("`{}` is declared twice", name.text));
-            self.globals.insert(&name.text, Binding::Failed(reported));
+        let binding: Binding = match self.globals.get(name.text.as_str()) {
+            None => binding,
+            Some(Binding::Failed(_)) => return,
+            Some(earlier) => Binding::Failed(self.declared_twice(name, earlier.kind())),
+        };
+        self.globals.insert(&name.text, binding);
+    }
+
+    fn declared_twice(&mut self, name: &Name, earlier: &str) -> Reported {
+        let message: String =
+            format!("`{}` is declared twice: it is also {earlier}; rename one of them", name.text);
+        self.errors.report(name.span(), message)
+    }
+
+    /// For a name that becomes a Rust field or constant.
+    pub(super) fn check_not_keyword(&mut self, name: &Name) -> Checked<()> {
+        if !name.is_rust_keyword() {
+            return Ok(());
         }
+        self.fail(name.span(), format!("`{}` is a Rust keyword; choose another name", name.text))
     }
 
     pub(super) fn define_constants(&mut self) -> Vec<(Ident, usize)> {
         let mut constants: Vec<(Ident, usize)> = Vec::new();
         for constant in &self.problem.constants {
             let value: Checked<usize> = self.size(&constant.value);
-            constants.extend(value.map(|value| (constant.name.ident.clone(), value)));
+            if self.check_not_keyword(&constant.name).is_ok()
+                && !self.globals.contains_key(constant.name.text.as_str())
+            {
+                // One with a mistake still gets a value, so that its uses add no errors.
+                constants.push((constant.name.ident.clone(), value.unwrap_or(1)));
+            }
             self.declare(&constant.name, value.map_or_else(Binding::Failed, Binding::Constant));
         }
         constants
@@ -54,16 +85,21 @@ impl<'a> Lowerer<'a> {
                 expr.extent,
                 format!("a size or a `const` is a whole number, not {value}; name other numbers with `let`"),
             ),
-            None => self.fail(
-                expr.extent,
-                "the macro cannot see this value; declare it inside the model, as in `const N = 20;`",
-            ),
+            None if self.graph.varies(node) => self.fail(expr.extent, "a size cannot depend on a variable"),
+            None => {
+                let name: &str = if let ExprKind::Name(name) = &expr.kind { &name.text } else { "N" };
+                self.foreign.retain(|(other, _)| other.text != name);
+                self.fail(
+                    expr.extent,
+                    format!("the macro needs this size and cannot see Rust values; declare it inside the model, as in `const {name} = 20;`"),
+                )
+            }
         }
     }
 
     pub(super) fn declare_variables(&mut self) -> Checked<()> {
         if self.problem.variables.is_empty() {
-            return self.declare_implicit_variables();
+            return self.problem.gaps.variables.map_or_else(|| self.declare_implicit_variables(), Err);
         }
         for declaration in &self.problem.variables {
             let sizes: Checked<Vec<usize>> = declaration.sizes.iter().map(|size| self.size(size)).collect();
@@ -81,14 +117,17 @@ impl<'a> Lowerer<'a> {
     }
 
     fn add_variables(&mut self, name: &Name, sizes: Vec<usize>) -> Checked<Value> {
+        self.check_not_keyword(name)?;
         let (offset, count): (usize, usize) = (self.variables.names.len(), element_count(&sizes));
         if count == 0 {
-            return self.fail(name.span(), format!("`{}` has no elements", name.text));
+            return self.fail(name.span(), format!("`{}` has no elements; a size is at least 1", name.text));
         }
         if count > limits::VARIABLES - offset {
             return self.fail(name.span(), format!("a model can have up to {} variables", limits::VARIABLES));
         }
-        self.variables.names.extend((0..count).map(|flat| name.text.clone() + &subscripts(flat, &sizes)));
+        self.variables
+            .names
+            .extend((0..count).map(|flat| name.plain().to_owned() + &subscripts(flat, &sizes)));
         self.variables.ranges.lower.resize(offset + count, self.graph.constant(f64::NEG_INFINITY));
         self.variables.ranges.upper.resize(offset + count, self.graph.constant(f64::INFINITY));
         self.variables.start.resize(offset + count, Node::ZERO);
@@ -100,10 +139,9 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn define_helpers_and_lets(&mut self) {
         let problem = self.problem;
-        for (position, helper) in problem.helpers.iter().enumerate() {
-            if problem.helpers[..position].iter().any(|earlier| earlier.name.text == helper.name.text) {
-                self.errors.report(helper.name.span(), format!("`{}` is declared twice", helper.name.text));
-            }
+        self.check_distinct(problem.helpers.iter().map(|helper| &helper.name), "a helper");
+        for helper in &problem.helpers {
+            self.check_distinct(&helper.parameters, "an earlier parameter");
         }
         for definition in &problem.lets {
             self.declare(&definition.name, Binding::Pending);
@@ -116,19 +154,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn report_unused_variables(&mut self) {
-        for name in self.variables.fields.iter().filter_map(|field| field.name.as_ref()) {
-            if let Some(Binding::Variable { is_used: false, .. }) =
-                self.globals.get(name.to_string().as_str())
-            {
-                let message: String =
-                    format!("the variable `{name}` is in neither the objective nor a constraint");
-                self.errors.report(name.span(), message);
-            }
+    fn check_distinct(&mut self, names: impl IntoIterator<Item = &'a Name>, kind: &str) {
+        let mut seen: FxHashSet<&str> = FxHashSet::default();
+        for name in names.into_iter().filter(|name| !seen.insert(&name.text)) {
+            self.declared_twice(name, kind);
         }
     }
 
-    fn local(&self, name: &str) -> Option<&Value> {
+    pub(super) fn local(&self, name: &str) -> Option<&Value> {
         self.locals.iter().rev().find(|(local, _)| *local == name).map(|(_, value)| value)
     }
 
@@ -146,58 +179,15 @@ impl<'a> Lowerer<'a> {
             Some(Binding::Let(value)) => return Ok(value.clone()),
             Some(Binding::Failed(reported)) => return Err(*reported),
             Some(Binding::Pending) => {
-                return self.fail(name.span(), format!("`{}` is used before its `let`", name.text));
+                return self.fail(
+                    name.span(),
+                    format!("`{}` is used before it has a value; move its `let` above this one", name.text),
+                );
             }
             None if name.text == "PI" => return Ok(Value::Scalar(self.graph.constant(PI))),
             Some(Binding::Field(place)) => place.clone(),
-            None => Place::rooted(self.captures.fragment(&name.text, || name.ident.to_token_stream())),
+            None => self.rust_value(name)?,
         };
         Ok(self.placed(place))
-    }
-
-    /// Rust code that the model passes through, with its fields, constants and indices filled in.
-    pub(super) fn rust_code(&mut self, tokens: TokenStream) -> Checked<TokenStream> {
-        let mut code: TokenStream = TokenStream::new();
-        let mut is_member: bool = false;
-        for token in tokens {
-            code.extend(match &token {
-                TokenTree::Group(group) => {
-                    let mut filled: Group = Group::new(group.delimiter(), self.rust_code(group.stream())?);
-                    filled.set_span(group.span());
-                    filled.to_token_stream()
-                }
-                TokenTree::Ident(ident) if !is_member => self.rust_name(ident)?,
-                _ => token.to_token_stream(),
-            });
-            is_member = matches!(&token, TokenTree::Punct(punct) if ".:".contains(punct.as_char()));
-        }
-        Ok(code)
-    }
-
-    fn rust_name(&mut self, ident: &Ident) -> Checked<TokenStream> {
-        let text: String = ident.to_string();
-        let number: Option<f64> = match (self.local(&text), self.globals.get(text.as_str())) {
-            (None, None) => return Ok(ident.to_token_stream()),
-            (None, Some(Binding::Field(_))) => return Ok(quote!(self.#ident)),
-            (None, Some(Binding::Failed(reported))) => return Err(*reported),
-            (None, Some(Binding::Constant(value))) => Some(*value as f64),
-            (Some(Value::Scalar(node)), _) | (None, Some(Binding::Let(Value::Scalar(node)))) => {
-                self.graph.value(*node)
-            }
-            _ => None,
-        };
-        match number {
-            Some(whole) if whole.fract() == 0.0 => {
-                Ok(Literal::i64_unsuffixed(whole as i64).to_token_stream())
-            }
-            Some(real) if real.is_finite() => Ok(Literal::f64_unsuffixed(real).to_token_stream()),
-            _ => self.fail(
-                ident.span(),
-                format!(
-                    "Rust code cannot take `{text}`, as the macro cannot differentiate it; \
-                     write the function inside the model, as in `fn f(a) = …;`"
-                ),
-            ),
-        }
     }
 }

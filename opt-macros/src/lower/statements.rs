@@ -5,7 +5,7 @@ use super::{Field, Lowerer};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Function, Node, Op, Source};
 use crate::limits;
-use crate::syntax::{Relation, Setting, Statement};
+use crate::syntax::{Name, Relation, Setting, Statement};
 
 /// The sides of a statement at one combination of its indices, spread to one shape.
 struct Sides {
@@ -15,9 +15,11 @@ struct Sides {
 }
 
 impl<'a> Lowerer<'a> {
-    fn sides(&mut self, statement: &'a Statement) -> Checked<Sides> {
+    /// In a bound or a start it is the variable that gives the shape.
+    fn sides(&mut self, statement: &'a Statement, is_setting: bool) -> Checked<Sides> {
         let values: Vec<Value> = self.values(&statement.sides)?;
-        let sizes: Vec<usize> = common_sizes(&values);
+        let variable: Option<&Value> = values.iter().find(|value| is_setting && value.varies(&self.graph));
+        let sizes: Vec<usize> = variable.map_or_else(|| common_sizes(&values), Value::natural_sizes);
         let mut columns: Vec<Vec<Node>> = Vec::new();
         for (value, side) in values.iter().zip(&statement.sides) {
             columns.push(self.spread(value, &sizes, side.extent)?);
@@ -30,10 +32,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn constraint(&mut self, statement: &'a Statement) -> Checked<()> {
-        let offset: usize = self.rows.functions.len();
+        let (offset, foreign): (usize, usize) = (self.rows.functions.len(), self.foreign.len());
         let mut shapes: Vec<Vec<usize>> = Vec::new();
         self.for_each(&statement.loops, &mut |lowerer| {
-            let Sides { sizes, elements } = lowerer.sides(statement)?;
+            let Sides { sizes, elements } = lowerer.sides(statement, false)?;
             let name: String = lowerer.row_name(statement, !sizes.is_empty());
             for (flat, sides) in elements.iter().enumerate() {
                 lowerer.add_row(statement, sides, name.clone() + &subscripts(flat, &sizes))?;
@@ -43,22 +45,18 @@ impl<'a> Lowerer<'a> {
         })?;
         let added: &[Node] = &self.rows.functions[offset..];
         if !added.is_empty() && !added.iter().any(|&row| self.graph.varies(row)) {
-            return self.fail(statement.extent, "this constraint has no variable in it");
+            return self.no_variable_in(statement, "constraint", foreign);
         }
         self.add_multipliers(statement, &shapes, offset)
     }
 
     fn row_name(&self, statement: &Statement, is_vector: bool) -> String {
-        let name: &str = statement.label.as_ref().map_or(&statement.text, |label| &label.text);
-        let index = |(index, value): &(&str, Value)| match value {
-            Value::Scalar(node) => Some(format!("{index} = {}", self.graph.value(*node)?)),
-            _ => None,
-        };
-        let indices: Vec<String> = self.locals.iter().filter_map(index).collect();
-        match (indices.is_empty(), is_vector && statement.label.is_none()) {
-            (false, _) => format!("{name} ({})", indices.join(", ")),
-            (true, true) => format!("({name})"),
-            (true, false) => name.to_owned(),
+        let name: &str = statement.label.as_ref().map_or(&statement.text, Name::plain);
+        let indices: String = self.at_indices();
+        if indices.is_empty() && is_vector && statement.label.is_none() {
+            format!("({name})")
+        } else {
+            format!("{name}{indices}")
         }
     }
 
@@ -96,6 +94,7 @@ impl<'a> Lowerer<'a> {
         offset: usize,
     ) -> Checked<()> {
         let count: usize = self.rows.functions.len() - offset;
+        statement.label.iter().try_for_each(|label| self.check_not_keyword(label))?;
         let fields: &mut Vec<Field> = &mut self.rows.fields;
         let Some(label) = &statement.label else {
             match fields.last_mut() {
@@ -105,7 +104,10 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         };
         if fields.iter().any(|field| field.name.as_ref() == Some(&label.ident)) {
-            return self.fail(label.span(), format!("two constraints are named `{}`", label.text));
+            return self.fail(
+                label.span(),
+                format!("two constraints are named `{}`; rename one of them", label.text),
+            );
         }
         let sizes: Vec<usize> = match shapes {
             [only] if statement.loops.is_empty() => only.clone(),
@@ -119,8 +121,13 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn setting(&mut self, setting: Setting, statement: &'a Statement) -> Checked<()> {
+        let foreign: usize = self.foreign.len();
         self.for_each(&statement.loops, &mut |lowerer| {
-            lowerer.sides(statement)?.elements.iter().try_for_each(|sides| match setting {
+            lowerer.sides(statement, true)?.elements.iter().try_for_each(|sides| match setting {
+                _ if !sides.iter().any(|&side| lowerer.graph.varies(side)) => {
+                    let kind: &str = if setting == Setting::Bound { "bound" } else { "start" };
+                    lowerer.no_variable_in(statement, kind, foreign)
+                }
                 Setting::Bound => lowerer.add_bound(statement, sides),
                 Setting::Start => lowerer.add_start(statement, sides),
             })
@@ -140,8 +147,10 @@ impl<'a> Lowerer<'a> {
 
     fn add_start(&mut self, statement: &Statement, sides: &[Node]) -> Checked<()> {
         let Some((0, variable)) = self.lone_variable(sides) else {
-            return self
-                .fail(statement.extent, "a start gives a variable a value that is free of the variables");
+            return self.fail(
+                statement.extent,
+                "a start has a lone variable on the left, and no variable on the right",
+            );
         };
         self.variables.start[variable] = sides[1];
         Ok(())

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::captures::Place;
-use crate::graph::{Node, Op};
+use crate::graph::{Graph, Node, Op};
 
 #[derive(Clone)]
 pub(super) enum Value {
@@ -23,12 +23,15 @@ pub(super) struct Array {
 
 pub(super) enum Open {
     Place(Place),
-    /// An elementwise operation. `depth` counts those inside it.
+    /// An elementwise operation. `depth` counts those inside it. Its operands can be one value, so
+    /// what is known of them is kept: looking into both could take exponential time.
     Binary {
         op: Op,
         left: Value,
         right: Value,
         depth: usize,
+        varies: bool,
+        natural_sizes: Vec<usize>,
     },
     /// A Rust value, which may be a scalar or a matrix, times a vector.
     Applied(Place, Array),
@@ -71,6 +74,21 @@ impl Value {
         }
     }
 
+    /// Whether it depends on a variable.
+    pub(super) fn varies(&self, graph: &Graph) -> bool {
+        let any_varies = |array: &Array| array.nodes().iter().any(|&node| graph.varies(node));
+        match self {
+            Self::Scalar(node) => graph.varies(*node),
+            Self::Array(array) => any_varies(array),
+            Self::Open(open) => match &**open {
+                Open::Place(_) => false,
+
+                Open::Binary { varies, .. } => *varies,
+                Open::Applied(_, vector) => any_varies(vector),
+            },
+        }
+    }
+
     /// The shape, if the macro can see that it is an array's.
     pub(super) fn certain_sizes(&self) -> Option<Vec<usize>> {
         match self {
@@ -84,7 +102,7 @@ impl Value {
         let Self::Open(open) = self else { return self.certain_sizes().unwrap_or_default() };
         match &**open {
             Open::Place(_) => self.certain_sizes().unwrap_or_default(),
-            Open::Binary { left, right, .. } => highest_rank([left.natural_sizes(), right.natural_sizes()]),
+            Open::Binary { natural_sizes, .. } => natural_sizes.clone(),
             Open::Applied(place, vector) => match place.declared.as_deref() {
                 Some([Some(rows), _]) => vec![*rows],
                 _ => vector.sizes.clone(),

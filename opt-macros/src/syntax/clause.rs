@@ -1,117 +1,209 @@
-//! Parses the clauses of a model.
+//! Divides a model into clauses and those into entries, and goes on after a mistake in one.
 
-use proc_macro2::{Delimiter, Group, TokenTree};
+use proc_macro2::{Span, TokenTree};
 
 use super::cursor::Cursor;
-use super::{Declaration, Definition, Expr, Helper, Name, Objective, Problem, Relation, Setting, Statement};
-use crate::errors::Extent;
+use super::{Expr, Name, Objective, Problem, Setting, Statement};
+use crate::errors::Reported;
 
-const CLAUSES: &str =
-    "a clause: `const`, `var`, `let`, `fn`, `min`, `max`, `subject to`, `bounds` or `start`";
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Clause {
+    Const,
+    Var,
+    Let,
+    Fn,
+    Min,
+    Max,
+    SubjectTo,
+    Bounds,
+    Start,
+}
+
+/// The first word of each clause, with its usual spelling first.
+pub(super) const KEYWORDS: [(&str, Clause); 13] = [
+    ("const", Clause::Const),
+    ("var", Clause::Var),
+    ("let", Clause::Let),
+    ("fn", Clause::Fn),
+    ("min", Clause::Min),
+    ("max", Clause::Max),
+    ("subject", Clause::SubjectTo),
+    ("bounds", Clause::Bounds),
+    ("start", Clause::Start),
+    ("minimize", Clause::Min),
+    ("minimise", Clause::Min),
+    ("maximize", Clause::Max),
+    ("maximise", Clause::Max),
+];
+
+impl Clause {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::SubjectTo => "subject to",
+            _ => KEYWORDS.iter().find(|keyword| keyword.1 == self).map_or("", |keyword| keyword.0),
+        }
+    }
+
+    fn is_list(self) -> bool {
+        !matches!(self, Self::Fn | Self::Min | Self::Max)
+    }
+}
 
 impl Cursor {
-    /// Reads the attributes, the struct or the clause that comes next.
-    pub(super) fn item(&mut self, problem: &mut Problem) -> syn::Result<()> {
-        if self.eat(";") || self.header(problem)? {
+    /// Reads at least one token.
+    pub(super) fn clause(&mut self, problem: &mut Problem) {
+        let at: Span = self.span();
+        let clause: Clause = match self.keyword() {
+            Ok(clause) => clause,
+            Err(error) => {
+                problem.gaps.anything = Some(self.errors.push(error));
+                self.position += 1;
+                return self.skip_entry(false);
+            }
+        };
+        let Problem { constants, variables, lets, helpers, constraints, settings, gaps, .. } = problem;
+        let mut lose = |tokens: &[TokenTree], reported: Reported| {
+            if matches!(clause, Clause::Var | Clause::Bounds | Clause::Start) {
+                gaps.variables = Some(reported);
+            }
+            gaps.names.extend(declared_in(clause, tokens).map(|name| (name, reported)));
+        };
+        match clause {
+            Clause::Const => constants.extend(self.entries(clause, Self::definition, &mut lose)),
+            Clause::Var => variables.extend(self.entries(clause, Self::declaration, &mut lose)),
+            Clause::Let => lets.extend(self.entries(clause, Self::definition, &mut lose)),
+            Clause::Fn => helpers.extend(self.entries(clause, Self::helper, &mut lose)),
+            Clause::SubjectTo => constraints.extend(self.entries(clause, Self::constraint, &mut lose)),
+            Clause::Bounds => {
+                let bounds: Vec<Statement> = self.entries(clause, Self::relation, &mut lose);
+                settings.extend(bounds.into_iter().map(|bound| (Setting::Bound, bound)));
+            }
+            Clause::Start => {
+                let starts: Vec<Statement> = self.entries(clause, Self::start, &mut lose);
+                settings.extend(starts.into_iter().map(|start| (Setting::Start, start)));
+            }
+            Clause::Min | Clause::Max => {
+                let value: Option<Expr> = self.entries(clause, Self::objective, &mut lose).pop();
+                if problem.objective.is_some() {
+                    self.errors.report(at, "a model has one objective; add the two, each with a weight");
+                } else {
+                    let maximises: bool = clause == Clause::Max;
+                    problem.objective = value.map(|value| Objective { maximises, value });
+                }
+            }
+        }
+    }
+
+    fn keyword(&mut self) -> syn::Result<Clause> {
+        let Some(clause) = self.sees_keyword() else { return self.mistaken_keyword() };
+        self.position += 1;
+        if clause == Clause::SubjectTo && !self.eat_word("to") {
+            self.errors.report(self.previous_span(), "write `subject to`");
+        }
+        if self.eat(":") {
+            self.errors.report(self.previous_span(), format!("remove this `:` after `{}`", clause.name()));
+        }
+        Ok(clause)
+    }
+
+    fn sees_keyword(&self) -> Option<Clause> {
+        let word: String = self.word(0)?;
+        KEYWORDS.iter().find(|keyword| keyword.0 == word).map(|keyword| keyword.1)
+    }
+
+    /// Whether a clause begins here for certain. A value can be called `start`, and `min` is a function.
+    fn sees_clause(&self) -> bool {
+        let begins_entry = |word: String| !["for", "if", "in", "as"].contains(&word.as_str());
+        let has_entry: bool =
+            matches!(self.peek(1), Some(TokenTree::Literal(_))) || self.word(1).is_some_and(begins_entry);
+        self.sees_keyword().is_some() && has_entry || self.sees_abbreviation()
+    }
+
+    /// The entries of a clause, and its `;`. `lose` gets the tokens of each that has a mistake.
+    fn entries<T>(
+        &mut self,
+        clause: Clause,
+        read: fn(&mut Self) -> syn::Result<T>,
+        lose: &mut impl FnMut(&[TokenTree], Reported),
+    ) -> Vec<T> {
+        let mut entries: Vec<T> = Vec::new();
+        while !(clause.is_list() && self.is_at_end_of_clause()) {
+            let start: usize = self.position;
+            match read(self).and_then(|entry| self.end_of_entry(clause).map(|()| entry)) {
+                Ok(entry) => entries.push(entry),
+                Err(error) => {
+                    let reported: Reported = self.errors.push(error);
+                    self.skip_entry(clause.is_list());
+                    lose(self.since(start), reported);
+                }
+            }
+            if !self.eat(",") {
+                break;
+            }
+            if self.sees_clause() || !clause.is_list() && !self.is_at_end_of_clause() {
+                self.errors.report(self.previous_span(), "a clause ends with `;`, not `,`");
+                break;
+            }
+        }
+        entries
+    }
+
+    fn is_at_end_of_clause(&self) -> bool {
+        self.is_empty() || self.sees(";")
+    }
+
+    fn end_of_entry(&mut self, clause: Clause) -> syn::Result<()> {
+        if self.is_at_end_of_clause() || self.sees(",") {
             return Ok(());
         }
-        self.clause(problem)?;
-        if self.is_empty() || self.eat(";") { Ok(()) } else { Err(self.expected("an operator, `,` or `;`")) }
-    }
-
-    fn clause(&mut self, problem: &mut Problem) -> syn::Result<()> {
-        let keyword: Name = self.name().map_err(|_| self.expected(CLAUSES))?;
-        match keyword.text.as_str() {
-            "const" => problem.constants.extend(self.list(Self::definition)?),
-            "var" => problem.variables.extend(self.list(Self::declaration)?),
-            "let" => problem.lets.extend(self.list(Self::definition)?),
-            "fn" => problem.helpers.push(self.helper()?),
-            "min" | "minimize" | "minimise" | "max" | "maximize" | "maximise" => {
-                if problem.objective.is_some() {
-                    return Err(syn::Error::new(keyword.span(), "the model already has an objective"));
-                }
-                let maximises: bool = keyword.text.starts_with("max");
-                problem.objective = Some(Objective { maximises, value: self.arithmetic()? });
-            }
-            "subject" => {
-                self.expect_word("to")?;
-                problem.constraints.extend(self.list(Self::constraint)?);
-            }
-            "bounds" => problem.settings.extend(self.list(|next| Ok((Setting::Bound, next.relation()?)))?),
-            "start" => problem.settings.extend(self.list(|next| Ok((Setting::Start, next.start()?)))?),
-            _ => return Err(syn::Error::new(keyword.span(), format!("expected {CLAUSES}"))),
+        // In `2 max(x, y)` it is the `*` that is missing.
+        let follows_declaration: bool = matches!(clause, Clause::Const | Clause::Var);
+        let is_next_clause = |next: Clause| follows_declaration || !matches!(next, Clause::Min | Clause::Max);
+        if self.sees_clause() || self.sees_keyword().is_some_and(is_next_clause) {
+            let next: &str = self.sees_keyword().unwrap_or(Clause::SubjectTo).name();
+            self.errors.report(self.previous_span(), format!("add `;` after this, before `{next}`"));
+            return Ok(());
         }
-        Ok(())
-    }
-
-    fn definition(&mut self) -> syn::Result<Definition> {
-        let name: Name = self.name()?;
-        // The habit of `const N: usize` does no harm.
-        if self.eat(":") {
-            self.name()?;
+        if clause == Clause::Var {
+            return Err(self.after_declaration());
         }
-        self.expect("=")?;
-        Ok(Definition { name, value: self.arithmetic()? })
-    }
-
-    fn declaration(&mut self) -> syn::Result<Declaration> {
-        let name: Name = self.name()?;
-        let mut sizes: Vec<Expr> = Vec::new();
-        while let Some(group) = self.eat_group(Delimiter::Bracket) {
-            sizes.push(self.inside(&group, Self::arithmetic)?);
+        if clause.is_list() && self.sees_operand() && self.sees_relation_ahead() {
+            let message: &str = "add `,` after this if another entry follows, or `*` if a factor does";
+            return Err(syn::Error::new(self.previous_span(), message));
         }
-        Ok(Declaration { name, sizes })
+        Err(self.after_expression(if clause.is_list() {
+            "an operator, `,` or `;`"
+        } else {
+            "an operator or `;`"
+        }))
     }
 
-    fn helper(&mut self) -> syn::Result<Helper> {
-        let name: Name = self.name()?;
-        let group: Group = self.eat_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;
-        let parameters: Vec<Name> = self.inside(&group, |inner| inner.list(Self::name))?;
-        self.expect("=")?;
-        Ok(Helper { name, parameters, body: self.arithmetic()? })
-    }
-
-    fn constraint(&mut self) -> syn::Result<Statement> {
-        let is_colon = |ahead: usize| matches!(self.peek(ahead), Some(TokenTree::Punct(punct)) if punct.as_char() == ':');
-        if !is_colon(1) || is_colon(2) {
-            return self.relation();
-        }
-        let label: Name = self.name()?;
-        self.expect(":")?;
-        Ok(Statement { label: Some(label), ..self.relation()? })
-    }
-
-    fn relation(&mut self) -> syn::Result<Statement> {
+    /// Whether a `=`, `<` or `>` comes before the loops or the end of this entry.
+    pub(super) fn sees_relation_ahead(&mut self) -> bool {
         let start: usize = self.position;
-        let mut sides: Vec<Expr> = vec![self.arithmetic()?];
-        let relation: Relation = self.comparison().ok_or_else(|| self.expected("`==`, `<=` or `>=`"))?;
-        sides.push(self.arithmetic()?);
-        let second: usize = self.position;
-        if let Some(again) = self.comparison() {
-            if again != relation || relation == Relation::Equal {
-                return Err(self.extent_since(second).error("a range is written `lower <= value <= upper`"));
-            }
-            sides.push(self.arithmetic()?);
-        }
-        self.statement(start, sides, relation)
+        let is_relation = |cursor: &Self| cursor.sees("=") || cursor.sees("<") || cursor.sees(">");
+        self.skip_until(|next| is_relation(next) || next.sees_word("for") || next.sees_boundary(true));
+        let is_found: bool = is_relation(self);
+        self.position = start;
+        is_found
     }
 
-    fn comparison(&mut self) -> Option<Relation> {
-        [("==", Relation::Equal), ("<=", Relation::AtMost), (">=", Relation::AtLeast)]
-            .into_iter()
-            .find_map(|(symbol, relation)| self.eat(symbol).then_some(relation))
+    fn sees_boundary(&self, is_list: bool) -> bool {
+        self.sees(";") || is_list && self.sees(",") || self.sees_clause()
     }
 
-    fn start(&mut self) -> syn::Result<Statement> {
-        let start: usize = self.position;
-        let variable: Expr = self.arithmetic()?;
-        self.expect("=")?;
-        let value: Expr = self.arithmetic()?;
-        self.statement(start, vec![variable, value], Relation::Equal)
+    fn skip_entry(&mut self, is_list: bool) {
+        self.skip_until(|next| next.sees_boundary(is_list));
     }
+}
 
-    fn statement(&mut self, start: usize, sides: Vec<Expr>, relation: Relation) -> syn::Result<Statement> {
-        let (text, extent): (String, Extent) = (self.text_since(start), self.extent_since(start));
-        Ok(Statement { label: None, sides, relation, loops: self.loops()?, text, extent })
-    }
+/// The names that an entry with a mistake may have been meant to declare.
+fn declared_in(clause: Clause, tokens: &[TokenTree]) -> impl Iterator<Item = Name> {
+    let declares: bool = matches!(clause, Clause::Const | Clause::Var | Clause::Let | Clause::Fn);
+    let is_before_value =
+        move |token: &&TokenTree| clause == Clause::Var || declares && matches!(token, TokenTree::Ident(_));
+    tokens.iter().take_while(is_before_value).filter_map(|token| match token {
+        TokenTree::Ident(ident) => Some(Name::new(ident.clone())),
+        _ => None,
+    })
 }

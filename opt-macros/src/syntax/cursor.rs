@@ -3,11 +3,9 @@
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
 use super::Name;
-use crate::errors::Extent;
+use super::text::text;
+use crate::errors::{Errors, Extent};
 use crate::limits;
-
-/// The characters of a constraint's text that its name keeps.
-const LONGEST_TEXT: usize = 40;
 
 pub(super) struct Cursor {
     tokens: Vec<TokenTree>,
@@ -16,22 +14,31 @@ pub(super) struct Cursor {
     around: Span,
     /// The expressions being read around this position.
     pub(super) depth: usize,
+    pub(super) errors: Errors,
 }
 
 impl Cursor {
     pub(super) fn new(tokens: TokenStream) -> Self {
-        Self { tokens: tokens.into_iter().collect(), position: 0, around: Span::call_site(), depth: 0 }
+        Self {
+            tokens: tokens.into_iter().collect(),
+            position: 0,
+            around: Span::call_site(),
+            depth: 0,
+            errors: Errors::default(),
+        }
     }
 
     /// Reads all of a group's contents with `read`.
     pub(super) fn inside<T>(
-        &self,
+        &mut self,
         group: &Group,
         read: impl FnOnce(&mut Self) -> syn::Result<T>,
     ) -> syn::Result<T> {
         let mut inner: Self = Self { around: group.span(), depth: self.depth, ..Self::new(group.stream()) };
-        let contents: T = read(&mut inner)?;
-        if inner.is_empty() { Ok(contents) } else { Err(inner.expected("an operator or a closing bracket")) }
+        std::mem::swap(&mut self.errors, &mut inner.errors);
+        let contents: syn::Result<T> = read(&mut inner);
+        std::mem::swap(&mut self.errors, &mut inner.errors);
+        if contents.is_err() || inner.is_empty() { contents } else { Err(inner.before_closing_bracket()) }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -47,6 +54,14 @@ impl Cursor {
         self.peek(0).or(self.tokens.last()).map_or(self.around, TokenTree::span)
     }
 
+    pub(super) fn previous(&self) -> Option<&TokenTree> {
+        self.tokens.get(self.position.checked_sub(1)?)
+    }
+
+    pub(super) fn previous_span(&self) -> Span {
+        self.previous().map_or(self.around, TokenTree::span)
+    }
+
     pub(super) fn since(&self, start: usize) -> &[TokenTree] {
         self.tokens.get(start..self.position).unwrap_or_default()
     }
@@ -60,7 +75,12 @@ impl Cursor {
     }
 
     pub(super) fn expected(&self, what: &str) -> syn::Error {
-        syn::Error::new(self.span(), format!("expected {what}"))
+        let place: &str = match (self.peek(0), self.previous()) {
+            (Some(_), _) => "",
+            (None, Some(_)) => " after this",
+            (None, None) => " in these brackets",
+        };
+        syn::Error::new(self.span(), format!("expected {what}{place}"))
     }
 
     /// Whether the operator `symbol`, of one or more characters, comes next.
@@ -84,6 +104,10 @@ impl Cursor {
         if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
     }
 
+    pub(super) fn word(&self, ahead: usize) -> Option<String> {
+        if let Some(TokenTree::Ident(ident)) = self.peek(ahead) { Some(ident.to_string()) } else { None }
+    }
+
     pub(super) fn sees_word(&self, word: &str) -> bool {
         matches!(self.peek(0), Some(TokenTree::Ident(ident)) if ident == word)
     }
@@ -92,10 +116,6 @@ impl Cursor {
         let is_there: bool = self.sees_word(word);
         self.position += usize::from(is_there);
         is_there
-    }
-
-    pub(super) fn expect_word(&mut self, word: &str) -> syn::Result<()> {
-        if self.eat_word(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
     }
 
     pub(super) fn name(&mut self) -> syn::Result<Name> {
@@ -127,63 +147,21 @@ impl Cursor {
         Ok(items)
     }
 
+    pub(super) fn skip_until(&mut self, is_there: impl Fn(&Self) -> bool) {
+        while !self.is_empty() && !is_there(self) {
+            self.position += 1;
+        }
+    }
+
     /// The tokens before the next `symbol`, or all the rest.
     pub(super) fn take_until(&mut self, symbol: &str) -> TokenStream {
         let start: usize = self.position;
-        while !self.is_empty() && !self.sees(symbol) {
-            self.position += 1;
-        }
+        self.skip_until(|next| next.sees(symbol));
         self.since(start).iter().cloned().collect()
     }
 
-    pub(super) fn skip_clause(&mut self) {
-        self.take_until(";");
-        self.eat(";");
-    }
-
-    /// The tokens since `start` as a person would write them, cut to a length that suits a table.
     pub(super) fn text_since(&self, start: usize) -> String {
-        let mut text: String = String::new();
-        write_tokens(self.since(start).iter().cloned(), &mut text);
-        if text.chars().count() <= LONGEST_TEXT {
-            return text;
-        }
-        text.chars().take(LONGEST_TEXT - 3).collect::<String>().trim_end().to_owned() + "..."
-    }
-}
-
-fn write_tokens(tokens: impl Iterator<Item = TokenTree>, text: &mut String) {
-    for token in tokens {
-        if text.chars().count() > LONGEST_TEXT {
-            return;
-        }
-        let follows_operand: bool =
-            text.ends_with(|last: char| last.is_alphanumeric() || "_)]}".contains(last));
-        match token {
-            TokenTree::Group(group) => {
-                let (open, close): (&str, &str) = match group.delimiter() {
-                    Delimiter::Parenthesis => ("(", ")"),
-                    Delimiter::Bracket => ("[", "]"),
-                    Delimiter::Brace => (" { ", " }"),
-                    Delimiter::None => ("", ""),
-                };
-                text.push_str(open);
-                write_tokens(group.stream().into_iter(), text);
-                text.push_str(close);
-            }
-            TokenTree::Punct(punct) => write_symbol(punct.as_char(), follows_operand, text),
-            word => text.push_str(&format!("{}{word}", if follows_operand { " " } else { "" })),
-        }
-    }
-}
-
-fn write_symbol(symbol: char, follows_operand: bool, text: &mut String) {
-    match symbol {
-        '+' | '-' | '<' | '>' | '=' | '!' | '&' | '|' if follows_operand => text.extend([' ', symbol, ' ']),
-        // The second character of an operator.
-        '=' | '&' | '|' if text.ends_with(' ') => text.insert(text.len() - 1, symbol),
-        ',' | ';' => text.extend([symbol, ' ']),
-        _ => text.push(symbol),
+        text(self.since(start))
     }
 }
 
@@ -191,20 +169,4 @@ pub(super) fn too_deep(span: Span) -> syn::Error {
     let message: String =
         format!("this is nested more than {} deep; name a part of it with `let`", limits::NESTING);
     syn::Error::new(span, message)
-}
-
-/// Refuses brackets so deep that a recursive parser, ours or `syn`'s, could overflow its stack.
-pub(super) fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
-    let mut open = vec![tokens.clone().into_iter()];
-    while let Some(innermost) = open.last_mut() {
-        match innermost.next() {
-            Some(TokenTree::Group(group)) if open.len() > limits::NESTING => {
-                return Err(too_deep(group.span_open()));
-            }
-            Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
-            Some(_) => {}
-            None => drop(open.pop()),
-        }
-    }
-    Ok(())
 }

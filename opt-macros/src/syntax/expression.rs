@@ -1,6 +1,6 @@
 //! Parses expressions by precedence.
 
-use proc_macro2::{Delimiter, Group, Literal, Span, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenTree};
 use syn::{Lit, Member};
 
 use super::cursor::{Cursor, too_deep};
@@ -34,8 +34,6 @@ const OPERATORS: [(&str, Operator, Precedence, Precedence); 13] = [
     ("||", Operator::Or, Precedence::Or, Precedence::And),
 ];
 
-const KEYWORDS: [&str; 8] = ["for", "in", "else", "let", "fn", "const", "as", "_"];
-
 impl Cursor {
     /// An expression that stops at a comparison.
     pub(super) fn arithmetic(&mut self) -> syn::Result<Expr> {
@@ -54,12 +52,17 @@ impl Cursor {
             if self.depth + loops.len() > limits::NESTING {
                 return Err(too_deep(index.span()));
             }
-            self.expect_word("in")?;
+            if !self.eat_word("in") {
+                return Err(self.in_range().unwrap_or_else(|| self.expected("`in`")));
+            }
             let start: usize = self.position;
+            let habit: Option<syn::Error> = self.in_range();
             let from: Expr = self.arithmetic()?;
             let is_inclusive: bool = self.eat("..=");
             if !is_inclusive && !self.eat("..") {
-                return Err(self.expected("a range, such as `0..N` or `1..=N`"));
+                let advice: &str =
+                    "a loop runs over a range of indices, such as `0..N`, `1..=N` or `0..a.len()`";
+                return Err(habit.or(self.in_range()).unwrap_or_else(|| from.extent.error(advice)));
             }
             let to: Expr = self.arithmetic()?;
             let text: String = self.text_since(start);
@@ -88,9 +91,6 @@ impl Cursor {
         while let Some((_, _, level, _)) = self.operator().filter(|&(_, _, level, _)| level >= loosest) {
             let mut rest: Vec<(Operator, Expr)> = Vec::new();
             while let Some((symbol, operator, _, tighter)) = self.operator().filter(|next| next.2 == level) {
-                if self.sees("**") {
-                    return Err(syn::Error::new(self.span(), "write a power with `^`, as in `x^2`"));
-                }
                 self.position += symbol.len();
                 rest.push((operator, self.binary(tighter)?));
             }
@@ -139,7 +139,9 @@ impl Cursor {
         if !suffixes.is_empty() {
             base = self.finish(start, ExprKind::Suffixed(Box::new(base), suffixes));
         }
-        if !self.eat("^") {
+        if self.eat("**") {
+            self.errors.report(self.extent_since(self.position - 2), "write a power with `^`, as in `x^2`");
+        } else if !self.eat("^") {
             return Ok(base);
         }
         let exponent: Expr = self.signed()?;
@@ -170,7 +172,7 @@ impl Cursor {
             self.position += 1;
             return Ok(earlier.pop().map(|(suffix, _)| suffix));
         }
-        let name: Name = self.name()?;
+        let name: Name = self.name().map_err(|error| self.after_dot().unwrap_or(error))?;
         Ok(Some(match self.eat_group(Delimiter::Parenthesis) {
             Some(group) => Suffix::Method(name, self.arguments(&group)?),
             None => Suffix::Field(Member::Named(name.ident)),
@@ -190,7 +192,8 @@ impl Cursor {
                 })
             });
         }
-        self.arithmetic().map(Suffix::Index)
+        let index: Expr = self.arithmetic()?;
+        self.after_index().map_or(Ok(Suffix::Index(index)), Err)
     }
 
     fn primary(&mut self) -> syn::Result<Expr> {
@@ -198,17 +201,24 @@ impl Cursor {
         let kind: ExprKind = match self.peek(0).cloned() {
             Some(TokenTree::Literal(literal)) => {
                 self.position += 1;
-                ExprKind::Number(number(&literal)?)
+                self.number(&literal)?
             }
             Some(TokenTree::Group(group)) => {
                 self.position += 1;
                 let read = if group.delimiter() == Delimiter::Bracket { Self::vector } else { Self::grouped };
                 self.inside(&group, read)?
             }
-            Some(TokenTree::Ident(_)) if self.sees_word("if") => return self.conditional(),
-            Some(TokenTree::Ident(_)) => return self.named(),
+            Some(TokenTree::Ident(word)) => {
+                return match word.to_string().as_str() {
+                    "if" => self.conditional(),
+                    "for" | "in" | "else" | "let" | "fn" | "const" | "as" | "_" => {
+                        Err(self.missing_operand())
+                    }
+                    _ => self.named(),
+                };
+            }
             _ if self.sees("::") => return self.named(),
-            _ => return Err(self.expected("a number, a name or an opening bracket")),
+            _ => return Err(self.missing_operand()),
         };
         Ok(self.finish(start, kind))
     }
@@ -222,12 +232,6 @@ impl Cursor {
         let start: usize = self.position;
         self.eat("::");
         let name: Name = self.name()?;
-        if KEYWORDS.contains(&name.text.as_str()) {
-            return Err(syn::Error::new(
-                name.span(),
-                format!("expected an expression before `{}`", name.text),
-            ));
-        }
         while self.eat("::") {
             self.name()?;
         }
@@ -236,10 +240,11 @@ impl Cursor {
             path => self.finish(start, ExprKind::Path(path.iter().cloned().collect())),
         };
         let Some(group) = self.eat_group(Delimiter::Parenthesis) else { return Ok(callee) };
-        Ok(self.finish(start, ExprKind::Call(Box::new(callee), self.arguments(&group)?)))
+        let arguments: Arguments = self.arguments(&group)?;
+        Ok(self.finish(start, ExprKind::Call(Box::new(callee), arguments)))
     }
 
-    fn arguments(&self, group: &Group) -> syn::Result<Arguments> {
+    fn arguments(&mut self, group: &Group) -> syn::Result<Arguments> {
         let values: Vec<Expr> = self.inside(group, |inner| inner.list(Self::element))?;
         Ok(Arguments { values, tokens: group.stream() })
     }
@@ -271,38 +276,56 @@ impl Cursor {
 
     fn conditional(&mut self) -> syn::Result<Expr> {
         let start: usize = self.position;
-        self.expect_word("if")?;
+        self.position += 1;
         let condition: Expr = self.expression()?;
         let then: Expr = self.block()?;
-        self.expect_word("else")?;
+        if !self.eat_word("else") {
+            return Err(self
+                .extent_since(start)
+                .error("this needs a value for the other case: add `else { 0 }`"));
+        }
         let otherwise: Expr =
             if self.sees_word("if") { self.nested(Self::conditional)? } else { self.block()? };
         Ok(self.finish(start, ExprKind::If(Box::new([condition, then, otherwise]))))
     }
 
     fn block(&mut self) -> syn::Result<Expr> {
-        let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.expected("`{`"))?;
+        let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.after_condition())?;
         self.inside(&group, Self::expression)
+    }
+
+    fn number(&mut self, literal: &Literal) -> syn::Result<ExprKind> {
+        let (value, factor): (f64, Option<Name>) = split_number(literal)?;
+        let Some(factor) = factor else { return Ok(ExprKind::Number(value)) };
+        let message: String = format!("a product needs its `*`: write `{value} * {}`", factor.text);
+        // A call or an index would attach to the whole product.
+        if matches!(self.peek(0), Some(TokenTree::Group(_))) {
+            return Err(syn::Error::new(literal.span(), message));
+        }
+        self.errors.report(literal.span(), message);
+        let [value, factor] = [ExprKind::Number(value), ExprKind::Name(factor)]
+            .map(|kind| Expr { kind, extent: literal.span().into() });
+        Ok(ExprKind::Chain(Box::new(value), vec![(Operator::Multiply, factor)]))
     }
 }
 
-fn number(literal: &Literal) -> syn::Result<f64> {
-    let error = |message: String| syn::Error::new(literal.span(), message);
+/// The value, and the `x` of `2x`.
+fn split_number(literal: &Literal) -> syn::Result<(f64, Option<Name>)> {
+    let error = |message: &str| syn::Error::new(literal.span(), message);
     // Nearly every literal is plain digits, and `syn` is slow when it is not optimised.
-    let value: f64 = match literal.to_string().parse() {
-        Ok(value) => value,
+    let (value, factor): (f64, Option<Name>) = match literal.to_string().parse() {
+        Ok(value) => (value, None),
         Err(_) => {
             let parsed: Lit = Lit::new(literal.clone());
             let (digits, suffix): (&str, &str) = match &parsed {
                 Lit::Int(whole) => (whole.base10_digits(), whole.suffix()),
                 Lit::Float(real) => (real.base10_digits(), real.suffix()),
-                _ => return Err(error("expected a number".to_owned())),
+                _ => return Err(error("expected a number; a model is written without quotes")),
             };
-            if !suffix.is_empty() && !super::header::is_number_type(suffix) {
-                return Err(error(format!("a product needs its `*`: write `{digits} * {suffix}`")));
-            }
-            digits.parse().map_err(|_| error("expected a number".to_owned()))?
+            let is_factor: bool = !suffix.is_empty() && !super::is_number_type(suffix);
+            let factor: Option<Name> = is_factor.then(|| Name::new(Ident::new(suffix, literal.span())));
+            (digits.parse().map_err(|_| error("expected a number"))?, factor)
         }
     };
-    if value.is_finite() { Ok(value) } else { Err(error("this number is too large for `f64`".to_owned())) }
+    if value.is_finite() { Ok((value, factor)) } else { Err(error("this number is too large for `f64`")) }
 }

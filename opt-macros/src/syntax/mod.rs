@@ -1,11 +1,17 @@
 //! Tokens to a syntax tree.
 //!
 //! Rust reads `^` as a loose xor, so expressions have a parser of their own. `syn` reads the struct.
+//!
+//! Where the meaning of a mistake is plain, as in `x**2`, it is reported and read as meant. Any other
+//! is returned, and `clause` leaves out the entry that it is in.
 
 mod clause;
 mod cursor;
+mod entry;
 mod expression;
+mod habits;
 mod header;
+mod text;
 mod tree;
 
 use proc_macro2::TokenStream;
@@ -15,19 +21,14 @@ use cursor::Cursor;
 pub(crate) use header::{is_integer_type, is_number_type};
 pub(crate) use tree::*;
 
-/// Reads what it can. A clause with a mistake is reported and left out.
-pub(crate) fn parse(tokens: TokenStream, errors: &mut Errors) -> Problem {
+/// Reads what it can.
+pub(crate) fn parse(tokens: TokenStream) -> (Problem, Errors) {
     let mut problem: Problem = Problem::default();
-    if let Err(error) = cursor::check_nesting(&tokens) {
-        errors.push(error);
-        return problem;
-    }
     let mut cursor: Cursor = Cursor::new(tokens);
     while !cursor.is_empty() {
-        if let Err(error) = cursor.item(&mut problem) {
-            errors.push(error);
-            cursor.skip_clause();
+        if !cursor.eat(";") && !cursor.header(&mut problem) {
+            cursor.clause(&mut problem);
         }
     }
-    problem
+    (problem, cursor.errors)
 }

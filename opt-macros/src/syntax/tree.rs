@@ -1,8 +1,8 @@
 //! The syntax tree. Chains of one precedence are flat, so its depth is that of the brackets.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
-use crate::errors::Extent;
+use crate::errors::{Extent, Reported};
 
 #[derive(Default)]
 pub(crate) struct Problem {
@@ -12,6 +12,7 @@ pub(crate) struct Problem {
     pub(crate) method: Option<MethodAttribute>,
     pub(crate) scalar: Option<Name>,
     pub(crate) sensitivity: Option<Span>,
+    pub(crate) show_derivatives: Option<Span>,
     pub(crate) constants: Vec<Definition>,
     pub(crate) variables: Vec<Declaration>,
     pub(crate) lets: Vec<Definition>,
@@ -20,6 +21,19 @@ pub(crate) struct Problem {
     pub(crate) constraints: Vec<Statement>,
     /// The bounds and the starts, in the order written.
     pub(crate) settings: Vec<(Setting, Statement)>,
+    pub(crate) gaps: Gaps,
+}
+
+/// What the entries that were left out for their mistakes may have declared.
+#[derive(Default)]
+pub(crate) struct Gaps {
+    pub(crate) names: Vec<(Name, Reported)>,
+    /// Set by a `var`, a bound or a start.
+    pub(crate) variables: Option<Reported>,
+    /// Set by the struct, or by a clause of no known kind.
+    pub(crate) anything: Option<Reported>,
+    /// The name of a struct that could not be read.
+    pub(crate) item: Option<Ident>,
 }
 
 pub(crate) struct MethodAttribute {
@@ -41,6 +55,15 @@ impl Name {
 
     pub(crate) fn span(&self) -> Span {
         self.ident.span()
+    }
+
+    /// Without any `r#`.
+    pub(crate) fn plain(&self) -> &str {
+        self.text.trim_start_matches("r#")
+    }
+
+    pub(crate) fn is_rust_keyword(&self) -> bool {
+        self.text == "gen" || syn::parse2::<Ident>(TokenTree::from(self.ident.clone()).into()).is_err()
     }
 }
 

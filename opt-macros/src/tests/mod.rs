@@ -6,13 +6,12 @@ mod refusals;
 mod sizes;
 
 use crate::derive::Programs;
-use crate::errors::Errors;
+
 use crate::{lower, syntax};
 
 fn programs(text: &str) -> Result<Programs, Vec<String>> {
-    let mut errors = Errors::default();
-    let problem = syntax::parse(text.parse().unwrap(), &mut errors);
-    match lower::lower(&problem, &mut errors).1 {
+    let (problem, mut errors) = syntax::parse(text.parse().unwrap());
+    match lower::lower(&problem, &mut errors).model {
         Ok(mut model) => Ok(Programs::new(&mut model).unwrap()),
         Err(_) => Err(errors.into_vec().iter().flatten().map(|error| error.to_string()).collect()),
     }

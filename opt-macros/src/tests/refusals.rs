@@ -30,7 +30,7 @@ fn what_would_not_end_is_refused() {
         ("var x; min sum(x for i in 0..10^12)".to_owned(), "operations"),
         ("var x; fn f(a) = f(a); min f(x)".to_owned(), "calls itself"),
         (format!("var x; min {}x{}", "(".repeat(300), ")".repeat(300)), "nested more than"),
-        ("var x[3]; min sum(x[i] * t[i] for i in 0..t.len())".to_owned(), "only at run time"),
+        ("var x[3]; min sum(x[i] * t[i] for i in 0..t.len())".to_owned(), "can index only Rust data"),
     ];
     for (text, cause) in cases {
         let found = errors(&text);

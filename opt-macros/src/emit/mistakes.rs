@@ -1,0 +1,63 @@
+//! Writes what makes a mistake give one good error: the macro's own, or one from `rustc`.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::definition;
+use crate::lower::{Item, Lookalike, RustNames};
+
+/// Statements that put the model's names where `rustc` looks for what a misspelt one could be.
+pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
+    let declare = |Lookalike { name, is_function }: &Lookalike| {
+        let quiet: TokenStream = quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)]);
+        // The function also hides any constant of that name, which `let` would take for a pattern.
+        let value: Option<TokenStream> = (!is_function).then(|| quote!(#quiet let #name = ();));
+        quote!(#quiet fn #name() {} #value)
+    };
+    names.lookalikes.iter().map(declare).collect()
+}
+
+/// The errors, in place of a model. Where `compile_error!` stands for a value or a type, `rustc`
+/// says nothing more about what is made from it, such as a solution.
+pub(crate) fn stub(
+    root: &TokenStream,
+    item: Option<&Item>,
+    unread_item: Option<&Ident>,
+    names: &RustNames,
+    errors: Vec<syn::Error>,
+) -> TokenStream {
+    let mut messages: Vec<TokenStream> =
+        errors.into_iter().flatten().map(syn::Error::into_compile_error).collect();
+    let last: Option<TokenStream> = messages.pop();
+    let (lookalikes, expected): (TokenStream, &[Ident]) = (lookalikes(names), &names.expected);
+    let mentions: TokenStream = quote!(#lookalikes #(let _ = &#expected;)*);
+    let Some(item) = item else {
+        return match unread_item {
+            Some(name) => quote!(#(#messages)* pub type #name = #last;),
+            None => quote!({ #mentions #(#messages)* #last }),
+        };
+    };
+    let (definition, name): (TokenStream, &Ident) = (definition::item(item), &item.definition.ident);
+    let (generics, arguments, bounds) = item.definition.generics.split_for_impl();
+    quote! {
+        #definition
+        const _: () = {
+            use #root::generated as __g;
+            #(#messages)*
+            type __Failed = #last;
+
+            impl #generics __g::Definition for #name #arguments #bounds {
+                type Shape = __Failed;
+                type Static = __Failed;
+                type Method = __Failed;
+                type Model<'__model> = __Failed where Self: '__model;
+                type Placement = __Failed;
+                type DensePlacement = __Failed;
+
+                fn declared_method(&self) -> __Failed { loop {} }
+                fn declared_settings(&self) -> __Failed { loop {} }
+                fn bind(&self) -> __Failed { #mentions loop {} }
+            }
+        };
+    }
+}

@@ -1,0 +1,129 @@
+//! The names and calls that the model leaves to Rust.
+
+use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+
+use super::Lowerer;
+use super::captures::Place;
+use super::names::Binding;
+use super::value::Value;
+use crate::errors::{Checked, Reported};
+use crate::syntax::{Arguments, ExprKind, Name};
+
+/// Why some tokens of a model would not mean the same as Rust code.
+pub(super) enum NotRust {
+    /// A name whose value exists only in the model, and whether it depends on the variables.
+    Name(Ident, bool),
+    Power(Span),
+    Loop(Span),
+    Failed(Reported),
+}
+
+impl Lowerer<'_> {
+    pub(super) fn rust_value(&mut self, name: &Name) -> Checked<Place> {
+        if name.text == "self" {
+            let tokens: TokenStream = self.receiver(&name.ident);
+            return Ok(Place::rooted(self.captures.fragment(&name.text, || tokens)));
+        }
+        self.note_foreign(name, false)?;
+        Ok(Place::rooted(self.captures.fragment(&name.text, || name.ident.to_token_stream())))
+    }
+
+    /// In the named form, `self` is that of the generated methods.
+    fn receiver(&self, written: &Ident) -> TokenStream {
+        if self.problem.item.is_some() { quote!(self) } else { written.to_token_stream() }
+    }
+
+    pub(super) fn note_foreign(&mut self, name: &Name, is_called: bool) -> Checked<()> {
+        if !self.rust_words.contains(&name.text) {
+            self.check_not_keyword(name)?;
+            self.rust_words.insert(name.text.clone());
+            self.foreign.push((name.clone(), is_called));
+        }
+        Ok(())
+    }
+
+    pub(super) fn rust_arguments(&mut self, arguments: &Arguments) -> Result<TokenStream, NotRust> {
+        let code: TokenStream = self.rust_code(arguments.tokens.clone())?;
+        match arguments.values.iter().find(|value| matches!(value.kind, ExprKind::Comprehension(..))) {
+            Some(repeated) => Err(NotRust::Loop(repeated.extent.last)),
+            None => Ok(code),
+        }
+    }
+
+    /// Rust code that the model passes through, with its fields, constants and indices filled in.
+    pub(super) fn rust_code(&mut self, tokens: TokenStream) -> Result<TokenStream, NotRust> {
+        let mut code: TokenStream = TokenStream::new();
+        let (mut is_member, mut power): (bool, Option<Span>) = (false, None);
+        for token in tokens {
+            code.extend(match &token {
+                TokenTree::Group(group) => {
+                    let mut filled: Group = Group::new(group.delimiter(), self.rust_code(group.stream())?);
+                    filled.set_span(group.span());
+                    filled.to_token_stream()
+                }
+                TokenTree::Ident(ident) if !is_member => self.rust_name(ident)?,
+                _ => token.to_token_stream(),
+            });
+            let symbol: char = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
+            is_member = ".:".contains(symbol);
+            power = power.or((symbol == '^').then(|| token.span()));
+        }
+        power.map_or(Ok(code), |at| Err(NotRust::Power(at)))
+    }
+
+    fn rust_name(&mut self, ident: &Ident) -> Result<TokenStream, NotRust> {
+        let text: String = ident.to_string();
+        let value: Option<&Value> = match (self.local(&text), self.globals.get(text.as_str())) {
+            (None, None) if text == "self" => return Ok(self.receiver(ident)),
+            (None, None) => {
+                self.rust_words.insert(text);
+                return Ok(ident.to_token_stream());
+            }
+            (None, Some(Binding::Field(_))) => return Ok(quote!(self.#ident)),
+            (None, Some(Binding::Failed(reported))) => return Err(NotRust::Failed(*reported)),
+            (None, Some(Binding::Constant(value))) => {
+                return Ok(Literal::usize_unsuffixed(*value).to_token_stream());
+            }
+            (None, Some(Binding::Pending)) => None,
+            (Some(value), _) | (None, Some(Binding::Let(value) | Binding::Variable { value, .. })) => {
+                Some(value)
+            }
+        };
+        let number: Option<f64> =
+            if let Some(Value::Scalar(node)) = value { self.graph.value(*node) } else { None };
+        match number {
+            Some(whole) if whole.fract() == 0.0 => {
+                Ok(Literal::i64_unsuffixed(whole as i64).to_token_stream())
+            }
+            Some(real) if real.is_finite() => Ok(Literal::f64_unsuffixed(real).to_token_stream()),
+            _ => Err(NotRust::Name(ident.clone(), value.is_some_and(|value| value.varies(&self.graph)))),
+        }
+    }
+
+    /// `code` says what the Rust code is, such as "the Rust function `f`".
+    pub(super) fn refuse(&mut self, cause: NotRust, code: &str) -> Reported {
+        let (at, message): (Span, String) = match cause {
+            NotRust::Failed(reported) => return reported,
+            NotRust::Name(name, true) => (
+                name.span(),
+                format!(
+                    "{code} cannot take `{name}`, as the macro cannot differentiate Rust code; \
+                     write a helper inside the model, as in `fn f(a) = a^2;`"
+                ),
+            ),
+            NotRust::Name(name, false) => (
+                name.span(),
+                format!(
+                    "{code} cannot take `{name}`, which has a value only inside the model; compute this before the model"
+                ),
+            ),
+            NotRust::Power(at) => (
+                at,
+                format!("for {code}, `^` is Rust's exclusive or; write `1e-6`, `a.powi(2)` or `a.powf(p)`"),
+            ),
+            NotRust::Loop(at) => (at, format!("{code} cannot take a loop; compute this before the model")),
+        };
+        self.errors.report(at, message)
+    }
+}

@@ -1,0 +1,135 @@
+//! Parses one entry of a clause: a definition, a declaration, a relation or a start.
+
+use proc_macro2::{Delimiter, Group, Span, TokenTree};
+
+use super::cursor::Cursor;
+use super::{Declaration, Definition, Expr, Helper, Name, Relation, Statement};
+use crate::errors::Extent;
+
+const STRICT: &str = "a solution can lie on the boundary, so an inequality cannot be strict";
+
+/// A symbol comes before its prefixes. Those with a message are read as meant, and reported.
+const RELATIONS: [(&str, Relation, Option<&str>); 8] = [
+    ("==", Relation::Equal, None),
+    ("<=", Relation::AtMost, None),
+    (">=", Relation::AtLeast, None),
+    ("=<", Relation::AtMost, Some("the `=` comes second")),
+    ("=>", Relation::AtLeast, Some("the `=` comes second")),
+    ("=", Relation::Equal, Some("a single `=` is for `let` and `start`")),
+    ("<", Relation::AtMost, Some(STRICT)),
+    (">", Relation::AtLeast, Some(STRICT)),
+];
+
+impl Cursor {
+    pub(super) fn definition(&mut self) -> syn::Result<Definition> {
+        if self.eat_word("mut") {
+            self.errors.report(self.previous_span(), "nothing in a model changes; remove `mut`");
+        }
+        let name: Name = self.name()?;
+        // The habit of `const N: usize` does no harm.
+        if self.eat(":") {
+            self.name()?;
+        }
+        self.expect("=")?;
+        Ok(Definition { name, value: self.arithmetic()? })
+    }
+
+    pub(super) fn declaration(&mut self) -> syn::Result<Declaration> {
+        let name: Name = self.name()?;
+        let mut sizes: Vec<Expr> = Vec::new();
+        while let Some(group) = self.eat_group(Delimiter::Bracket) {
+            sizes.push(self.inside(&group, |inner| {
+                let size: Expr = inner.arithmetic()?;
+                inner.after_size(&name).map_or(Ok(size), Err)
+            })?);
+        }
+        Ok(Declaration { name, sizes })
+    }
+
+    pub(super) fn helper(&mut self) -> syn::Result<Helper> {
+        let name: Name = self.name()?;
+        let advice = |at: Span| {
+            let message: &str = "a helper has no types and no braces";
+            syn::Error::new(at, format!("{message}: write `fn {}(a, b) = a * b;`", name.text))
+        };
+        let group: Group = self.eat_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;
+        let parameter = |next: &mut Self| {
+            let parameter: Name = next.name()?;
+            if next.sees(":") { Err(advice(next.span())) } else { Ok(parameter) }
+        };
+        let parameters: Vec<Name> = self.inside(&group, |inner| inner.list(parameter))?;
+        if !self.eat("=") {
+            return Err(advice(self.span()));
+        }
+        Ok(Helper { name, parameters, body: self.arithmetic()? })
+    }
+
+    pub(super) fn objective(&mut self) -> syn::Result<Expr> {
+        if self.sees_label() {
+            let label: Name = self.label()?;
+            self.errors.report(label.span(), format!("an objective has no name; remove `{}:`", label.text));
+        }
+        self.arithmetic()
+    }
+
+    fn sees_label(&self) -> bool {
+        let is_colon = |ahead: usize| matches!(self.peek(ahead), Some(TokenTree::Punct(punct)) if punct.as_char() == ':');
+        is_colon(1) && !is_colon(2)
+    }
+
+    fn label(&mut self) -> syn::Result<Name> {
+        let label: Name = self.name()?;
+        self.expect(":")?;
+        Ok(label)
+    }
+
+    pub(super) fn constraint(&mut self) -> syn::Result<Statement> {
+        let label: Option<Name> = self.sees_label().then(|| self.label()).transpose()?;
+        Ok(Statement { label, ..self.relation()? })
+    }
+
+    pub(super) fn relation(&mut self) -> syn::Result<Statement> {
+        let start: usize = self.position;
+        let mut sides: Vec<Expr> = vec![self.arithmetic()?];
+        let relation: Relation = self.comparison().ok_or_else(|| self.missing_relation(start))?;
+        sides.push(self.arithmetic()?);
+        let second: usize = self.position;
+        if let Some(again) = self.comparison() {
+            if again != relation || relation == Relation::Equal {
+                return Err(self.extent_since(second).error(
+                    "a range is written `lower <= value <= upper`; two relations need a `,` between them",
+                ));
+            }
+            sides.push(self.arithmetic()?);
+        }
+        self.statement(start, sides, relation)
+    }
+
+    fn comparison(&mut self) -> Option<Relation> {
+        let start: usize = self.position;
+        let (_, relation, mistake) = RELATIONS.into_iter().find(|(symbol, ..)| self.eat(symbol))?;
+        if let Some(cause) = mistake {
+            let symbol: &str = RELATIONS.iter().find(|right| right.1 == relation)?.0;
+            self.errors.report(self.extent_since(start), format!("write `{symbol}`: {cause}"));
+        }
+        Some(relation)
+    }
+
+    pub(super) fn start(&mut self) -> syn::Result<Statement> {
+        let start: usize = self.position;
+        let variable: Expr = self.arithmetic()?;
+        let sign: usize = self.position;
+        if self.eat("==") || self.eat(":=") || self.eat(":") {
+            self.errors.report(self.extent_since(sign), "write `=`, as in `start x = 1`");
+        } else {
+            self.expect("=")?;
+        }
+        let value: Expr = self.arithmetic()?;
+        self.statement(start, vec![variable, value], Relation::Equal)
+    }
+
+    fn statement(&mut self, start: usize, sides: Vec<Expr>, relation: Relation) -> syn::Result<Statement> {
+        let (text, extent): (String, Extent) = (self.text_since(start), self.extent_since(start));
+        Ok(Statement { label: None, sides, relation, loops: self.loops()?, text, extent })
+    }
+}
