@@ -2,7 +2,7 @@
 
 use super::site::{Site, Standing};
 use super::{Analysis, Constraint};
-use crate::api::{Definition, Number, VectorN, as_written};
+use crate::api::{Number, Problem, VectorN, as_written};
 use crate::linalg::Vector;
 use crate::model::Point;
 use crate::scalar::Real;
@@ -33,7 +33,7 @@ pub enum Feasibility {
     NotFinite,
 }
 
-impl<P: Definition> Analysis<P> {
+impl<P: Problem> Analysis<P> {
     /// Whether `direction`, an `SVector` with an element for each variable, is feasible and improves
     /// the objective at this point.
     #[must_use]

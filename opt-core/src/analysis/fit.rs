@@ -6,7 +6,7 @@ use bytemuck::Zeroable;
 
 use super::first_order::Study;
 use super::{Cause, Stored, standard_tolerance};
-use crate::api::{Cell, Definition, MatrixNxN, N, Number, Slot, Vars, plain_data};
+use crate::api::{Cell, MatrixNxN, N, Number, Problem, Slot, Vars, plain_data};
 use crate::linalg::{DenseMatrix, Dim, Triangle, Vector};
 use crate::model::{Model, Point, Shape, Square};
 use crate::parts::linearised_squares::LinearisedSquares;
@@ -18,7 +18,7 @@ use crate::scalar::Real;
 /// variances go inversely with the weights. Equalities, and the bounds and inequalities that the
 /// solution presses on, are taken to hold exactly: a variable on such a bound has no error.
 #[non_exhaustive]
-pub struct Fit<P: Definition> {
+pub struct Fit<P: Problem> {
     /// The fitted variables.
     pub vars: Vars<P>,
     /// The standard error of each variable.
@@ -46,7 +46,7 @@ struct Workspace<S: Shape> {
     covariance: Square<S>,
 }
 
-impl<P: Definition> Fit<P> {
+impl<P: Problem> Fit<P> {
     pub(super) fn new(model: &impl Model<P::Shape>, vars: &Vars<P>) -> Result<Self, Cause> {
         if !P::Shape::is_sum_of_squares() {
             return Err(Cause::NotASumOfSquares);
@@ -151,7 +151,7 @@ impl<S: Shape> Workspace<S> {
     }
 }
 
-impl<P: Definition> Display for Fit<P> {
+impl<P: Problem> Display for Fit<P> {
     /// A precision, as in `{:.3}`, sets the decimals.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: &str = P::Shape::variable_names();

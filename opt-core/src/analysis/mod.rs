@@ -24,7 +24,8 @@ pub use sensitivity::Sensitivity;
 pub use site::Constraint;
 pub use verdict::Verdict;
 
-use crate::api::{Definition, Number, Placement, Solution, VectorN};
+use crate::api::types::Static;
+use crate::api::{Definition, Number, Placement, Problem, Solution, VectorN};
 use crate::linalg::Vector;
 use crate::model::Parametric;
 use crate::scalar::Real;
@@ -33,9 +34,8 @@ use crate::scalar::Real;
 type Stored<P, W> = <<P as Definition>::DensePlacement as Placement>::Slot<W>;
 
 /// A struct with a field for each parameter of `P`, which has a [`Sensitivity`] in place of each number.
-pub type Sensitivities<'a, P> = <<P as Definition>::Model<'a> as Parametric<<P as Definition>::Shape>>::Named<
-    Sensitivity<<P as Definition>::Static>,
->;
+pub type Sensitivities<'a, P> =
+    <<P as Definition>::Model<'a> as Parametric<<P as Definition>::Shape>>::Named<Sensitivity<Static<P>>>;
 
 /// Looser than a solve's, so that it suits solutions and points rounded to seven digits alike.
 fn standard_tolerance<T: Real>() -> T {
@@ -43,13 +43,13 @@ fn standard_tolerance<T: Real>() -> T {
 }
 
 /// The analyses that every problem has.
-pub trait Analyse: Definition {
+pub trait Analyse: Problem {
     /// The optimality conditions at `x`, an `SVector` of all the variables, to a relative tolerance
     /// of 1e-6, or 1e-3 in `f32`.
     ///
     /// # Errors
     /// If the parameters are invalid, or `x` or the model there is not finite.
-    fn analyse(&self, x: &VectorN<Self>) -> Result<Analysis<Self::Static>, Error> {
+    fn analyse(&self, x: &VectorN<Self>) -> Result<Analysis<Static<Self>>, Error> {
         self.analyse_within(x, standard_tolerance())
     }
 
@@ -61,7 +61,7 @@ pub trait Analyse: Definition {
         &self,
         x: &VectorN<Self>,
         tolerance: Number<Self>,
-    ) -> Result<Analysis<Self::Static>, Error> {
+    ) -> Result<Analysis<Static<Self>>, Error> {
         ask(self, |model| Analysis::new(model, &Vector::from_dense(x), tolerance))
     }
 
@@ -70,7 +70,7 @@ pub trait Analyse: Definition {
     /// # Errors
     /// If the parameters are invalid, or the objective is not a quadratic.
     fn convexity(&self) -> Result<Convexity, Error> {
-        ask(self, Convexity::of::<Self::Static>)
+        ask(self, Convexity::of::<Static<Self>>)
     }
 
     /// The residual norm, standard errors and covariance at a solution of a sum of squares,
@@ -79,7 +79,7 @@ pub trait Analyse: Definition {
     /// # Errors
     /// If the objective is not a sum of squares, the point does not solve it, or the data are too
     /// few or do not determine a variable.
-    fn fit_statistics(&self, solution: &Solution<Self::Static>) -> Result<Fit<Self::Static>, Error> {
+    fn fit_statistics(&self, solution: &Solution<Static<Self>>) -> Result<Fit<Static<Self>>, Error> {
         ask(self, |model| Fit::new(model, &solution.vars))
     }
 
@@ -91,7 +91,7 @@ pub trait Analyse: Definition {
     /// active constraints are dependent, or the reduced Hessian is singular.
     fn sensitivities<'a>(
         &'a self,
-        solution: &Solution<Self::Static>,
+        solution: &Solution<Static<Self>>,
     ) -> Result<Sensitivities<'a, Self>, Error>
     where
         Self::Model<'a>: Parametric<Self::Shape>,
@@ -100,9 +100,9 @@ pub trait Analyse: Definition {
     }
 }
 
-impl<P: Definition> Analyse for P {}
+impl<P: Problem> Analyse for P {}
 
-fn ask<'a, P: Definition + ?Sized, A>(
+fn ask<'a, P: Problem + ?Sized, A>(
     problem: &'a P,
     question: impl FnOnce(&P::Model<'a>) -> Result<A, Cause>,
 ) -> Result<A, Error> {

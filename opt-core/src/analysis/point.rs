@@ -7,7 +7,7 @@ use bytemuck::Zeroable;
 use super::first_order::{Selection, Study};
 use super::site::{Site, Standing};
 use super::{Cause, Constraint, Stored, Verdict};
-use crate::api::{Definition, Multipliers, Number, Slot, Vars, VectorM, VectorN, as_written};
+use crate::api::{Multipliers, Number, Problem, Slot, Vars, VectorM, VectorN, as_written};
 use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Model, Point, Shape, Square, sense};
 use crate::scalar::Real;
@@ -17,7 +17,7 @@ use crate::scalar::Real;
 /// The multipliers are signed as in a [`Solution`](crate::Solution). Away from a stationary point
 /// they are the least-squares estimates.
 #[non_exhaustive]
-pub struct Analysis<P: Definition> {
+pub struct Analysis<P: Problem> {
     /// What kind of point it is.
     pub verdict: Verdict,
     /// The objective as written.
@@ -42,7 +42,7 @@ pub struct Analysis<P: Definition> {
     axes: Stored<P, Square<P::Shape>>,
 }
 
-impl<P: Definition> Analysis<P> {
+impl<P: Problem> Analysis<P> {
     pub(super) fn new(
         model: &impl Model<P::Shape>,
         x: &Point<P::Shape>,
@@ -132,7 +132,7 @@ impl<P: Definition> Analysis<P> {
     }
 }
 
-impl<P: Definition> Debug for Analysis<P> {
+impl<P: Problem> Debug for Analysis<P> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Analysis")
             .field("verdict", &self.verdict)

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::second_order::Signs;
 use super::{Cause, Stored};
-use crate::api::{Definition, Number, Slot};
+use crate::api::{Number, Problem, Slot};
 use crate::engine::Culprit;
 use crate::linalg::{Dim, Frame, Vector};
 use crate::model::{Bounds, Form, Hessian, Model, Point, Shape, sense};
@@ -34,7 +34,7 @@ impl Convexity {
         matches!(self, Self::StrictlyConvex | Self::Convex | Self::Linear)
     }
 
-    pub(super) fn of<P: Definition>(model: &impl Model<P::Shape>) -> Result<Self, Cause> {
+    pub(super) fn of<P: Problem>(model: &impl Model<P::Shape>) -> Result<Self, Cause> {
         if P::Shape::objective_form() == Form::General {
             return Err(Cause::NotQuadratic);
         }

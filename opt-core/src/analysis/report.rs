@@ -4,7 +4,7 @@ use core::fmt::{self, Display};
 
 use super::site::Standing;
 use super::{Analysis, Constraint, Verdict};
-use crate::api::{Cell, Definition, Number, as_written, name};
+use crate::api::{Cell, Number, Problem, as_written, name};
 use crate::model::Shape;
 
 /// A long list of eigenvalues is cut to this many at each end.
@@ -25,7 +25,7 @@ impl Display for Verdict {
     }
 }
 
-impl<P: Definition> Display for Analysis<P> {
+impl<P: Problem> Display for Analysis<P> {
     /// A precision, as in `{:.3}`, sets the decimals.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals: usize = out.precision().unwrap_or(6);
@@ -43,7 +43,7 @@ impl<P: Definition> Display for Analysis<P> {
     }
 }
 
-impl<P: Definition> Analysis<P> {
+impl<P: Problem> Analysis<P> {
     fn write_eigenvalues(&self, out: &mut fmt::Formatter<'_>, decimals: usize) -> fmt::Result {
         let count: usize = self.eigenvalues().len();
         out.write_str(if count == 0 {

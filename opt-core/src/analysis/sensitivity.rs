@@ -7,7 +7,7 @@ use super::point::all_as_written;
 use super::second_order::{Doubt, Signs};
 use super::site::{Joint, Standing, split};
 use super::{Cause, Constraint, Stored, standard_tolerance};
-use crate::api::{Definition, Multipliers, Number, Slot, Vars, VectorN, as_written, plain_data};
+use crate::api::{Multipliers, Number, Problem, Slot, Vars, VectorN, as_written, plain_data};
 use crate::engine::Culprit;
 use crate::linalg::{Dim, Vector};
 use crate::model::{Parametric, Partial, Point, RowVector, Shape};
@@ -15,7 +15,7 @@ use crate::scalar::Real;
 
 /// The derivative of a [`Solution`](crate::Solution) of `P` with respect to one parameter.
 #[non_exhaustive]
-pub struct Sensitivity<P: Definition> {
+pub struct Sensitivity<P: Problem> {
     /// Of the variables, by their names.
     pub vars: Vars<P>,
     /// Of the optimal objective as written.
@@ -28,7 +28,7 @@ pub struct Sensitivity<P: Definition> {
 
 plain_data!(Sensitivity { vars, objective, multipliers, bound_multipliers } with Debug);
 
-impl<P: Definition> Sensitivity<P> {
+impl<P: Problem> Sensitivity<P> {
     /// Of all the variables in declaration order, as an `SVector`.
     #[must_use]
     pub fn point(&self) -> VectorN<P> {

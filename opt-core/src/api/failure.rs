@@ -2,13 +2,13 @@
 
 use core::fmt::{self, Debug, Display};
 
-use super::{Definition, Solution, name, plain_data};
+use super::{Problem, Solution, name, plain_data};
 use crate::engine::{Conflict, Culprit, Reason};
 use crate::model::{InputError, Shape};
 
 /// A solve of `P` that ended without a solution. Its text names the cause and says what to try.
 #[non_exhaustive]
-pub struct Failure<P: Definition> {
+pub struct Failure<P: Problem> {
     /// Why the solve ended.
     pub reason: Reason,
     /// The best point seen: the feasible one with the best objective, or else the least
@@ -18,10 +18,10 @@ pub struct Failure<P: Definition> {
 
 plain_data!(Failure { reason, last });
 
-impl<P: Definition> core::error::Error for Failure<P> {}
+impl<P: Problem> core::error::Error for Failure<P> {}
 
 // `unwrap` and a `?` in `main` print this, so it leads with the explanation.
-impl<P: Definition> Debug for Failure<P> {
+impl<P: Problem> Debug for Failure<P> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Failure")
             .field("message", &format_args!("\"{self}\""))
@@ -31,7 +31,7 @@ impl<P: Definition> Debug for Failure<P> {
     }
 }
 
-impl<P: Definition> Display for Failure<P> {
+impl<P: Problem> Display for Failure<P> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (variables, rows): (&str, &str) = (P::Shape::variable_names(), P::Shape::row_names());
         let Solution { violation, stationarity, iterations, .. } = self.last;

@@ -35,15 +35,15 @@ pub(crate) fn name(names: &'static str, index: usize) -> &'static str {
 /// Derives traits for a struct that is generic in a problem, without asking them of the problem.
 macro_rules! plain_data {
     ($type:ident { $($field:ident),* }) => {
-        impl<P: $crate::api::Definition> Copy for $type<P> {}
+        impl<P: $crate::api::Problem> Copy for $type<P> {}
 
-        impl<P: $crate::api::Definition> Clone for $type<P> {
+        impl<P: $crate::api::Problem> Clone for $type<P> {
             fn clone(&self) -> Self {
                 *self
             }
         }
 
-        impl<P: $crate::api::Definition> PartialEq for $type<P> {
+        impl<P: $crate::api::Problem> PartialEq for $type<P> {
             fn eq(&self, other: &Self) -> bool {
                 $(self.$field == other.$field)&&*
             }
@@ -52,7 +52,7 @@ macro_rules! plain_data {
     ($type:ident { $($field:ident),* } with Debug) => {
         $crate::api::plain_data!($type { $($field),* });
 
-        impl<P: $crate::api::Definition> core::fmt::Debug for $type<P> {
+        impl<P: $crate::api::Problem> core::fmt::Debug for $type<P> {
             fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 formatter.debug_struct(stringify!($type))$(.field(stringify!($field), &self.$field))*.finish()
             }

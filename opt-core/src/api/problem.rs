@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::MethodFor;
+use super::types::Static;
 use super::{Definition, Failure, M, MatrixMxN, MatrixNxN, N, Number, Solution, Solver, VectorM, VectorN};
 use crate::linalg::{DenseMatrix, Dim, Vector};
 use crate::model::{Hessian, Jacobian, Model, Point, RowVector, sense};
@@ -19,21 +20,21 @@ pub trait Problem: Definition {
     /// # Errors
     /// A [`Failure`] whenever no point passed the optimality test.
     #[inline]
-    fn solve(&self) -> Result<Solution<Self::Static>, Failure<Self::Static>> {
+    fn solve(&self) -> Result<Solution<Static<Self>>, Failure<Static<Self>>> {
         self.solver().solve(self)
     }
 
     /// A reusable solver with the declared method. It does not borrow `self`.
     #[inline]
     #[must_use]
-    fn solver(&self) -> Solver<Self::Static> {
+    fn solver(&self) -> Solver<Static<Self>> {
         Solver::new()
     }
 
     /// A reusable solver with another method. It does not borrow `self`.
     #[inline]
     #[must_use]
-    fn solver_with<C: MethodFor<Self::Static>>(&self, method: C) -> Solver<Self::Static, C> {
+    fn solver_with<C: MethodFor<Static<Self>>>(&self, method: C) -> Solver<Static<Self>, C> {
         Solver::with_method(method)
     }
 

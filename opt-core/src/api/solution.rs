@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display};
 
-use super::{Definition, Multipliers, Number, Vars, VectorM, VectorN, plain_data};
+use super::{Multipliers, Number, Problem, Vars, VectorM, VectorN, plain_data};
 use crate::engine::Iterate;
 use crate::linalg::Vector;
 use crate::model::{Bounds, Point, RowVector, Shape, sense};
@@ -13,7 +13,7 @@ use crate::scalar::Real;
 /// Multipliers follow `L = f + λ·(lhs − rhs)`, with `f` as written: raising a constraint's
 /// right-hand side, or a bound, by `δ` moves the optimum by `−λδ`.
 #[non_exhaustive]
-pub struct Solution<P: Definition> {
+pub struct Solution<P: Problem> {
     /// The variables, by their names.
     pub vars: Vars<P>,
     /// The objective as written, also under `max`.
@@ -32,7 +32,7 @@ pub struct Solution<P: Definition> {
 
 plain_data!(Solution { vars, objective, multipliers, bound_multipliers, violation, stationarity, iterations } with Debug);
 
-impl<P: Definition> Solution<P> {
+impl<P: Problem> Solution<P> {
     #[inline]
     pub(super) fn new(point: &Iterate<P::Shape>, bounds: &Bounds<P::Shape>, iterations: usize) -> Self {
         let (violation, stationarity): (Number<P>, Number<P>) = if point.objective.is_nan() {
@@ -76,7 +76,7 @@ pub(crate) fn as_written<S: Shape>(value: S::Scalar) -> S::Scalar {
     value * sense::<S>() + Real::ZERO
 }
 
-impl<P: Definition> Display for Solution<P> {
+impl<P: Problem> Display for Solution<P> {
     /// A precision, as in `{:.3}`, sets the decimals.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (variables, rows): (&str, &str) = (P::Shape::variable_names(), P::Shape::row_names());

@@ -3,14 +3,14 @@
 use core::fmt::{self, Debug};
 
 use super::placement::Slot;
-use super::{Definition, Failure, Number, Placement, Solution, VectorN, WarmStart};
+use super::{Definition, Failure, Number, Placement, Problem, Solution, VectorN, WarmStart};
 use crate::engine::{Algorithm, Limits, Method, Observer, Origin, Reason, Settings, State, Unobserved};
 use crate::linalg::Vector;
 use crate::model::{Shape, sense};
 
 /// Where a solve of `P` begins.
 #[non_exhaustive]
-pub enum Start<'a, P: Definition> {
+pub enum Start<'a, P: Problem> {
     /// At the model's `start` clause.
     Model,
     /// At this `SVector` of all the variables.
@@ -25,7 +25,7 @@ pub struct Declared;
 
 /// What a [`Solver`] of `P` can be given as its method: any of [`method`](crate::method)'s types
 /// with the problem's number type, or [`Declared`]. Only this crate implements it.
-pub trait MethodFor<P: Definition> {
+pub trait MethodFor<P: Problem> {
     #[doc(hidden)]
     type Method: Algorithm<P::Shape>;
     #[doc(hidden)]
@@ -35,7 +35,7 @@ pub trait MethodFor<P: Definition> {
     fn method(&self, declared: P::Method) -> Self::Method;
 }
 
-impl<P: Definition> MethodFor<P> for Declared {
+impl<P: Problem> MethodFor<P> for Declared {
     type Method = P::Method;
     type Placement = P::Placement;
 
@@ -45,7 +45,7 @@ impl<P: Definition> MethodFor<P> for Declared {
     }
 }
 
-impl<P: Definition, A: Method + Algorithm<P::Shape>> MethodFor<P> for A {
+impl<P: Problem, A: Method + Algorithm<P::Shape>> MethodFor<P> for A {
     type Method = A;
     type Placement = P::DensePlacement;
 
@@ -63,7 +63,7 @@ type StateOf<P, C> = State<<P as Definition>::Shape, <C as MethodFor<P>>::Method
 /// problem with a lifetime, name it with `'static`: a `Solver<Fit<'static>>` solves any `Fit`.
 ///
 /// With the `std` feature, a workspace too large for a stack is allocated once, by the first solve.
-pub struct Solver<P: Definition, C: MethodFor<P> = Declared> {
+pub struct Solver<P: Problem, C: MethodFor<P> = Declared> {
     /// The method and its own options, if chosen by [`with_method`](Self::with_method).
     pub method: C,
     /// The tolerances and the iteration budget.
@@ -71,7 +71,7 @@ pub struct Solver<P: Definition, C: MethodFor<P> = Declared> {
     state: <C::Placement as Placement>::Slot<StateOf<P, C>>,
 }
 
-impl<P: Definition> Solver<P> {
+impl<P: Problem> Solver<P> {
     /// A solver that uses the problem's `#[method(…)]`.
     #[inline]
     #[must_use]
@@ -80,13 +80,13 @@ impl<P: Definition> Solver<P> {
     }
 }
 
-impl<P: Definition> Default for Solver<P> {
+impl<P: Problem> Default for Solver<P> {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl<P: Definition, C: MethodFor<P>> Solver<P, C> {
+impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
     /// The size of the workspace in bytes.
     pub const WORKSPACE_BYTES: usize = size_of::<StateOf<P, C>>();
 
@@ -104,7 +104,7 @@ impl<P: Definition, C: MethodFor<P>> Solver<P, C> {
     #[inline]
     pub fn solve<Q>(&mut self, problem: &Q) -> Result<Solution<P>, Failure<P>>
     where
-        Q: Definition<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+        Q: Problem<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
     {
         self.solve_from(problem, Start::Model)
     }
@@ -116,7 +116,7 @@ impl<P: Definition, C: MethodFor<P>> Solver<P, C> {
     #[inline]
     pub fn solve_from<Q>(&mut self, problem: &Q, start: Start<'_, P>) -> Result<Solution<P>, Failure<P>>
     where
-        Q: Definition<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+        Q: Problem<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
     {
         self.solve_observed(problem, start, &mut Unobserved)
     }
@@ -133,7 +133,7 @@ impl<P: Definition, C: MethodFor<P>> Solver<P, C> {
         observer: &mut impl Observer<Number<P>>,
     ) -> Result<Solution<P>, Failure<P>>
     where
-        Q: Definition<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+        Q: Problem<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
     {
         let method: C::Method = self.method.method(problem.declared_method());
         let limits: Limits<Number<P>> =
@@ -180,7 +180,7 @@ impl<P: Definition, C: MethodFor<P>> Solver<P, C> {
     }
 }
 
-impl<P: Definition, C: MethodFor<P> + Debug> Debug for Solver<P, C> {
+impl<P: Problem, C: MethodFor<P> + Debug> Debug for Solver<P, C> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Solver")
             .field("method", &self.method)
@@ -189,15 +189,15 @@ impl<P: Definition, C: MethodFor<P> + Debug> Debug for Solver<P, C> {
     }
 }
 
-impl<P: Definition> Copy for Start<'_, P> {}
+impl<P: Problem> Copy for Start<'_, P> {}
 
-impl<P: Definition> Clone for Start<'_, P> {
+impl<P: Problem> Clone for Start<'_, P> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<P: Definition> Debug for Start<'_, P> {
+impl<P: Problem> Debug for Start<'_, P> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Model => out.write_str("Model"),

@@ -4,6 +4,9 @@ use super::Definition;
 use crate::linalg::Dense;
 use crate::model::Shape;
 
+/// `P` with its lifetimes `'static`. Results are named with it, since they borrow nothing: solving a
+/// `P` gives a `Solution<Static<P>>`.
+pub type Static<P> = <P as Definition>::Static;
 /// `f64`, or `f32` under `#[scalar(f32)]`.
 pub type Number<P> = <<P as Definition>::Shape as Shape>::Scalar;
 /// The struct with a field for each variable.

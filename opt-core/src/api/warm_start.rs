@@ -1,13 +1,13 @@
 //! The primal-dual point that a solver resumes from.
 
-use super::{Definition, Multipliers, Solution, Vars, plain_data};
+use super::{Multipliers, Problem, Solution, Vars, plain_data};
 
 /// Where a warm solve of `P` begins. The nonzero multipliers mark the active set.
 ///
 /// Get one from [`Solver::warm_start`](super::Solver::warm_start) or from a [`Solution`], shift or
 /// edit it, and pass it to [`Solver::set_warm_start`](super::Solver::set_warm_start).
 #[non_exhaustive]
-pub struct WarmStart<P: Definition> {
+pub struct WarmStart<P: Problem> {
     /// The variables, by their names.
     pub vars: Vars<P>,
     /// The multipliers of the constraints, signed as in a [`Solution`].
@@ -18,7 +18,7 @@ pub struct WarmStart<P: Definition> {
 
 plain_data!(WarmStart { vars, multipliers, bound_multipliers } with Debug);
 
-impl<P: Definition> From<&Solution<P>> for WarmStart<P> {
+impl<P: Problem> From<&Solution<P>> for WarmStart<P> {
     fn from(solution: &Solution<P>) -> Self {
         Self {
             vars: solution.vars,

@@ -2,7 +2,7 @@
 
 use defmt::{Format, Formatter, write};
 
-use crate::api::{Definition, Number};
+use crate::api::{Number, Problem};
 use crate::model::{Point, Shape};
 use crate::{Conflict, Failure, Scalar, Solution, WarmStart};
 
@@ -33,7 +33,7 @@ impl<S: Shape<Scalar: Format>> Format for Named<S> {
     }
 }
 
-impl<P: Definition> Format for WarmStart<P>
+impl<P: Problem> Format for WarmStart<P>
 where
     Number<P>: Format,
 {
@@ -48,7 +48,7 @@ where
     }
 }
 
-impl<P: Definition> Format for Solution<P>
+impl<P: Problem> Format for Solution<P>
 where
     Number<P>: Format,
 {
@@ -65,7 +65,7 @@ where
     }
 }
 
-impl<P: Definition> Format for Failure<P>
+impl<P: Problem> Format for Failure<P>
 where
     Number<P>: Format,
 {

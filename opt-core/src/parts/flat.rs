@@ -23,14 +23,12 @@ pub fn leave<S: Shape>(run: &mut Run<'_, S, impl Host<S>>, point: &mut Iterate<S
     for attempt in 0..8 {
         let distance: S::Scalar = if attempt < 4 { Real::of(0.1) } else { Real::of(1e-3) };
         let mut trial: Point<S> = x;
-        let mut rank: usize = 0;
-        for j in x.indices().filter(|&j| is_flat[j]) {
+        for (rank, j) in x.indices().filter(|&j| is_flat[j]).enumerate() {
             // Up; down; the first down; every other one down.
             let prefers_down: bool = [false, true, rank == 0, rank % 2 == 1][attempt % 4];
             let down: bool = x[j] == run.bounds.upper[j] || (prefers_down && x[j] > run.bounds.lower[j]);
             let length: S::Scalar = distance * x[j].abs().max(run.units.variables[j]);
             trial[j] += if down { -length } else { length };
-            rank += 1;
         }
         run.bounds.project(&mut trial);
         let mut rows: RowVector<S> = Vector::zeros();

@@ -13,7 +13,7 @@ use std::vec::Vec;
 
 use plotters::drawing::DrawingAreaErrorKind;
 
-use crate::api::Definition;
+use crate::api::Problem;
 use crate::observe::{History, Record};
 use crate::scalar::Scalar;
 
@@ -79,7 +79,7 @@ impl<'a, T: Scalar> Plot<'a, T> {
     /// # Errors
     /// If the problem or a solve does not have two variables, the parameters are invalid, or there is
     /// no window to draw.
-    pub fn paths<P: Definition<Shape: crate::model::Shape<Scalar = T>>>(
+    pub fn paths<P: Problem<Shape: crate::model::Shape<Scalar = T>>>(
         &self,
         problem: &P,
     ) -> Result<String, Error> {

@@ -11,12 +11,12 @@ use super::canvas::{Axis, INK, ZOOM, render};
 use super::landscape::Landscape;
 use super::{Error, Plot, Position, Run, extent};
 use crate::analysis;
-use crate::api::{Definition, N, Number, name};
+use crate::api::{N, Number, Problem, name};
 use crate::linalg::Dim;
 use crate::model::{Bounds, InputError, Shape};
 use crate::scalar::Scalar;
 
-pub fn draw<P: Definition>(plot: &Plot<'_, Number<P>>, problem: &P) -> Result<String, Error> {
+pub fn draw<P: Problem>(plot: &Plot<'_, Number<P>>, problem: &P) -> Result<String, Error> {
     if N::<P>::len() != 2 {
         return Err(Error::NotTwoVariables(N::<P>::len()));
     }

@@ -9,7 +9,7 @@ use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::numbers::{Float, List, PerVariable, Storable};
-use crate::api::{Definition, Number};
+use crate::api::{Number, Problem};
 use crate::model::Shape;
 use crate::{Conflict, Failure, Solution, WarmStart};
 
@@ -88,7 +88,7 @@ struct StoredSolution<S: Shape> {
 /// Stores a type with a primal-dual point, and the further fields given, through its stored form.
 macro_rules! store_point {
     ($type:ident as $stored:ident, floats [$($float:ident),*], counts [$($count:ident),*]) => {
-        impl<P: Definition> Serialize for $type<P>
+        impl<P: Problem> Serialize for $type<P>
         where
             Number<P>: Storable,
         {
@@ -106,7 +106,7 @@ macro_rules! store_point {
             }
         }
 
-        impl<'de, P: Definition> Deserialize<'de> for $type<P>
+        impl<'de, P: Problem> Deserialize<'de> for $type<P>
         where
             Number<P>: Storable,
         {
@@ -128,7 +128,7 @@ store_point!(WarmStart as StoredWarmStart, floats [], counts []);
 store_point!(Solution as StoredSolution, floats [objective, violation, stationarity], counts [iterations]);
 
 // A reason holds `&'static str`s, which nothing can be read into, so failures are only written.
-impl<P: Definition> Serialize for Failure<P>
+impl<P: Problem> Serialize for Failure<P>
 where
     Number<P>: Storable,
 {
