@@ -8,4 +8,5 @@ mod clauses;
 mod expressions;
 mod real_models;
 mod rust_values;
+mod spellings;
 mod structure;

@@ -47,6 +47,9 @@ impl DataWriter<'_> {
             families.resize(families.len().max(position + 1), Vec::new());
             families[position].push(slot);
         }
+        // A matrix that was wrongly taken for square makes what it meets seem wrong too.
+        let is_guess = |step: &Step| matches!(step, Step::Axis(Fit::Diagonal(_)));
+        families.sort_by_key(|slots| !parameters[slots[0] as usize].steps.iter().any(is_guess));
         let loops = families.iter().map(|slots| self.gather_family(slots));
         let (scalar, room) = (self.model.precision.path(), room(parameters.len()));
         quote!(__g::gather::<#scalar, #room>(|__parameters| { #(#loops)* ::core::result::Result::Ok(()) }))

@@ -17,8 +17,8 @@ pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
     names.lookalikes.iter().map(declare).collect()
 }
 
-/// The errors, in place of a model. Where `compile_error!` stands for a value or a type, `rustc`
-/// says nothing more about what is made from it, such as a solution.
+/// The errors, in place of a model. Where `compile_error!` stands for a value or for the length in
+/// a type, `rustc` says nothing more about what is made from it, such as a solution.
 pub(crate) fn stub(
     root: &TokenStream,
     item: Option<&Item>,
@@ -33,7 +33,9 @@ pub(crate) fn stub(
     let mentions: TokenStream = quote!(#lookalikes #(let _ = &#expected;)*);
     let Some(item) = item else {
         return match unread_item {
-            Some(name) => quote!(#(#messages)* pub type #name = #last;),
+            Some(name) => {
+                quote!(#(#messages)* pub type #name = <[(); #last] as #root::generated::Definition>::Static;)
+            }
             None => quote!({ #mentions #(#messages)* #last }),
         };
     };
@@ -44,7 +46,7 @@ pub(crate) fn stub(
         const _: () = {
             use #root::generated as __g;
             #(#messages)*
-            type __Failed = #last;
+            type __Failed = [(); #last];
 
             impl #generics __g::Definition for #name #arguments #bounds {
                 type Shape = __Failed;
@@ -55,8 +57,8 @@ pub(crate) fn stub(
                 type DensePlacement = __Failed;
 
                 fn declared_method(&self) -> __Failed { loop {} }
-                fn declared_settings(&self) -> __Failed { loop {} }
-                fn bind(&self) -> __Failed { #mentions loop {} }
+                fn declared_settings(&self) -> __g::Settings<<__Failed as __g::Shape>::Scalar> { loop {} }
+                fn bind(&self) -> ::core::result::Result<__Failed, __g::InputError> { #mentions loop {} }
             }
         };
     }

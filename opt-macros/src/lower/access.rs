@@ -9,7 +9,7 @@ use super::Lowerer;
 use super::captures::{Fit, Place, Step};
 use super::names::Binding;
 use super::value::{Open, Value};
-use crate::errors::{Checked, Extent};
+use crate::errors::{Checked, Extent, Reported};
 use crate::graph::{Function, Node, Op, Source};
 use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix};
 
@@ -89,12 +89,25 @@ impl<'a> Lowerer<'a> {
         };
         match self.check_range(position, Some(array.sizes[0]), index.extent)? {
             Some(position) => Ok(array.at(position)),
-            None => self.fail(
-                index.extent,
-                "this index comes from a Rust value, which the macro cannot see, so it can index only Rust data; \
-                 use a `const` of the model, or a range such as `0..x.len()` for a variable `x`",
-            ),
+            None => Err(self.unseen_index(index, array.sizes[0])),
         }
+    }
+
+    fn unseen_index(&mut self, index: &'a Expr, length: usize) -> Reported {
+        let message: String = match self.first_undeclared(index) {
+            Some(Name { text, .. }) => {
+                self.foreign.retain(|(name, _)| name.text != *text);
+                format!(
+                    "the macro must know this index, and the model does not declare `{text}`; \
+                     add a loop, `for {text} in 0..{length}`, or a clause, `const {text} = 0;`"
+                )
+            }
+            None => format!(
+                "this index is known only at run time, so it can select only Rust data; \
+                 loop over `0..{length}`, or up to a `const` that is declared inside the model"
+            ),
+        };
+        self.errors.report(index.extent, message)
     }
 
     /// The index, if it is known at compile time.

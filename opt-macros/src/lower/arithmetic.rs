@@ -262,12 +262,12 @@ impl Lowerer<'_> {
     }
 
     fn mismatch<T>(&mut self, found: &[usize], needed: &[usize], at: Extent) -> Checked<T> {
-        let advice: &str =
-            if needed.is_empty() { "; index it, or reduce it with `sum`, `dot` or `norm`" } else { "" };
-        self.fail(
-            at,
-            format!("the sizes differ: {} where {} is needed{advice}", describe(found), describe(needed)),
-        )
+        let advice: &str = if needed.is_empty() {
+            "index it, or reduce it with `sum`, `dot` or `norm`"
+        } else {
+            "a part of a vector is written `[x[i] for i in a..b]`"
+        };
+        self.fail(at, format!("this has {} where {} is needed; {advice}", describe(found), describe(needed)))
     }
 
     pub(super) fn unknown_size<T>(&mut self, at: Extent) -> Checked<T> {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::calls::builtin;
 use super::{Lowerer, whole_model};
 use crate::errors::Checked;
 use crate::syntax::{Expr, ExprKind, ForLoop, Name, Problem, Setting, Statement, Suffix};
@@ -53,6 +54,14 @@ impl<'a> Lowerer<'a> {
         name.text != "PI"
             && !self.globals.contains_key(name.text.as_str())
             && self.problem.lets.iter().all(|definition| definition.name.text != name.text)
+    }
+
+    /// The first Rust name that stands for a number, as in `n + 1` but not in `t.len()`.
+    pub(super) fn first_undeclared(&self, expr: &'a Expr) -> Option<&'a Name> {
+        let mut mentions: Mentions<'a> = Mentions::default();
+        mentions.add(expr);
+        let is_free = |name: &&Name| self.is_undeclared(name) && self.local(&name.text).is_none();
+        mentions.names.into_iter().filter(|&(_, rank)| rank == 0).map(|(name, _)| name).find(is_free)
     }
 
     /// A variable is a scalar unless a list gives it a size, as in `start x = [1, 5]`.
@@ -119,6 +128,13 @@ fn indexed_name(expr: &Expr) -> Option<&Name> {
     }
 }
 
+fn is_of_rust_data(suffix: &Suffix) -> bool {
+    match suffix {
+        Suffix::Method(name, _) => builtin(&name.text).is_none(),
+        other => matches!(other, Suffix::Field(_)),
+    }
+}
+
 /// The names in some expressions that could be meant as variables.
 #[derive(Default)]
 struct Mentions<'a> {
@@ -140,9 +156,7 @@ impl<'a> Mentions<'a> {
             (ExprKind::Negative(inner) | ExprKind::Not(inner) | ExprKind::Repeat(inner, _), _) => {
                 self.add(inner)
             }
-            (ExprKind::Suffixed(inner, suffixes), _) if !matches!(suffixes[0].0, Suffix::Field(_)) => {
-                self.add(inner)
-            }
+            (ExprKind::Suffixed(inner, suffixes), _) if !is_of_rust_data(&suffixes[0].0) => self.add(inner),
             (ExprKind::Chain(first, rest), _) => {
                 self.add(first);
                 rest.iter().for_each(|(_, operand)| self.add(operand));

@@ -25,11 +25,8 @@ impl<'a> Lowerer<'a> {
         let Some((over, inner)) = loops.split_first() else { return visit(self) };
         let ends: [Node; 2] = self.ends(over)?;
         let Some(range) = self.known_range(ends, over)? else {
-            return self.fail(
-                range_extent(over),
-                "the macro needs this range and cannot see Rust values, which only a `sum` can loop up to; \
-                 declare the size inside the model, as in `const N = 20;`",
-            );
+            let unseen: &'a Expr = if self.graph.value(ends[0]).is_none() { &over.from } else { &over.to };
+            return Err(self.unseen_size(unseen));
         };
         for index in range {
             let index: Node = self.graph.constant(index as f64);

@@ -5,6 +5,7 @@ use proc_macro2::TokenStream;
 use super::{Lowerer, MethodChoice, Model, OptionValue, whole_model};
 use crate::catalog::{self, Accepts, Kind, Method, MethodOption};
 use crate::errors::{Checked, Errors, Extent, listed};
+use crate::graph::{Graph, Node, Op, Source};
 use crate::spelling::advice;
 use crate::syntax::{Name, Problem, Setting};
 
@@ -125,6 +126,15 @@ pub(super) fn check_fit(problem: &Problem, model: &Model, errors: &mut Errors) -
     Err(errors.push(error))
 }
 
+/// Whether the row is a lone variable, less something that is free of the variables.
+fn is_like_bound(graph: &Graph, row: Node) -> bool {
+    let is_variable = |node: Node| matches!(graph.op(node), Op::Leaf(Source::Variable, _));
+    match graph.parts(row) {
+        (Op::Sub, [a, b, _]) => is_variable(a) && !graph.varies(b) || is_variable(b) && !graph.varies(a),
+        _ => is_variable(row),
+    }
+}
+
 fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstacle> {
     let rows = &model.rows;
     let first_row = |offends: &dyn Fn(usize) -> bool, needs: &'static str, is: &'static str| {
@@ -134,7 +144,12 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
             is,
         })
     };
-    let any_row = |needs: &'static str| first_row(&|_| true, needs, "it is a constraint");
+    let beyond_bounds = || {
+        let is_bound: bool = rows.functions.first().is_some_and(|&row| is_like_bound(&model.graph, row));
+        let is: &str =
+            if is_bound { "it is a constraint; move it to `bounds`" } else { "it is a constraint" };
+        first_row(&|_| true, "takes bounds but no other constraints", is)
+    };
     let is_nonlinear = |row: usize| !model.is_linear(rows.functions[row]);
     match accepts {
         Accepts::Anything => None,
@@ -144,8 +159,8 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
             "it is a nonlinear equality",
         ),
         Accepts::LinearRows => first_row(&is_nonlinear, "takes only linear constraints", "it is nonlinear"),
-        Accepts::Bounds => any_row("takes bounds but no other constraints"),
-        Accepts::SumOfSquares => any_row("takes bounds but no other constraints").or_else(|| {
+        Accepts::Bounds => beyond_bounds(),
+        Accepts::SumOfSquares => beyond_bounds().or_else(|| {
             let (needs, is) =
                 ("minimises a sum of squares", "it is not a sum of squares with positive weights");
             model.squares.is_none().then(|| Obstacle { at: whole_model(problem), needs, is })
@@ -154,7 +169,7 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
             let needs: &str = "takes no constraints and no bounds";
             let bound =
                 problem.settings.iter().find(|(setting, _)| *setting == Setting::Bound && model.has_bounds());
-            any_row(needs).or(bound.map(|(_, bound)| Obstacle {
+            first_row(&|_| true, needs, "it is a constraint").or(bound.map(|(_, bound)| Obstacle {
                 at: bound.extent,
                 needs,
                 is: "it is a bound",

@@ -60,8 +60,10 @@ impl<'a> Lowerer<'a> {
 
     /// What to write for a function that the model lacks, if its name gives a clue.
     pub(super) fn function_meant(&self, name: &str) -> Option<String> {
-        let near =
-            || spelling::nearest(name, self.function_names()).map(|meant| format!("did you mean `{meant}`?"));
+        // `cost` resembles `cos`, but may well be a function of the user's.
+        let advice =
+            |meant: &str| format!("did you mean `{meant}`? (A Rust function cannot take a variable.)");
+        let near = || spelling::nearest(name, self.function_names()).map(advice);
         spelling::translated(name, TRANSLATIONS).map(str::to_owned).or_else(near)
     }
 
@@ -70,10 +72,11 @@ impl<'a> Lowerer<'a> {
             _ if self.function_names().contains(&name.text.as_str()) => format!("write `{}(x)`", name.text),
             Some(advice) => advice,
             None => {
-                format!("define it in the model, as in `fn {0}(a) = a^2;`, and write `{0}(x)`", name.text)
+                format!("define it, as in `fn {0}(a) = a^2;`, and write `{0}(x)`", name.text)
             }
         };
-        self.errors.report(name.span(), format!("there is no function `{}` here; {advice}", name.text))
+        self.errors
+            .report(name.span(), format!("there is no function `{}` in the model; {advice}", name.text))
     }
 
     pub(super) fn rust_names(&self) -> RustNames {

@@ -11,7 +11,7 @@ use super::{Field, Lowerer};
 use crate::errors::{Checked, Reported};
 use crate::graph::{Node, Source};
 use crate::limits;
-use crate::syntax::{Expr, ExprKind, Name};
+use crate::syntax::{Expr, Name};
 
 pub(super) enum Binding {
     Constant(usize),
@@ -48,8 +48,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn declared_twice(&mut self, name: &Name, earlier: &str) -> Reported {
-        let message: String =
-            format!("`{}` is declared twice: it is also {earlier}; rename one of them", name.text);
+        let message: String = format!("`{}` is already {earlier}; rename one of the two", name.text);
         self.errors.report(name.span(), message)
     }
 
@@ -86,15 +85,23 @@ impl<'a> Lowerer<'a> {
                 format!("a size or a `const` is a whole number, not {value}; name other numbers with `let`"),
             ),
             None if self.graph.varies(node) => self.fail(expr.extent, "a size cannot depend on a variable"),
-            None => {
-                let name: &str = if let ExprKind::Name(name) = &expr.kind { &name.text } else { "N" };
-                self.foreign.retain(|(other, _)| other.text != name);
-                self.fail(
-                    expr.extent,
-                    format!("the macro needs this size and cannot see Rust values; declare it inside the model, as in `const {name} = 20;`"),
-                )
-            }
+            None => Err(self.unseen_size(expr)),
         }
+    }
+
+    /// Reports a size that comes from Rust. Later uses of its name add no error.
+    pub(super) fn unseen_size(&mut self, expr: &'a Expr) -> Reported {
+        let outer: Option<&'a Name> = self.first_undeclared(expr);
+        let name: &str = outer.map_or("N", |name| &name.text);
+        let reported: Reported = self.errors.report(
+            outer.map_or(expr.extent, |name| name.span().into()),
+            format!(
+                "the macro must know this number, and cannot read Rust values, not even a `const`; \
+                 declare it inside the model, as in `const {name} = 20;`"
+            ),
+        );
+        self.globals.extend(outer.map(|name| (name.text.as_str(), Binding::Failed(reported))));
+        reported
     }
 
     pub(super) fn declare_variables(&mut self) -> Checked<()> {
@@ -141,7 +148,7 @@ impl<'a> Lowerer<'a> {
         let problem = self.problem;
         self.check_distinct(problem.helpers.iter().map(|helper| &helper.name), "a helper");
         for helper in &problem.helpers {
-            self.check_distinct(&helper.parameters, "an earlier parameter");
+            self.check_distinct(&helper.parameters, "a parameter");
         }
         for definition in &problem.lets {
             self.declare(&definition.name, Binding::Pending);

@@ -1,6 +1,6 @@
 //! Lowers constraints, bounds and starts.
 
-use super::value::{Value, common_sizes, element_count, subscripts};
+use super::value::{Value, common_sizes, describe, element_count, subscripts};
 use super::{Field, Lowerer};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Function, Node, Op, Source};
@@ -22,6 +22,15 @@ impl<'a> Lowerer<'a> {
         let sizes: Vec<usize> = variable.map_or_else(|| common_sizes(&values), Value::natural_sizes);
         let mut columns: Vec<Vec<Node>> = Vec::new();
         for (value, side) in values.iter().zip(&statement.sides) {
+            if let (Some(_), Value::Array(given)) = (variable, value)
+                && !sizes.ends_with(&given.sizes)
+            {
+                let (given, needed): (String, String) = (describe(&given.sizes), describe(&sizes));
+                let message: String = format!(
+                    "this is {given}, but the variable is {needed}; give one number for each element, or one for all"
+                );
+                return self.fail(side.extent, message);
+            }
             columns.push(self.spread(value, &sizes, side.extent)?);
         }
         if statement.relation == Relation::AtLeast {

@@ -116,7 +116,7 @@ impl Cursor {
         let begins_entry = |word: String| !["for", "if", "in", "as"].contains(&word.as_str());
         let has_entry: bool =
             matches!(self.peek(1), Some(TokenTree::Literal(_))) || self.word(1).is_some_and(begins_entry);
-        self.sees_keyword().is_some() && has_entry || self.sees_abbreviation()
+        self.sees_keyword().is_some() && has_entry || self.other_subject_to().is_some()
     }
 
     /// The entries of a clause, and its `;`. `lose` gets the tokens of each that has a mistake.
@@ -128,6 +128,7 @@ impl Cursor {
     ) -> Vec<T> {
         let mut entries: Vec<T> = Vec::new();
         while !(clause.is_list() && self.is_at_end_of_clause()) {
+            self.skip_doc_comments();
             let start: usize = self.position;
             match read(self).and_then(|entry| self.end_of_entry(clause).map(|()| entry)) {
                 Ok(entry) => entries.push(entry),

@@ -1,9 +1,10 @@
 //! Parses expressions by precedence.
 
-use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenTree};
-use syn::{Lit, Member};
+use proc_macro2::{Delimiter, Group, Span, TokenTree};
+use syn::Member;
 
 use super::cursor::{Cursor, too_deep};
+use super::habits::POWER;
 use super::{Arguments, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
 use crate::limits;
 
@@ -116,6 +117,11 @@ impl Cursor {
             let sign: fn(Box<Expr>) -> ExprKind = match cursor.peek(0) {
                 Some(TokenTree::Punct(_)) if cursor.sees("-") => ExprKind::Negative,
                 Some(TokenTree::Punct(_)) if cursor.sees("!") => ExprKind::Not,
+                Some(TokenTree::Punct(_))
+                    if cursor.sees("*") && matches!(cursor.peek(1), Some(TokenTree::Literal(_))) =>
+                {
+                    return Err(syn::Error::new(cursor.span(), POWER));
+                }
                 // A reference or a dereference changes nothing about a number.
                 Some(TokenTree::Punct(punct)) if "+&*".contains(punct.as_char()) => {
                     cursor.position += 1;
@@ -140,7 +146,7 @@ impl Cursor {
             base = self.finish(start, ExprKind::Suffixed(Box::new(base), suffixes));
         }
         if self.eat("**") {
-            self.errors.report(self.extent_since(self.position - 2), "write a power with `^`, as in `x^2`");
+            self.errors.report(self.extent_since(self.position - 2), POWER);
         } else if !self.eat("^") {
             return Ok(base);
         }
@@ -293,39 +299,4 @@ impl Cursor {
         let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.after_condition())?;
         self.inside(&group, Self::expression)
     }
-
-    fn number(&mut self, literal: &Literal) -> syn::Result<ExprKind> {
-        let (value, factor): (f64, Option<Name>) = split_number(literal)?;
-        let Some(factor) = factor else { return Ok(ExprKind::Number(value)) };
-        let message: String = format!("a product needs its `*`: write `{value} * {}`", factor.text);
-        // A call or an index would attach to the whole product.
-        if matches!(self.peek(0), Some(TokenTree::Group(_))) {
-            return Err(syn::Error::new(literal.span(), message));
-        }
-        self.errors.report(literal.span(), message);
-        let [value, factor] = [ExprKind::Number(value), ExprKind::Name(factor)]
-            .map(|kind| Expr { kind, extent: literal.span().into() });
-        Ok(ExprKind::Chain(Box::new(value), vec![(Operator::Multiply, factor)]))
-    }
-}
-
-/// The value, and the `x` of `2x`.
-fn split_number(literal: &Literal) -> syn::Result<(f64, Option<Name>)> {
-    let error = |message: &str| syn::Error::new(literal.span(), message);
-    // Nearly every literal is plain digits, and `syn` is slow when it is not optimised.
-    let (value, factor): (f64, Option<Name>) = match literal.to_string().parse() {
-        Ok(value) => (value, None),
-        Err(_) => {
-            let parsed: Lit = Lit::new(literal.clone());
-            let (digits, suffix): (&str, &str) = match &parsed {
-                Lit::Int(whole) => (whole.base10_digits(), whole.suffix()),
-                Lit::Float(real) => (real.base10_digits(), real.suffix()),
-                _ => return Err(error("expected a number; a model is written without quotes")),
-            };
-            let is_factor: bool = !suffix.is_empty() && !super::is_number_type(suffix);
-            let factor: Option<Name> = is_factor.then(|| Name::new(Ident::new(suffix, literal.span())));
-            (digits.parse().map_err(|_| error("expected a number"))?, factor)
-        }
-    };
-    if value.is_finite() { Ok((value, factor)) } else { Err(error("this number is too large for `f64`")) }
 }

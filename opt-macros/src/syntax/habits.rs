@@ -7,6 +7,7 @@ use super::clause::{Clause, KEYWORDS};
 use super::cursor::Cursor;
 use super::text::text;
 use crate::errors::Extent;
+use crate::graph::Function;
 use crate::spelling;
 
 /// The first tokens of a habit, and the advice.
@@ -16,6 +17,7 @@ const CLAUSES: &str = "`const`, `var`, `let`, `fn`, `min`, `max`, `subject to`, 
 const LOOP_COMES_LAST: &str = "a loop follows what it repeats, as in `x[i] >= 0 for i in 0..N`";
 const CHOICE: &str = "a choice is written `if condition { a } else { b }`";
 const SLICE: &str = "there are no slices; write `[x[i] for i in a..b]`";
+pub(super) const POWER: &str = "write a power with `^`, as in `x^2`";
 pub(super) const COMMENT: &str = "a comment starts with `//`";
 
 const CLAUSE_ALIASES: &[(&[&str], Clause)] = &[
@@ -38,6 +40,7 @@ const AS_OPERAND: &[Habit] = &[
     (&["for"], LOOP_COMES_LAST),
     (&["|"], "an absolute value is written `abs(x)`"),
     (&[":", ".."], SLICE),
+    (&["."], "a number starts with a digit, as in `0.5`"),
     (&["#"], COMMENT),
 ];
 
@@ -82,10 +85,14 @@ impl Cursor {
         Some(syn::Error::new(self.span(), advice))
     }
 
-    /// Whether `s.t.` comes next.
-    pub(super) fn sees_abbreviation(&self) -> bool {
+    /// The number of tokens in another way to say `subject to`, if one comes next.
+    pub(super) fn other_subject_to(&self) -> Option<usize> {
         let is = |ahead: usize, text: &str| self.peek(ahead).is_some_and(|token| token.to_string() == text);
-        self.sees_word("s") && is(1, ".") && is(2, "t") && is(3, ".")
+        if self.sees_word("s") && is(1, ".") && is(2, "t") {
+            // `s.t` alone can be a field.
+            return if is(3, ".") { Some(4) } else { self.word(3).map(|_| 3) };
+        }
+        (self.sees_word("such") && is(1, "that")).then_some(2)
     }
 
     /// Reads what stands where a keyword should, if it is clear which one was meant.
@@ -104,7 +111,7 @@ impl Cursor {
                  or begin this one with `subject to`, `bounds`, `start` or `let`",
             ));
         };
-        self.position += if self.sees_abbreviation() { 4 } else { 1 };
+        self.position += self.other_subject_to().unwrap_or(1);
         if clause == Clause::SubjectTo {
             self.eat_word("to");
         }
@@ -115,7 +122,7 @@ impl Cursor {
     }
 
     fn clause_meant(&self) -> Option<Clause> {
-        if self.sees_abbreviation() {
+        if self.other_subject_to().is_some() {
             return Some(Clause::SubjectTo);
         }
         // In `star >= 0` the word is a name.
@@ -154,7 +161,12 @@ impl Cursor {
             }
             _ if !self.sees_operand() => return self.expected(expected),
             (TokenTree::Ident(word), _) if word == "not" => "write `!(…)` for `not`".to_owned(),
-            (TokenTree::Literal(_), TokenTree::Literal(_)) => format!("write `{previous}, {next}`"),
+            (TokenTree::Ident(word), _) if Function::NAMED.iter().any(|(name, _)| word == name) => {
+                format!("a function needs its brackets: write `{word}({})`", text(std::slice::from_ref(next)))
+            }
+            (TokenTree::Literal(_), TokenTree::Literal(_)) => {
+                format!("write `{previous}, {next}` for two numbers, or `{previous} * {next}` for a product")
+            }
             _ => {
                 let [left, right] = [previous, next].map(|token| text(std::slice::from_ref(token)));
                 format!("a product needs its `*`: write `{left} * {right}`")
@@ -214,7 +226,7 @@ impl Cursor {
                 "every variable is continuous; there are no integer ones"
             }
             Some(TokenTree::Ident(_)) if !self.sees_word("in") => {
-                return syn::Error::new(self.previous_span(), "add `,` after this");
+                return syn::Error::new(self.previous_span(), "add `,` after this, before the next variable");
             }
             Some(TokenTree::Group(_)) => "a size has square brackets, as in `var x[3]`",
             _ if self.sees("=") || self.sees(":=") => {

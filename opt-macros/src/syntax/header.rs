@@ -38,7 +38,9 @@ impl Cursor {
         }
         if self.sees_struct() {
             self.item(for_struct, problem);
-        } else if let Some(stray) = for_struct.iter().find(|token| !is_hash_or_doc(token)) {
+        } else if let Some(stray) =
+            for_struct.iter().find(|token| matches!(token, TokenTree::Group(_)) && !is_doc(token))
+        {
             let known: String = listed(ATTRIBUTES);
             self.errors.report(
                 stray.span(),
@@ -136,6 +138,12 @@ impl Cursor {
         Ok(MethodAttribute { name, options })
     }
 
+    pub(super) fn skip_doc_comments(&mut self) {
+        while self.sees("#") && self.peek(1).is_some_and(is_doc) {
+            self.position += 2;
+        }
+    }
+
     /// The keyword can follow a visibility of up to two tokens.
     fn sees_struct(&self) -> bool {
         (0..3).any(|ahead| matches!(self.peek(ahead), Some(TokenTree::Ident(word)) if word == "struct"))
@@ -143,8 +151,8 @@ impl Cursor {
 }
 
 /// A doc comment on a clause is only a comment.
-fn is_hash_or_doc(token: &TokenTree) -> bool {
-    let TokenTree::Group(group) = token else { return true };
+fn is_doc(token: &TokenTree) -> bool {
+    let TokenTree::Group(group) = token else { return false };
     matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(word)) if word == "doc")
 }
 

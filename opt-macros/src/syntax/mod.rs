@@ -11,6 +11,7 @@ mod entry;
 mod expression;
 mod habits;
 mod header;
+mod number;
 mod text;
 mod tree;
 

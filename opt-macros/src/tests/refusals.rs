@@ -10,7 +10,7 @@ fn errors(text: &str) -> Vec<String> {
 fn a_method_that_cannot_take_the_model_says_why_and_which_can() {
     let cases = [
         ("newton", "bounds x >= 0", "it is a bound", "`bfgs`"),
-        ("bfgs", "subject to x >= 0", "it is a constraint", "`active_set`"),
+        ("bfgs", "subject to 2 * x >= 1", "it is a constraint", "`active_set`"),
         ("active_set", "subject to x >= 0, x^2 <= 1", "it is nonlinear", "`zoutendijk`"),
         ("zoutendijk", "subject to x^2 == 1", "it is a nonlinear equality", "`sqp`"),
         ("levenberg_marquardt", "", "it is not a sum of squares with positive weights", "`newton`"),
@@ -30,7 +30,7 @@ fn what_would_not_end_is_refused() {
         ("var x; min sum(x for i in 0..10^12)".to_owned(), "operations"),
         ("var x; fn f(a) = f(a); min f(x)".to_owned(), "calls itself"),
         (format!("var x; min {}x{}", "(".repeat(300), ")".repeat(300)), "nested more than"),
-        ("var x[3]; min sum(x[i] * t[i] for i in 0..t.len())".to_owned(), "can index only Rust data"),
+        ("var x[3]; min sum(x[i] * t[i] for i in 0..t.len())".to_owned(), "only at run time"),
     ];
     for (text, cause) in cases {
         let found = errors(&text);
