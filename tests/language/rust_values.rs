@@ -111,3 +111,15 @@ fn bad_run_time_data_is_named() {
     let inline = problem! { var a; min sum((a * t[i] - y[i])^2 for i in 0..t.len()) };
     assert_eq!(error(&inline), r#"WrongLength { name: "y", needed: 3, found: 2 }"#);
 }
+
+#[test]
+fn a_matrix_that_is_not_square_asks_for_its_rows() {
+    let (a, nested, b) = (Matrix2x3::new(1.0, 2.0, 3.0, 4.0, 5.0, 6.0), [[1.0; 3]; 2], [1.0, 2.0]);
+    let failure = problem! { var x[3]; subject to a * x <= b }.solve().unwrap_err();
+    assert!(failure.to_string().contains("`a * x - b <= [0; 2]`"), "{failure}");
+    let reversed = problem! { var x[3]; subject to b >= nested * x };
+    assert_eq!(error(&reversed), r#"NotSquare { name: "nested", rows: 2 }"#);
+
+    let mended = problem! { var x[3]; subject to a * x - b <= [0; 2] };
+    assert_eq!(mended.constraints(&SVector::repeat(1.0)).as_slice(), [5.0, 13.0]);
+}

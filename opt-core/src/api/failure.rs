@@ -105,6 +105,11 @@ pub(crate) fn describe_input(
         InputError::WrongLength { name, needed, found } => {
             write!(out, "`{name}` has length {found}, but the model needs {needed}")
         }
+        InputError::NotSquare { name, rows } => write!(
+            out,
+            "the macro cannot see the size of `{name}` and took it for square; show its rows with a list, \
+             as in `{name} * x - b <= [0; {rows}]`, or make it a field"
+        ),
         InputError::EmptyData { name } => write!(out, "`{name}` is empty, so the sum over it has no terms"),
         InputError::CrossedBounds { variable } => {
             write!(out, "the bounds of `{}` cross, or are NaN", name(variables, variable))

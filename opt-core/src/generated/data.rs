@@ -37,6 +37,20 @@ impl<T, N: Number<T> + ?Sized> Number<T> for &mut N {
     }
 }
 
+macro_rules! numbers {
+    ($targets:tt from $($type:ty),*) => {$(numbers!(@convert $type, $targets);)*};
+    (@convert $type:ty, [$($target:ty),*]) => {$(
+        impl Number<$target> for $type {
+            #[inline(always)]
+            fn convert(&self) -> $target {
+                *self as $target
+            }
+        }
+    )*};
+}
+numbers!([f32, f64] from f32, f64);
+numbers!([f32, f64, isize] from i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
+
 #[inline(always)]
 pub fn number<T>(value: &(impl Number<T> + ?Sized)) -> T {
     value.convert()
@@ -50,7 +64,7 @@ pub trait Sequence {
 }
 
 #[inline(always)]
-fn too_short(name: &'static str, index: isize, found: usize) -> InputError {
+pub(super) fn too_short(name: &'static str, index: isize, found: usize) -> InputError {
     // No length makes a negative index valid.
     InputError::WrongLength {
         name,
@@ -94,164 +108,6 @@ where
     fn __element(&self, index: isize, name: &'static str) -> Result<&E, InputError> {
         self.coords.__element(index, name)
     }
-}
-
-/// What one index of a whole vector or matrix asks of the data.
-#[derive(Clone, Copy)]
-pub enum Fit {
-    /// That it has this index.
-    Within,
-    /// That it has this length.
-    Exactly(usize),
-    /// The same, but data without this axis is repeated along it.
-    Repeated(usize),
-    /// The same, but a scalar stands for that multiple of the identity.
-    Diagonal(usize),
-}
-
-pub type Axis = (isize, Fit);
-
-impl Fit {
-    #[inline(always)]
-    fn check(self, index: isize, found: usize, name: &'static str) -> Result<(), InputError> {
-        match self {
-            Self::Exactly(needed) | Self::Repeated(needed) | Self::Diagonal(needed) if needed != found => {
-                Err(InputError::WrongLength { name, needed, found })
-            }
-            _ if index as usize >= found => Err(too_short(name, index, found)),
-            _ => Ok(()),
-        }
-    }
-}
-
-/// The axes without the leading ones that data of this rank is repeated along.
-#[inline(always)]
-fn own_axes(mut axes: &[Axis], rank: usize) -> &[Axis] {
-    while let [(_, Fit::Repeated(_)), rest @ ..] = axes
-        && rest.len() >= rank
-    {
-        axes = rest;
-    }
-    axes
-}
-
-/// The error for data of the wrong rank, in numbers of elements.
-#[inline(always)]
-fn wrong_rank(axes: &[Axis], found: usize, name: &'static str) -> InputError {
-    let length = |&(index, fit): &Axis| match fit {
-        Fit::Within => index.unsigned_abs().saturating_add(1),
-        Fit::Exactly(length) | Fit::Repeated(length) | Fit::Diagonal(length) => length,
-    };
-    InputError::WrongLength { name, needed: axes.iter().map(length).fold(1, usize::saturating_mul), found }
-}
-
-/// What a model can use as a whole vector or matrix, or index with `m[(i, j)]`.
-pub trait Entries<T> {
-    const RANK: usize;
-
-    fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError>;
-}
-
-#[inline(always)]
-fn scalar_entry<T: Default>(value: T, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-    match own_axes(axes, 0) {
-        [] => Ok(value),
-        [(row, Fit::Diagonal(_)), (column, _)] => Ok(if row == column { value } else { T::default() }),
-        axes => Err(wrong_rank(axes, 1, name)),
-    }
-}
-
-macro_rules! numbers {
-    ($targets:tt from $($type:ty),*) => {$(
-        numbers!(@convert $type, $targets);
-
-        impl<T: Default> Entries<T> for $type
-        where
-            $type: Number<T>,
-        {
-            const RANK: usize = 0;
-
-            #[inline(always)]
-            fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-                scalar_entry(self.convert(), axes, name)
-            }
-        }
-    )*};
-    (@convert $type:ty, [$($target:ty),*]) => {$(
-        impl Number<$target> for $type {
-            #[inline(always)]
-            fn convert(&self) -> $target {
-                *self as $target
-            }
-        }
-    )*};
-}
-numbers!([f32, f64] from f32, f64);
-numbers!([f32, f64, isize] from i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
-
-impl<T, E: Entries<T>> Entries<T> for [E] {
-    const RANK: usize = E::RANK + 1;
-
-    #[inline(always)]
-    fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-        let &[(index, fit), ref rest @ ..] = own_axes(axes, Self::RANK) else {
-            return Err(wrong_rank(&[], self.len(), name));
-        };
-        fit.check(index, self.len(), name)?;
-        self.__element(index, name)?.__entry(rest, name)
-    }
-}
-
-impl<T, E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>> Entries<T>
-    for Matrix<E, R, C, S>
-{
-    /// Inside an array, a matrix is taken for a vector, as those of `Vars` are.
-    const RANK: usize = 1;
-
-    #[inline(always)]
-    fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-        let is_vector: bool = self.ncols() == 1 || self.nrows() == 1;
-        let element: Option<&E> = match *own_axes(axes, if is_vector { 1 } else { 2 }) {
-            [(index, fit)] if is_vector => {
-                fit.check(index, self.len(), name)?;
-                self.__element(index, name).ok()
-            }
-            [(row, down), (column, across)] => {
-                down.check(row, self.nrows(), name)?;
-                across.check(column, self.ncols(), name)?;
-                self.get((row as usize, column as usize))
-            }
-            _ => None,
-        };
-        element.map(E::convert).ok_or(wrong_rank(axes, self.len(), name))
-    }
-}
-
-/// Implements `Entries` through a part of the type.
-macro_rules! forward {
-    ($([$($generics:tt)*] $type:ty $(where [$($bounds:tt)*])?, rank $rank:expr, |$this:ident| $part:expr;)*) => {$(
-        impl<T, $($generics)*> Entries<T> for $type $(where $($bounds)*)? {
-            const RANK: usize = $rank;
-
-            #[inline(always)]
-            fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-                let $this: &Self = self;
-                Entries::<T>::__entry($part, axes, name)
-            }
-        }
-    )*};
-}
-
-forward! {
-    [E: Entries<T> + ?Sized] &E, rank E::RANK, |reference| *reference;
-    [E: Entries<T>, const N: usize] [E; N], rank E::RANK + 1, |array| array.as_slice();
-    [E: nalgebra::Scalar + Number<T>, D: DimName] OPoint<E, D> where [DefaultAllocator: Allocator<D>], rank 1,
-        |point| &point.coords;
-}
-
-#[cfg(feature = "std")]
-forward! {
-    [E: Entries<T>] std::vec::Vec<E>, rank E::RANK + 1, |vector| vector.as_slice();
 }
 
 /// `index` is empty for a scalar. The loops of a solve skip the check, which binding has made.

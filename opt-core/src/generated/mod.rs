@@ -3,6 +3,7 @@
 mod arithmetic;
 mod chain;
 mod data;
+mod entries;
 mod flat;
 mod visit;
 
@@ -10,6 +11,7 @@ pub use arithmetic::*;
 pub use bytemuck::{self, Zeroable};
 pub use chain::*;
 pub use data::*;
+pub use entries::*;
 pub use flat::Flat;
 pub use nalgebra::SVector;
 pub use opt_macros::compile;

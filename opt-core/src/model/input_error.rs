@@ -27,6 +27,14 @@ pub enum InputError {
         /// The length that the data has.
         found: usize,
     },
+    /// A matrix whose size the macro cannot see was taken for square, and is not.
+    #[non_exhaustive]
+    NotSquare {
+        /// The parameter as the model writes it.
+        name: &'static str,
+        /// The rows that the data has.
+        rows: usize,
+    },
     /// A sum over data has no terms.
     #[non_exhaustive]
     EmptyData {
