@@ -18,6 +18,8 @@ mod derive;
 
 mod kkt;
 
+mod listing;
+
 mod emit;
 
 #[cfg(test)]
@@ -42,14 +44,16 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 fn expand(root: &TokenStream, input: TokenStream) -> TokenStream {
     let (problem, mut errors): (Problem, Errors) = syntax::parse(input);
     let Lowered { item, rust_names, model } = lower::lower(&problem, &mut errors);
-    let code: Checked<TokenStream> = model.and_then(|mut model| match Programs::new(&mut model) {
-        Ok(programs) => Ok(emit::emit(root, item.as_ref(), &rust_names, &model, &programs)),
-        Err(TooLarge) => {
+    let code: Checked<TokenStream> = model.and_then(|mut model| {
+        let programs: Programs = Programs::new(&mut model).map_err(|TooLarge| {
             let message: String = format!("the derivatives have more than {} terms", limits::NONZEROS);
-            Err(errors.report(lower::whole_model(&problem), message))
-        }
+            errors.report(lower::whole_model(&problem), message)
+        })?;
+        let listing: Option<Checked<String>> = problem.show_derivatives.map(|at| {
+            let message: &str = "the derivatives are too long to show; give the model smaller sizes";
+            listing::listing(&mut model).map_err(|TooLarge| errors.report(at, message))
+        });
+        Ok(emit::emit(root, item.as_ref(), &rust_names, &model, &programs, listing.transpose()?.as_deref()))
     });
-    code.unwrap_or_else(|_| {
-        emit::stub(root, item.as_ref(), problem.gaps.item.as_ref(), &rust_names, errors.into_vec())
-    })
+    code.unwrap_or_else(|_| emit::stub(root, &problem, item.as_ref(), &rust_names, errors.into_vec()))
 }

@@ -12,3 +12,5 @@ pub(crate) const VARIABLES: usize = 30_000;
 pub(crate) const OPERATIONS: usize = 2_000_000;
 /// Structural nonzeros of a derivative matrix.
 pub(crate) const NONZEROS: usize = 2_000_000;
+/// Bytes in the text of `#[show_derivatives]`.
+pub(crate) const LISTING: usize = 1_000_000;

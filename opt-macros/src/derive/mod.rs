@@ -1,5 +1,6 @@
 //! Differentiates each kernel once, and finds where every instance stores each result.
 
+mod formulas;
 mod kernel;
 mod layout;
 mod programs;
@@ -9,6 +10,7 @@ mod sweep;
 
 use crate::graph::{Node, Role};
 use crate::plan::{Kernel, Plan};
+pub(crate) use formulas::formulas;
 #[cfg(test)]
 pub(crate) use kernel::operations;
 use layout::Entry;

@@ -1,14 +1,12 @@
 //! Connects the generated module to the user's struct, or to the values that an inline model captures.
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Generics, ItemStruct};
 
 use super::data::{DataWriter, Reader};
-use super::names::upper_camel_case;
 use super::numbers::whole;
-use crate::catalog::Kind;
-use crate::lower::{Item, Model, OptionValue};
+use crate::lower::{Item, Model};
 
 pub(super) struct DefinitionWriter<'m> {
     pub(super) model: &'m Model,
@@ -16,6 +14,8 @@ pub(super) struct DefinitionWriter<'m> {
     pub(super) root: &'m TokenStream,
     /// Statements that go before any code with the user's names in it.
     pub(super) lookalikes: TokenStream,
+    /// The text of `#[show_derivatives]`.
+    pub(super) listing: Option<&'m str>,
 }
 
 /// The struct with its constants.
@@ -27,6 +27,21 @@ pub(super) fn item(Item { definition, constants }: &Item) -> TokenStream {
         quote!(#[doc = #doc] #[allow(dead_code, non_upper_case_globals)] #visibility const #name: ::core::primitive::usize = #value;)
     });
     quote!(#definition impl #generics #name #arguments #bounds { #(#constants)* })
+}
+
+/// Gives a type the method that `#[show_derivatives]` asks for.
+pub(super) fn derivatives(name: &Ident, generics: &Generics, listing: Option<&str>) -> Option<TokenStream> {
+    let (generics, arguments, bounds) = generics.split_for_impl();
+    listing.map(|listing| {
+        quote! {
+            impl #generics #name #arguments #bounds {
+                /// The objective and the constraints with their derivatives, as formulas to read.
+                #[must_use]
+                #[allow(dead_code, clippy::unused_self)]
+                pub const fn derivatives(&self) -> &'static ::core::primitive::str { #listing }
+            }
+        }
+    })
 }
 
 impl Reader {
@@ -71,7 +86,9 @@ impl DefinitionWriter<'_> {
         let owned_bounds = &owned.where_clause;
         let members: TokenStream =
             self.members(&quote!(#name<#static_arguments>), &self.method(), &self.settings());
+        let derivatives: Option<TokenStream> = derivatives(name, &definition.generics, self.listing);
         quote! {
+            #derivatives
             const _: () = {
                 #module
 
@@ -117,8 +134,11 @@ impl DefinitionWriter<'_> {
         );
         let lookalikes: &TokenStream = &self.lookalikes;
         let header: TokenStream = quote!(impl<#(#types: ::core::ops::Fn #functions),*>);
+        let derivatives: Option<TokenStream> =
+            derivatives(&format_ident!("__Problem"), &syn::parse_quote!(<#(#types),*>), self.listing);
         quote!({
             #module
+            #derivatives
 
             #[derive(::core::clone::Clone, ::core::marker::Copy)]
             struct __Problem<#(#types),*> {
@@ -163,56 +183,6 @@ impl DefinitionWriter<'_> {
             fn declared_settings(&self) -> __g::Settings<#scalar> { #settings }
             #[inline]
             fn bind(&self) -> ::core::result::Result<Self::Model<'_>, __g::InputError> { __model::bind(self) }
-        }
-    }
-
-    fn method_type(&self) -> TokenStream {
-        let name: Ident = upper_camel_case(self.model.method.method.name, Span::call_site());
-        let (root, scalar) = (self.root, self.model.precision.path());
-        quote!(#root::method::#name<#scalar>)
-    }
-
-    fn method(&self) -> TokenStream {
-        self.with_options(&self.method_type(), &self.model.method.options)
-    }
-
-    fn settings(&self) -> TokenStream {
-        let scalar: TokenStream = self.model.precision.path();
-        self.with_options(&quote!(__g::Settings<#scalar>), &self.model.method.settings)
-    }
-
-    fn with_options(&self, ty: &TokenStream, options: &[OptionValue]) -> TokenStream {
-        let (names, values) =
-            (options.iter().map(|option| &option.name), options.iter().map(|option| self.option(option)));
-        quote!({
-            let mut __options: #ty = ::core::default::Default::default();
-            #(__options.#names = #values;)*
-            __options
-        })
-    }
-
-    fn option(&self, OptionValue { name, kind, value }: &OptionValue) -> TokenStream {
-        let (root, scalar) = (self.root, self.model.precision.path());
-        // A literal takes the model's type here, so that an `f32` program converts nothing.
-        let real = || match value.to_string().replace([' ', '_'], "").parse::<f64>() {
-            Ok(number) if value.clone().into_iter().all(|token| !matches!(token, TokenTree::Ident(_))) => {
-                self.model.precision.literal(number).into_token_stream()
-            }
-            _ => quote!(__g::number::<#scalar>(&(#value))),
-        };
-        match kind {
-            Kind::Real => real(),
-            Kind::Count | Kind::Flag => value.clone(),
-            Kind::OptionalReal | Kind::OptionalCount => {
-                let value: TokenStream =
-                    if matches!(kind, Kind::OptionalReal) { real() } else { value.clone() };
-                quote!(::core::option::Option::Some(#value))
-            }
-            Kind::Choice(choices, _) => {
-                let (choices, variant) =
-                    (format_ident!("{choices}"), upper_camel_case(&value.to_string(), name.span()));
-                quote!(#root::method::#choices::#variant)
-            }
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Writes what makes a mistake give one good error: the macro's own, or one from `rustc`.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::definition;
 use crate::lower::{Item, Lookalike, RustNames};
+use crate::syntax::Problem;
 
 /// Statements that put the model's names where `rustc` looks for what a misspelt one could be.
 pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
@@ -14,15 +15,20 @@ pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
         let value: Option<TokenStream> = (!is_function).then(|| quote!(#quiet let #name = ();));
         quote!(#quiet fn #name() {} #value)
     };
-    names.lookalikes.iter().map(declare).collect()
+    // `rustc` warns of `θ` unless the crate also has a Greek letter that resembles no other script's.
+    let greek: Option<TokenStream> = names.has_greek.then(|| {
+        let letter: Ident = format_ident!("λ");
+        quote!(let _ = ::core::stringify!(#letter);)
+    });
+    names.lookalikes.iter().map(declare).chain(greek).collect()
 }
 
 /// The errors, in place of a model. Where `compile_error!` stands for a value or for the length in
 /// a type, `rustc` says nothing more about what is made from it, such as a solution.
 pub(crate) fn stub(
     root: &TokenStream,
+    problem: &Problem,
     item: Option<&Item>,
-    unread_item: Option<&Ident>,
     names: &RustNames,
     errors: Vec<syn::Error>,
 ) -> TokenStream {
@@ -32,7 +38,7 @@ pub(crate) fn stub(
     let (lookalikes, expected): (TokenStream, &[Ident]) = (lookalikes(names), &names.expected);
     let mentions: TokenStream = quote!(#lookalikes #(let _ = &#expected;)*);
     let Some(item) = item else {
-        return match unread_item {
+        return match &problem.gaps.item {
             Some(name) => {
                 quote!(#(#messages)* pub type #name = <[(); #last] as #root::generated::Definition>::Static;)
             }
@@ -41,8 +47,11 @@ pub(crate) fn stub(
     };
     let (definition, name): (TokenStream, &Ident) = (definition::item(item), &item.definition.ident);
     let (generics, arguments, bounds) = item.definition.generics.split_for_impl();
+    let derivatives: Option<TokenStream> =
+        definition::derivatives(name, &item.definition.generics, problem.show_derivatives.map(|_| ""));
     quote! {
         #definition
+        #derivatives
         const _: () = {
             use #root::generated as __g;
             #(#messages)*

@@ -9,6 +9,7 @@ mod definition;
 mod mistakes;
 mod names;
 mod numbers;
+mod options;
 mod parametric;
 mod program;
 mod residuals;
@@ -33,16 +34,17 @@ pub(crate) fn emit(
     names: &RustNames,
     model: &Model,
     programs: &Programs,
+    listing: Option<&str>,
 ) -> TokenStream {
     let writer: DefinitionWriter<'_> =
-        DefinitionWriter { model, root, lookalikes: mistakes::lookalikes(names) };
+        DefinitionWriter { model, root, lookalikes: mistakes::lookalikes(names), listing };
     let (scalar, data, contents) = (model.precision.path(), writer.data_trait(), contents(model, programs));
     let module: TokenStream = quote! {
         use #root::generated as __g;
         use __g::{Entries as _, Sequence as _};
         use __model::Data as _;
 
-        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
+        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery)]
         mod __model {
             use #root::generated as __g;
             type T = #scalar;

@@ -21,7 +21,7 @@ fn fill_by_elimination(nodes: usize, entries: &[[u16; 2]], order: &[usize]) -> V
 
 /// The Hessian of a membrane on a square grid.
 fn grid(side: u16) -> Vec<[u16; 2]> {
-    let before = |i: u16| [i.checked_sub(side), (i % side > 0).then(|| i - 1), Some(i)];
+    let before = |i: u16| [i.checked_sub(side), (!i.is_multiple_of(side)).then(|| i - 1), Some(i)];
     (0..side * side).flat_map(|i| before(i).into_iter().flatten().map(move |j| [i, j])).collect()
 }
 

@@ -11,7 +11,7 @@ use super::names::Binding;
 use super::value::{Open, Value};
 use crate::errors::{Checked, Extent, Reported};
 use crate::graph::{Function, Node, Op, Source};
-use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix};
+use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix, scopes};
 
 /// The operations in an index that is computed at run time.
 const LONGEST_INDEX: u32 = 64;
@@ -167,7 +167,11 @@ impl<'a> Lowerer<'a> {
             Some(place) if !matches!(place.access.steps.last(), Some(Step::Axis(_))) => {
                 let mut member: Place =
                     Place { declared: None, is_matrix: false, is_whole: false, ..place.clone() };
-                member.access.steps.push(Step::Text(self.captures.fragment(text, || tokens)));
+                member.access.steps.push(Step::Text(self.captures.scoped_fragment(
+                    text,
+                    &scopes(&tokens),
+                    || tokens,
+                )));
                 Ok(member)
             }
             _ if text == ".T" => {

@@ -9,7 +9,7 @@ use super::names::Binding;
 use super::value::{Array, Value, common_sizes, describe};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Comparison, Function, Node, Op};
-use crate::syntax::{Arguments, Expr, ExprKind, Helper, Name};
+use crate::syntax::{Arguments, Expr, ExprKind, Helper, Name, scopes};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builtin {
@@ -110,7 +110,8 @@ impl<'a> Lowerer<'a> {
 
     fn rust_call(&mut self, function: &TokenStream, arguments: &TokenStream) -> Value {
         let text: String = format!("{}({arguments})", function.to_string().replace(' ', ""));
-        let fragment: usize = self.captures.fragment(&text, || quote!(#function(#arguments)));
+        let code: TokenStream = quote!(#function(#arguments));
+        let fragment: usize = self.captures.scoped_fragment(&text, &scopes(&code), || code);
         self.placed(Place::rooted(fragment))
     }
 

@@ -106,12 +106,20 @@ impl Captures {
     }
 
     pub(super) fn fragment(&mut self, text: &str, tokens: impl FnOnce() -> TokenStream) -> usize {
-        if let Some(&id) = self.fragment_ids.get(text) {
-            return id;
-        }
-        self.fragment_ids.insert(text.to_owned(), self.fragments.len());
-        self.fragments.push(Fragment { tokens: tokens(), text: text.to_owned() });
-        self.fragments.len() - 1
+        self.scoped_fragment(text, "", tokens)
+    }
+
+    /// For code with local names in it, which can be spelt alike and differ in their scopes.
+    pub(super) fn scoped_fragment(
+        &mut self,
+        text: &str,
+        scopes: &str,
+        tokens: impl FnOnce() -> TokenStream,
+    ) -> usize {
+        *self.fragment_ids.entry([text, scopes].concat()).or_insert_with(|| {
+            self.fragments.push(Fragment { tokens: tokens(), text: text.to_owned() });
+            self.fragments.len() - 1
+        })
     }
 
     /// The leaf for the number at `place`.

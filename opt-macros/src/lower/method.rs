@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 
+use super::rust_code::check_expression;
 use super::{Lowerer, MethodChoice, Model, OptionValue, whole_model};
 use crate::catalog::{self, Accepts, Kind, Method, MethodOption};
 use crate::errors::{Checked, Errors, Extent, listed};
@@ -71,6 +72,7 @@ impl Lowerer<'_> {
             Kind::Choice(..) => value.clone(),
             _ => self.rust_code(value.clone()).map_err(|cause| self.refuse(cause, "an option"))?,
         };
+        check_expression(value.clone(), &value, self.errors)?;
         given.push(OptionValue { name: name.ident.clone(), kind, value });
         Ok(())
     }

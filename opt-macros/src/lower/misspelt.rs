@@ -39,12 +39,13 @@ const TRANSLATIONS: &[(&[&str], &str)] = &[
     (&["floor", "ceil", "round", "sign", "signum"], "a step has no slope for a solver to follow"),
 ];
 
-/// What `rustc` needs to report a misspelt name well.
+/// What `rustc` needs to judge the model's names well.
 #[derive(Default)]
 pub(crate) struct RustNames {
     /// The names that the model expects of Rust's scope.
     pub(crate) expected: Vec<Ident>,
     pub(crate) lookalikes: Vec<Lookalike>,
+    pub(crate) has_greek: bool,
 }
 
 /// A name of the model that resembles an expected one, and that no Rust code in the model uses.
@@ -96,7 +97,11 @@ impl<'a> Lowerer<'a> {
                 lookalikes.push(Lookalike { name: ident, is_function: *is_function });
             }
         }
-        RustNames { expected: self.foreign.iter().map(|(name, _)| name.ident.clone()).collect(), lookalikes }
+        RustNames {
+            expected: self.foreign.iter().map(|(name, _)| name.ident.clone()).collect(),
+            lookalikes,
+            has_greek: self.problem.has_greek,
+        }
     }
 
     /// Takes the first Rust name from position `from` on that resembles one of `variables`.

@@ -53,6 +53,7 @@ pub(crate) fn lower(problem: &Problem, errors: &mut Errors) -> Lowered {
         // A Rust value of unknown shape may prove a scalar only after its first use.
         if lowerer.errors.check().is_err() || lowerer.guessed.is_disjoint(&lowerer.known_scalars) {
             let method: Checked<MethodChoice> = lowerer.method_choice();
+            lowerer.check_rust_syntax();
             return Lowered { item, rust_names: lowerer.rust_names(), model: lowerer.finish(method) };
         }
         (captures, known_scalars) = (lowerer.captures.restarted(), lowerer.known_scalars);
@@ -170,7 +171,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn precision(&mut self) -> Checked<Precision> {
-        let Some(Name { ident, text }) = &self.problem.scalar else { return Ok(Precision::Double) };
+        let Some(Name { ident, text, .. }) = &self.problem.scalar else { return Ok(Precision::Double) };
         match text.as_str() {
             "f64" => Ok(Precision::Double),
             "f32" => Ok(Precision::Single),

@@ -4,10 +4,10 @@ use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 use super::Lowerer;
-use super::captures::Place;
+use super::captures::{Fragment, Place};
 use super::names::Binding;
 use super::value::Value;
-use crate::errors::{Checked, Reported};
+use crate::errors::{Checked, Errors, Reported};
 use crate::syntax::{Arguments, ExprKind, Name};
 
 /// Why some tokens of a model would not mean the same as Rust code.
@@ -19,6 +19,13 @@ pub(super) enum NotRust {
     Failed(Reported),
 }
 
+/// `written` is the part of `code` that is the user's.
+pub(super) fn check_expression(code: TokenStream, written: &TokenStream, errors: &mut Errors) -> Checked<()> {
+    syn::parse2::<syn::Expr>(code).map(drop).map_err(|error| {
+        errors.push(syn::Error::new_spanned(written, format!("this is not a Rust expression: {error}")))
+    })
+}
+
 impl Lowerer<'_> {
     pub(super) fn rust_value(&mut self, name: &Name) -> Checked<Place> {
         if name.text == "self" {
@@ -26,7 +33,9 @@ impl Lowerer<'_> {
             return Ok(Place::rooted(self.captures.fragment(&name.text, || tokens)));
         }
         self.note_foreign(name, false)?;
-        Ok(Place::rooted(self.captures.fragment(&name.text, || name.ident.to_token_stream())))
+        Ok(Place::rooted(
+            self.captures.scoped_fragment(&name.text, name.scope(), || name.ident.to_token_stream()),
+        ))
     }
 
     /// In the named form, `self` is that of the generated methods.
@@ -98,6 +107,14 @@ impl Lowerer<'_> {
             }
             Some(real) if real.is_finite() => Ok(Literal::f64_unsuffixed(real).to_token_stream()),
             _ => Err(NotRust::Name(ident.clone(), value.is_some_and(|value| value.varies(&self.graph)))),
+        }
+    }
+
+    /// Malformed Rust in the generated code would make `rustc` give up on all of it.
+    pub(super) fn check_rust_syntax(&mut self) {
+        for Fragment { tokens, text } in &self.captures.fragments {
+            let receiver: Option<TokenStream> = text.starts_with('.').then(|| quote!(value));
+            check_expression(quote!(#receiver #tokens), tokens, self.errors).ok();
         }
     }
 

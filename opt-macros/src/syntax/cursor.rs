@@ -1,11 +1,15 @@
 //! A position in a list of tokens.
 
+use std::ops::RangeInclusive;
+
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
 use super::Name;
 use super::text::text;
 use crate::errors::{Errors, Extent};
 use crate::limits;
+
+const GREEK: RangeInclusive<char> = '\u{370}'..='\u{3ff}';
 
 pub(super) struct Cursor {
     tokens: Vec<TokenTree>,
@@ -15,6 +19,7 @@ pub(super) struct Cursor {
     /// The expressions being read around this position.
     pub(super) depth: usize,
     pub(super) errors: Errors,
+    pub(super) has_greek: bool,
 }
 
 impl Cursor {
@@ -25,6 +30,7 @@ impl Cursor {
             around: Span::call_site(),
             depth: 0,
             errors: Errors::default(),
+            has_greek: false,
         }
     }
 
@@ -38,6 +44,7 @@ impl Cursor {
         std::mem::swap(&mut self.errors, &mut inner.errors);
         let contents: syn::Result<T> = read(&mut inner);
         std::mem::swap(&mut self.errors, &mut inner.errors);
+        self.has_greek |= inner.has_greek;
         if contents.is_err() || inner.is_empty() { contents } else { Err(inner.before_closing_bracket()) }
     }
 
@@ -121,6 +128,7 @@ impl Cursor {
     pub(super) fn name(&mut self) -> syn::Result<Name> {
         let Some(TokenTree::Ident(ident)) = self.peek(0) else { return Err(self.expected("a name")) };
         let name: Name = Name::new(ident.clone());
+        self.has_greek |= !name.text.is_ascii() && name.text.contains(|letter| GREEK.contains(&letter));
         self.position += 1;
         Ok(name)
     }

@@ -11,6 +11,7 @@ mod entry;
 mod expression;
 mod habits;
 mod header;
+mod hygiene;
 mod number;
 mod text;
 mod tree;
@@ -20,6 +21,7 @@ use proc_macro2::TokenStream;
 use crate::errors::Errors;
 use cursor::Cursor;
 pub(crate) use header::{is_integer_type, is_number_type};
+pub(crate) use hygiene::scopes;
 pub(crate) use tree::*;
 
 /// Reads what it can.
@@ -31,5 +33,6 @@ pub(crate) fn parse(tokens: TokenStream) -> (Problem, Errors) {
             cursor.clause(&mut problem);
         }
     }
+    problem.has_greek = cursor.has_greek;
     (problem, cursor.errors)
 }

@@ -1,5 +1,7 @@
 //! The syntax tree. Chains of one precedence are flat, so its depth is that of the brackets.
 
+use std::cell::OnceCell;
+
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
 use crate::errors::{Extent, Reported};
@@ -22,6 +24,8 @@ pub(crate) struct Problem {
     /// The bounds and the starts, in the order written.
     pub(crate) settings: Vec<(Setting, Statement)>,
     pub(crate) gaps: Gaps,
+    /// Whether some name has a Greek letter.
+    pub(crate) has_greek: bool,
 }
 
 /// What the entries that were left out for their mistakes may have declared.
@@ -46,15 +50,20 @@ pub(crate) struct Name {
     pub(crate) ident: Ident,
     /// Kept because asking the compiler for it is slow.
     pub(crate) text: String,
+    scope: OnceCell<String>,
 }
 
 impl Name {
     pub(crate) fn new(ident: Ident) -> Self {
-        Self { text: ident.to_string(), ident }
+        Self { text: ident.to_string(), ident, scope: OnceCell::new() }
     }
 
     pub(crate) fn span(&self) -> Span {
         self.ident.span()
+    }
+
+    pub(crate) fn scope(&self) -> &str {
+        self.scope.get_or_init(|| super::hygiene::scope(self.span()))
     }
 
     /// Without any `r#`.

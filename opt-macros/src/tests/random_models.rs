@@ -4,8 +4,9 @@ use fastrand::Rng;
 use num_dual::{DualNum, HyperDual64 as Dual};
 
 use super::interpreter::evaluate;
-use super::programs;
+use super::{model, programs};
 use crate::derive::Program;
+use crate::listing::listing;
 
 const VARIABLES: usize = 29;
 
@@ -147,6 +148,42 @@ fn check_random_model(seed: u64, count: usize, means: usize) -> Program {
     let curvature = cells.map(|(i, j)| u[i] * found.hessian[i.max(j)][i.min(j)] * v[j]).sum();
     assert_close(curvature, expected.iter().zip(&weights).map(|(dual, weight)| weight * dual.eps1eps2).sum());
     program
+}
+
+/// The listing, read back as a model with one row for each of its lines, has the program's values.
+#[test]
+fn the_formulas_that_are_shown_are_those_that_are_computed() {
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let sense = if rng.bool() { ["min", "1"] } else { ["max", "-1"] };
+        let text =
+            format!("var x[{VARIABLES}]; let i = 1; {} x[0] + {}", sense[0], Tree::random(rng, 4, 0).text());
+        let x: Vec<f64> = (0..VARIABLES).map(|_| 2.0 * rng.f64() - 1.0).collect();
+        let computed = evaluate(&programs(&text).unwrap().functions, &x, &[1.0]);
+
+        let (mut shown, mut expected) = (format!("var x[{VARIABLES}];"), Vec::new());
+        for line in listing(&mut model(&text).unwrap()).unwrap().replace("inf", "1e300").lines().skip(1) {
+            let (label, formula) = line.split_once(" = ").unwrap();
+            let by: Vec<usize> = label.split(['[', ']']).filter_map(|index| index.parse().ok()).collect();
+            expected.push(match by[..] {
+                [] if label.trim() == "value" => computed.values[0],
+                [j] => computed.slopes[0][j],
+                [i, j] => computed.hessian[j][i],
+                _ => {
+                    shown += &format!("let {line};");
+                    continue;
+                }
+            });
+            shown += &format!("subject to {} * ({formula}) + 0 * x[0] == 0;", sense[1]);
+        }
+        let found = evaluate(&programs(&shown).unwrap().functions, &x, &vec![0.0; expected.len() + 1]).values;
+        for (found, expected) in found[1..].iter().zip(&expected) {
+            assert!((found - expected).abs() <= 1e-9 * expected.abs().max(1.0), "{text}\n{shown}");
+        }
+        let all = computed.slopes[0].iter().chain(computed.hessian.iter().flatten());
+        let nonzeros = |values: Vec<&f64>| values.into_iter().filter(|value| **value != 0.0).count();
+        assert_eq!(nonzeros(expected[1..].iter().collect()), nonzeros(all.collect()), "{text}");
+    }
 }
 
 #[test]

@@ -1,0 +1,191 @@
+//! Writes one node in the model's own language, with only the brackets that it needs.
+
+use std::fmt;
+
+use crate::graph::{Comparison, Function, Node, Op, Source};
+use crate::limits;
+use crate::lower::{Access, Model, Step};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Choice,
+    Sum,
+    Product,
+    Power,
+    Atom,
+}
+
+pub(super) struct Text {
+    written: String,
+    precedence: Precedence,
+    /// The comparison itself, if the value is one where that holds.
+    condition: Option<String>,
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.written)
+    }
+}
+
+impl Text {
+    fn new(written: String, precedence: Precedence) -> Self {
+        Self { written, precedence, condition: None }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.condition.as_ref().unwrap_or(&self.written).len()
+    }
+
+    /// As the first operand of an operator that needs this precedence.
+    fn first(&self, needed: Precedence) -> String {
+        if self.precedence < needed { format!("({self})") } else { self.written.clone() }
+    }
+
+    /// The same after an operator, where a sign needs brackets too.
+    fn second(&self, needed: Precedence) -> String {
+        self.first(if self.written.starts_with('-') { Precedence::Atom } else { needed })
+    }
+}
+
+/// The names that the listing adds to the model's.
+pub(super) struct Notation {
+    counters: Vec<String>,
+    part_prefix: String,
+    parts: usize,
+}
+
+impl Notation {
+    pub(super) fn new(model: &Model) -> Self {
+        let variables = model.variables.names.iter().map(String::as_str);
+        let taken: Vec<&str> =
+            variables.chain(model.captures.fragments.iter().map(|fragment| fragment.text.as_str())).collect();
+        let fresh = |base: &str, is_numbered: bool| {
+            let clashes = |name: &str, other: &str| match other.strip_prefix(name) {
+                Some(rest) if is_numbered => rest.starts_with(|next: char| next.is_ascii_digit()),
+                Some(rest) => rest.is_empty() || rest.starts_with('['),
+                None => false,
+            };
+            let mut name: String = base.to_owned();
+            while taken.iter().any(|other| clashes(&name, other)) {
+                name.push('_');
+            }
+            name
+        };
+        let counters: [&str; limits::RUN_TIME_LOOPS] = ["i", "j", "k", "l"];
+        Self {
+            counters: counters.map(|base| fresh(base, false)).into(),
+            part_prefix: fresh("t", true),
+            parts: 0,
+        }
+    }
+
+    /// A part of the body of a run-time sum is a function of that sum's index.
+    pub(super) fn new_name(&mut self, model: &Model, node: Node) -> Text {
+        self.parts += 1;
+        let loops: u8 = model.graph.facts(node).loops;
+        let open = self.counters.iter().enumerate().filter(|(depth, _)| loops & (1 << depth) != 0);
+        let indices: Vec<&str> = open.map(|(_, counter)| counter.as_str()).collect();
+        let arguments: String =
+            if indices.is_empty() { String::new() } else { format!("({})", indices.join(", ")) };
+        Text::new(format!("{}{}{arguments}", self.part_prefix, self.parts), Precedence::Atom)
+    }
+
+    pub(super) fn text(&self, model: &Model, node: Node, operands: &[&Text]) -> Text {
+        use Precedence::{Atom, Choice, Power, Product, Sum};
+        let infix = |symbol: &str, own: Precedence, right: Precedence| {
+            Text::new(format!("{} {symbol} {}", operands[0].first(own), operands[1].second(right)), own)
+        };
+        let power = |exponent: String| Text::new(format!("{}^{exponent}", operands[0].first(Atom)), Power);
+        match model.graph.op(node) {
+            Op::Const(bits) => number(f64::from_bits(bits)),
+            Op::Leaf(Source::Parameter, slot) => self.read(model, &model.captures.parameters[slot as usize]),
+            Op::Read { id, .. } => self.read(model, &model.captures.reads[id as usize]),
+            Op::Leaf(..) => Text::new(variable_name(model, node).to_owned(), Atom),
+            Op::Counter(depth) => Text::new(self.counters[usize::from(depth)].clone(), Atom),
+            Op::Neg => Text::new(format!("-{}", operands[0].second(Product)), Product),
+            Op::Add => match operands[1].written.strip_prefix('-') {
+                Some(rest) => Text::new(format!("{} - {rest}", operands[0].first(Sum)), Sum),
+                None => infix("+", Sum, Sum),
+            },
+            Op::Sub => infix("-", Sum, Product),
+            Op::Mul | Op::GuardedMul => match operands[1].second(Product).strip_prefix("1 / ") {
+                Some(divisor) => Text::new(format!("{} / {divisor}", operands[0].first(Product)), Product),
+                None => infix("*", Product, Product),
+            },
+            Op::Div => infix("/", Product, Power),
+            Op::Powi(exponent) => power(exponent.to_string()),
+            Op::Call(Function::Pow) => power(operands[1].first(Atom)),
+            Op::Call(Function::Remainder) => Text::new(format!("({})", infix("%", Product, Power)), Atom),
+            Op::Call(function) => Text::new(call(function, operands), Atom),
+            Op::Compare(comparison) => {
+                let condition: String = comparing(comparison, operands);
+                let written: String = format!("if {condition} {{ 1 }} else {{ 0 }}");
+                Text { written, precedence: Choice, condition: Some(condition) }
+            }
+            Op::Select => {
+                let is_not_zero = || format!("{} != 0", operands[0].first(Sum));
+                let condition: String = operands[0].condition.clone().unwrap_or_else(is_not_zero);
+                Text::new(format!("if {condition} {{ {} }} else {{ {} }}", operands[1], operands[2]), Choice)
+            }
+            Op::Sum(over) => {
+                let range = &model.captures.ranges[over.range as usize];
+                let [from, to] = [range.from, range.to].map(|end| self.index(model, end).first(Sum));
+                let counter: &str = &self.counters[usize::from(over.depth)];
+                Text::new(format!("sum({} for {counter} in {from}..{to})", operands[0]), Atom)
+            }
+        }
+    }
+
+    fn read(&self, model: &Model, access: &Access) -> Text {
+        let mut indices = access.indices.iter().map(|&index| format!("[{}]", self.index(model, index)));
+        let step = |step: &Step| match step {
+            Step::Text(fragment) => model.captures.fragments[*fragment].text.clone(),
+            Step::Index | Step::Axis(_) => indices.next().unwrap_or_default(),
+        };
+        Text::new(access.steps.iter().map(step).collect(), Precedence::Atom)
+    }
+
+    /// Lowering has checked that an index is short.
+    fn index(&self, model: &Model, node: Node) -> Text {
+        let operands: Vec<Text> =
+            model.graph.operands(node).iter().map(|&part| self.index(model, part)).collect();
+        self.text(model, node, &operands.iter().collect::<Vec<&Text>>())
+    }
+}
+
+/// `∂/∂x` or `∂²/∂x∂y`.
+pub(super) fn derivative_by(model: &Model, variables: &[Node]) -> String {
+    let by: Vec<String> = variables.iter().map(|&leaf| format!("∂{}", variable_name(model, leaf))).collect();
+    format!("{}/{}", if by.len() == 1 { "∂" } else { "∂²" }, by.concat())
+}
+
+fn variable_name(model: &Model, leaf: Node) -> &str {
+    if let Op::Leaf(Source::Variable, index) = model.graph.op(leaf) {
+        &model.variables.names[index as usize]
+    } else {
+        ""
+    }
+}
+
+fn number(value: f64) -> Text {
+    let written: String = format!("{value:?}");
+    let precedence: Precedence = if value < 0.0 { Precedence::Product } else { Precedence::Atom };
+    Text::new(written.trim_end_matches(".0").to_owned(), precedence)
+}
+
+fn call(function: Function, operands: &[&Text]) -> String {
+    let name: &str = Function::NAMED.iter().find(|named| named.1 == function).map_or("", |named| named.0);
+    let arguments: Vec<&str> = operands.iter().map(|operand| operand.written.as_str()).collect();
+    format!("{name}({})", arguments.join(", "))
+}
+
+fn comparing(comparison: Comparison, operands: &[&Text]) -> String {
+    let symbol: &str = match comparison {
+        Comparison::Less => "<",
+        Comparison::AtMost => "<=",
+        Comparison::Equal => "==",
+        Comparison::Unequal => "!=",
+    };
+    format!("{} {symbol} {}", operands[0].first(Precedence::Sum), operands[1].first(Precedence::Sum))
+}

@@ -1,0 +1,145 @@
+//! Token mutations of valid models. Each must give an error or well-formed Rust, and never a panic.
+//!
+//! `FUZZ_SEEDS=0..1000000 cargo test --release -p opt-macros fuzz` runs it long.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use quote::quote;
+
+const QUICK_SEEDS: Range<u64> = 0..3000;
+/// Half of what `rustc` gives a macro.
+const STACK: usize = 4 << 20;
+
+const MODELS: [&str; 8] = [
+    "#[method(minos, tolerance = 1e-8, direction = newton)] min (x - 2)^2 + (y - 2)^2;
+     subject to limit: x^2 + 2 * y <= budget; bounds x >= 0, 0 <= y <= 10;",
+    "#[derive(Clone)] pub struct Steer { pub now: [f64; 3], pub goal: SVector<f64, 2>, pub dt: f64 }
+     const N = 4; var s[N + 1][3], u[N][2];
+     fn rate(s, u) = [u[0] * cos(s[2]), u[0] * sin(s[2]), u[1]];
+     min sum((s[k][0] - goal[0])^2 + 0.1 * norm_squared(u[k]) for k in 0..N);
+     subject to s[0] == now, motion: s[k + 1] == s[k] + dt * rate(s[k], u[k]) for k in 0..N;
+     bounds -1 <= u[k][0] <= 1 for k in 0..=N - 1 if k % 2 == 0;",
+    "#[method(levenberg_marquardt)] #[show_derivatives] struct Decay<'a> { t: &'a [f64], y: &'a [f64] }
+     min sum((a * exp(-k * t[i]) - y[i])^2 for i in 0..t.len() if i > 0 && y[i] > 0); start a = 1, k = 0.1;",
+    "#[scalar(f32)] #[sensitivity] var x[3]; let r = a * x - b; max -dot(r, r) - config.weight * x[0].powi(2);
+     subject to 1 <= sum(x) <= m[(0, 1)]; start x = [1, 2.5, f64::consts::E];",
+    "#[show_derivatives] var x, y; min if x <= y || !(x > 1) { hypot(x, y) } else if y == 0 { 1 } else { x^y }
+     + huber(x, 1) + max(abs(x), atan2(y, 2)) / sqrt(double(p) as f64); bounds x == 3",
+    "const N = 12; var x[N]; let gaps = [x[i + 1] - x[i] for i in 0..N - 1];
+     min ln(sum(exp(x))) + prod(x[i] for i in 0..3) + sum(x[i] * x[j] for i in 0..N for j in 0..i);
+     subject to gaps >= [1; N - 1]; start x[i] = i for i in 0..N",
+    "#[sensitivity] struct Plan<T: Copy, const K: usize> { a: Matrix2x3<f64>, b: [f64; M], other: [T; K] }
+     #[method(active_set, max_iterations = 10 * K)] const M = 2; var x[3];
+     minimize norm(x); subject to rows: a * x <= self.b, [[1, 2, 3], [4, 5, 6]] * x >= 0",
+    "var w[2]; min sum(sum(w[0] * cells[i][j].mass for j in 0..cells[i].len())^2 + w[1] for i in 1..cells.len())",
+];
+
+/// Tokens that the models lack: extremes, habits, and words of Rust.
+const STRANGERS: &str = r#"0 1e308 1e-320 1e999 30001 4294967296 18446744073709551616 2x 0x1f 1.0f32 "text" 'c' b'c'
+    ** < > = != . .. ..= :: : ; , # $ @ ? & | ! ^ % - () [] {} [[]] (,) [0; 0] _ 'a θ r#fn self Self crate gen
+    var let fn const min max subject to bounds start for in if else as struct pub sum log pow len PI s.t."#;
+
+fn tokens(text: &str) -> Vec<TokenTree> {
+    text.parse::<TokenStream>().unwrap().into_iter().collect()
+}
+
+/// A few neighbouring tokens from any depth.
+fn excerpt(rng: &mut Rng, source: &[TokenTree]) -> Vec<TokenTree> {
+    let start = rng.usize(..source.len());
+    match &source[start] {
+        TokenTree::Group(group) if rng.bool() && !group.stream().is_empty() => {
+            excerpt(rng, &Vec::from_iter(group.stream()))
+        }
+        _ => source[start..].iter().take([1, 1, 1, 2, 3, 8][rng.usize(..6)]).cloned().collect(),
+    }
+}
+
+fn mutate(rng: &mut Rng, list: &mut Vec<TokenTree>, donor: &[TokenTree]) {
+    if list.is_empty() {
+        return list.extend(excerpt(rng, donor));
+    }
+    let at = rng.usize(..list.len());
+    let stretch = at..list.len().min(at + [1, 1, 2, 5][rng.usize(..4)]);
+    let group =
+        |delimiter, inside: Vec<TokenTree>| Group::new(delimiter, inside.into_iter().collect()).into();
+    let replacement = match (&list[at], rng.usize(..12)) {
+        (TokenTree::Group(old), 2..) => {
+            let mut inside = Vec::from_iter(old.stream());
+            mutate(rng, &mut inside, donor);
+            list[at] = group(old.delimiter(), inside);
+            return;
+        }
+        // One token for another of its kind tends to pass the parser, and so to test the checker.
+        (old, 5..) => {
+            let kind = std::mem::discriminant(old);
+            let mut draws = (0..20).map(|_| excerpt(rng, donor).swap_remove(0));
+            list[at] = draws.find(|new| std::mem::discriminant(new) == kind).unwrap_or(old.clone());
+            return;
+        }
+        (_, 0) => Vec::new(),
+        (_, 1) => {
+            let delimiters = [Delimiter::Parenthesis, Delimiter::Bracket, Delimiter::Brace, Delimiter::None];
+            vec![group(delimiters[rng.usize(..4)], list[stretch.clone()].to_vec())]
+        }
+        (_, 2) => vec![list[stretch.clone()].to_vec(); [2, 2, 3, 300][rng.usize(..4)]].concat(),
+        (_, 3) => [excerpt(rng, donor), list[stretch.clone()].to_vec()].concat(),
+        _ => excerpt(rng, donor),
+    };
+    list.splice(stretch, replacement);
+}
+
+fn mutant(seed: u64) -> TokenStream {
+    let rng = &mut Rng::with_seed(seed);
+    let original = MODELS[rng.usize(..MODELS.len())];
+    let mut model = tokens(original);
+    for _ in 0..[1, 1, 2, 3, 6][rng.usize(..5)] {
+        let donor = [original, original, MODELS[rng.usize(..MODELS.len())], STRANGERS][rng.usize(..4)];
+        mutate(rng, &mut model, &tokens(donor));
+    }
+    model.into_iter().collect()
+}
+
+/// Whether the model is accepted.
+fn expands(model: TokenStream) -> bool {
+    let code = crate::expand(&quote!(opt_core), model);
+    assert!(!code.is_empty());
+    let is_accepted = !code.to_string().contains("compile_error");
+    if let Err(error) = syn::parse2::<syn::Block>(quote!({ #code })) {
+        panic!("the code is not Rust: {error}");
+    }
+    is_accepted
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("FUZZ_SEEDS") else { return QUICK_SEEDS };
+    let (from, to) = range.split_once("..").expect("FUZZ_SEEDS is a range, such as 0..1000");
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
+#[test]
+fn the_models_are_valid() {
+    for model in MODELS {
+        assert!(expands(model.parse().unwrap()), "{model}");
+    }
+}
+
+#[test]
+fn mutated_models_give_code_or_an_error() {
+    let run = || {
+        let (mut accepted, mut failed) = (0, Vec::new());
+        for seed in seeds() {
+            match std::panic::catch_unwind(|| expands(mutant(seed))) {
+                Ok(is_accepted) => accepted += usize::from(is_accepted),
+                Err(_) => failed.push(format!("seed {seed}: {}", mutant(seed))),
+            }
+        }
+        (accepted, failed)
+    };
+    let (accepted, failed) =
+        std::thread::Builder::new().stack_size(STACK).spawn(run).unwrap().join().unwrap();
+    assert!(failed.is_empty(), "{}", failed.join("\n"));
+    println!("{accepted} of {} mutants were accepted", seeds().count());
+    assert!(accepted >= seeds().count() / 50, "too few mutants reach the later stages");
+}
