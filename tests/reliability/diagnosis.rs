@@ -41,6 +41,8 @@ fn nonlinear_infeasibility_is_local_and_gives_loop_indices() {
 fn unboundedness_is_found_along_lines_and_curves() {
     let ray = problem! { var x, y; max x + y - (x - y)^2; subject to x >= y; };
     by_each_general_method!(ray, |result| assert_eq!(result.unwrap_err().reason, Reason::Unbounded));
+    let valley = problem! { var x, y; min (x - y)^2 - x; subject to x + y >= 0; };
+    by_each_general_method!(valley, |result| assert_eq!(result.unwrap_err().reason, Reason::Unbounded));
     let slowly = problem! { max ln(x); subject to y >= x; start x = 1, y = 2; };
     by_each_general_method!(slowly, |result| assert_eq!(result.unwrap_err().reason, Reason::Unbounded));
     let parabola = problem! { var x, y; max x; subject to y >= x^2; };

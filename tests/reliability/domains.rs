@@ -69,3 +69,25 @@ fn the_untaken_branch_may_be_undefined() {
     };
     assert_all_reach!(extended, [-2.5]);
 }
+
+#[test]
+fn a_fixed_variable_may_have_an_infinite_slope() {
+    let pinned = problem! {
+        min (x - 2)^2 - sqrt(y);
+        subject to x + sqrt(y) <= 1;
+        bounds x >= -5, y == 0;
+    };
+    assert_all_reach!(pinned, [1.0, 0.0]);
+}
+
+/// At the start the curvature is huge, so the slope looks like a rounding error.
+#[test]
+fn a_start_next_to_a_singularity_is_no_solution() {
+    let entropy = problem! {
+        min x * ln(x) + y * ln(y);
+        subject to x + y <= 3;
+        bounds x >= 0, y >= 0;
+        start x = 1e-300, y = 1;
+    };
+    assert_all_reach!(entropy, [(-1f64).exp(); 2]);
+}

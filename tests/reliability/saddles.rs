@@ -75,3 +75,45 @@ fn negative_curvature_that_the_bounds_forbid_is_no_obstacle() {
     };
     assert_optimum!(corner, 0.0);
 }
+
+/// Three discs in a unit one touch each other at a radius of 2√3 − 3.
+#[test]
+fn points_that_must_keep_apart_can_start_together() {
+    let discs = problem! {
+        var centre[3][2], r;
+        max r;
+        subject to norm_squared(centre[i] - centre[j]) >= 4 * r^2 for i in 0..3 for j in 0..i,
+            norm_squared(centre[i]) <= (1 - r)^2 for i in 0..3;
+        bounds 0 <= r <= 1;
+    };
+    assert_optimum!(discs, 2.0 * 3f64.sqrt() - 3.0);
+    let posts = problem! {
+        var x[3], gap;
+        max gap;
+        subject to (x[i] - x[j])^2 >= gap for i in 0..3 for j in 0..i;
+        bounds 0 <= x <= 4;
+    };
+    assert_optimum!(posts, 4.0);
+}
+
+/// Problem 33 of Hock and Schittkowski, where most solvers stop on the saddle at −4.
+#[test]
+fn an_escape_follows_a_row_that_curves_away() {
+    let cone = problem! {
+        min (x - 1) * (x - 2) * (x - 3) + z;
+        subject to x^2 + y^2 <= z^2, x^2 + y^2 + z^2 >= 4;
+        bounds x >= 0, y >= 0, 0 <= z <= 5;
+        start z = 3;
+    };
+    assert_optimum!(cone, 2f64.sqrt() - 6.0);
+}
+
+#[test]
+fn a_flat_start_is_left_where_only_unequal_moves_gain() {
+    let triangle = problem! {
+        max a * b * sin(to - from) / 2;
+        subject to to >= from;
+        bounds 0 <= a <= 1, 0 <= b <= 1, 0 <= from <= 3, 0 <= to <= 3;
+    };
+    assert_optimum!(triangle, 0.5);
+}

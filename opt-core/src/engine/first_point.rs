@@ -13,6 +13,7 @@ pub fn prepare<S: Shape>(
 ) -> Result<(), Reason> {
     bounds.project(&mut point.x);
     for variable in point.x.indices() {
+        point.is_fixed[variable] = S::has_bounds() && bounds.lower[variable] == bounds.upper[variable];
         if !point.x[variable].is_finite() {
             return Err(InputError::StartNotFinite { variable }.into());
         }

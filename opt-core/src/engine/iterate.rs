@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::Culprit;
+use crate::linalg::Array;
 use crate::model::{Bounds, Hessian, Jacobian, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -21,6 +22,8 @@ pub struct Iterate<S: Shape> {
     pub jacobian: Jacobian<S>,
     /// Scratch space, shared by the method and the optimality test.
     pub hessian: Hessian<S>,
+    /// The variables whose bounds coincide.
+    pub is_fixed: Array<bool, S::Variables>,
 }
 
 impl<S: Shape> Iterate<S> {
@@ -28,10 +31,33 @@ impl<S: Shape> Iterate<S> {
     #[inline]
     pub fn evaluate(&mut self, model: &impl Model<S>) -> bool {
         self.objective = model.slopes(&self.x, &mut self.rows, &mut self.gradient, &mut self.jacobian);
+        self.is_finite() || (S::has_bounds() && self.is_finite_where_free())
+    }
+
+    #[inline]
+    fn is_finite(&self) -> bool {
         self.objective.is_finite()
             & self.gradient.is_finite()
             & self.rows.is_finite()
             & self.jacobian.values.is_finite()
+    }
+
+    /// The slope in a fixed variable plays no part, so an infinite one counts as zero.
+    #[cold]
+    #[inline(never)]
+    fn is_finite_where_free(&mut self) -> bool {
+        let forgive = |j: usize, slope: &mut S::Scalar| {
+            if self.is_fixed[j] && !slope.is_finite() {
+                *slope = Real::ZERO;
+            }
+        };
+        for j in self.x.indices() {
+            forgive(j, &mut self.gradient[j]);
+        }
+        for (&[_, j], slope) in S::jacobian_pattern().iter().zip(self.jacobian.values.as_mut_slice()) {
+            forgive(usize::from(j), slope);
+        }
+        self.is_finite()
     }
 
     /// Moves to `x` if the model is finite there, and says whether it is.

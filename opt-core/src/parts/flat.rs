@@ -3,7 +3,7 @@
 //! The origin is such a point for `x*y*z`, and it is the default start.
 
 use crate::engine::{Detail, Host, Iterate, Reason, Run};
-use crate::linalg::{Array, Vector};
+use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Form, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -20,14 +20,20 @@ pub fn leave<S: Shape>(run: &mut Run<'_, S, impl Host<S>>, point: &mut Iterate<S
     }
     let x: Point<S> = point.x;
     let wanted: S::Scalar = point.objective - run.limits.tolerance * point.objective.abs();
-    for attempt in 0..8 {
-        let distance: S::Scalar = if attempt < 4 { Real::of(0.1) } else { Real::of(1e-3) };
+    for attempt in 0..12 {
+        let distance: S::Scalar = if attempt < 6 { Real::of(0.1) } else { Real::of(1e-3) };
         let mut trial: Point<S> = x;
         for (rank, j) in x.indices().filter(|&j| is_flat[j]).enumerate() {
-            // Up; down; the first down; every other one down.
-            let prefers_down: bool = [false, true, rank == 0, rank % 2 == 1][attempt % 4];
+            // Up; down; the first down; every other one down; up by ever more; up by ever less.
+            let prefers_down: bool = [false, true, rank == 0, rank % 2 == 1, false, false][attempt % 6];
+            let place: S::Scalar = S::Scalar::of_count(j + 1) / S::Scalar::of_count(S::Variables::len());
+            let share: S::Scalar = match attempt % 6 {
+                4 => place,
+                5 => S::Scalar::of(1.5) - place,
+                _ => Real::ONE,
+            };
             let down: bool = x[j] == run.bounds.upper[j] || (prefers_down && x[j] > run.bounds.lower[j]);
-            let length: S::Scalar = distance * x[j].abs().max(run.units.variables[j]);
+            let length: S::Scalar = distance * share * x[j].abs().max(run.units.variables[j]);
             trial[j] += if down { -length } else { length };
         }
         run.bounds.project(&mut trial);

@@ -12,3 +12,4 @@ pub mod restoration;
 pub mod saddle;
 pub mod scaling;
 pub mod simplex;
+pub mod symmetry;

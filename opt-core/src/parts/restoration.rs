@@ -4,7 +4,7 @@
 //! a QP in which every row is elastic.
 
 use super::qp::{Hold, Qp};
-use super::scaling::Scaling;
+use super::symmetry::shake;
 use crate::engine::{Conflict, Detail, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Model, Point, RowVector, Shape};
@@ -51,7 +51,7 @@ pub fn reduce_violation<S: Shape>(
             let forces: RowVector<S> = Vector::from_fn(|i| search.multipliers[i] / search.weights[i]);
             let conflict: Conflict = Conflict::among(&forces, S::row_is_linear);
             shakes += 1;
-            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &qp.scaling, shakes) {
+            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &qp.scaling.sizes, shakes) {
                 let left: S::Scalar = run.bounds.weighted_violation(&first_weights, &point.rows);
                 let is_clear: bool = S::rows_are_linear() || left > run.limits.feasibility_tolerance;
                 return Err(if is_clear { Reason::Infeasible(conflict) } else { Reason::Stalled });
@@ -160,27 +160,4 @@ impl<S: Shape> Search<S> {
         let linearised: RowVector<S> = point.rows + point.jacobian.times(&qp.step);
         Some(violation - run.bounds.weighted_violation(&self.weights, &linearised))
     }
-}
-
-/// Moves every variable by a different small amount, further at each `attempt`.
-pub fn shake<S: Shape>(
-    run: &Run<'_, S, impl Host<S>>,
-    point: &mut Iterate<S>,
-    scaling: &Scaling<S>,
-    attempt: usize,
-) -> bool {
-    let mut x: Point<S> = point.x;
-    let size: S::Scalar = S::Scalar::of(0.1) * S::Scalar::of_count(attempt * attempt);
-    for j in 0..S::Variables::len() {
-        // A multiplicative hash keeps the solve deterministic.
-        let hash: u32 = ((j + 97 * attempt) as u32).wrapping_mul(0x9E37_79B9);
-        let distance: S::Scalar =
-            size * scaling.sizes[j] * S::Scalar::of_count(128 + (hash >> 25) as usize) / Real::of(256.0);
-        let downwards: bool = attempt > 1 && hash & (1 << 20) != 0;
-        let fits_below: bool = x[j] - distance >= run.bounds.lower[j];
-        let fits_above: bool = x[j] + distance <= run.bounds.upper[j];
-        x[j] += if fits_below && (downwards || !fits_above) { -distance } else { distance };
-    }
-    run.bounds.project(&mut x);
-    point.try_move(run.model, &x)
 }

@@ -18,6 +18,7 @@ use self::recovery::Recovery;
 use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Dim;
 use crate::model::{InputError, Shape};
+use crate::parts::symmetry;
 use crate::scalar::{Real, Scalar};
 
 /// `interior_point`: a primal-dual barrier method with a filter line search, for any model. Its
@@ -75,6 +76,7 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
             let needs: &str = "a sparse factor of at most 2,000,000 entries";
             return Err(InputError::Unsupported { method: Self::NAME, needs }.into());
         }
+        symmetry::leave_ridge(run, point)?;
         let mut is_warm: bool = run.warm;
         let mut recovery: Recovery<S> = Recovery::FRESH;
         loop {

@@ -9,7 +9,8 @@ use crate::engine::{Conflict, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Model, RowVector, Shape};
 use crate::parts::kkt::{Inertia, rows_of, variables_of};
-use crate::parts::restoration::{SHAKES, shake};
+use crate::parts::restoration::SHAKES;
+use crate::parts::symmetry::shake;
 use crate::scalar::Real;
 
 /// Moves `point` until it is feasible, or its violation under `weights` is below `goal`.
@@ -36,7 +37,8 @@ pub fn reduce_violation<S: Shape>(
                 return Err(Reason::Stalled);
             }
             shakes += 1;
-            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &path.kkt.scaling, shakes) {
+            if shakes > SHAKES || S::rows_are_linear() || !shake(run, point, &path.kkt.scaling.sizes, shakes)
+            {
                 return Err(Reason::Infeasible(Conflict::among(&forces, S::row_is_linear)));
             }
             descent = Descent::begin(run, point, path)?;

@@ -10,7 +10,7 @@ use crate::model::{InputError, Shape};
 use crate::parts::feasible::{Start, descend_to_minimum};
 use crate::parts::line_search::LineSearch;
 use crate::parts::reduced_gradient::{Minor, ReducedDirection, Workspace};
-use crate::parts::restoration;
+use crate::parts::{restoration, symmetry};
 use crate::scalar::{Real, Scalar};
 
 /// `minos`: the projected Lagrangian method, for any model.
@@ -72,6 +72,7 @@ impl<S: Shape> Algorithm<S> for Minos<S::Scalar> {
         }
         let Workspace { start, minor } = workspace;
         start.scaling.reset(run.units);
+        symmetry::leave_ridge(run, point)?;
         if !run.warm {
             start.satisfy_linear_rows(run, point)?;
         }

@@ -16,7 +16,7 @@ use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, 
 use crate::linalg::Vector;
 use crate::model::{Form, Point, RowVector, Shape, is_quadratic_program};
 use crate::parts::qp::Qp;
-use crate::parts::{restoration, saddle};
+use crate::parts::{restoration, saddle, symmetry};
 use crate::scalar::{Real, Scalar};
 
 /// `sqp`: sequential quadratic programming, for any model.
@@ -72,6 +72,7 @@ impl<S: Shape> Algorithm<S> for Sqp<S::Scalar> {
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
     ) -> Result<Optimal, Reason> {
+        symmetry::leave_ridge(run, point)?;
         let mut last_stall: S::Scalar = Real::INFINITY;
         loop {
             let mut descent: Descent<S> = Descent::new(*self, run, point, qp);
