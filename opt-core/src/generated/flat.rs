@@ -62,7 +62,9 @@ impl<T: Real + Flat<T>, const N: usize> Flat<T> for SVector<T, N> {
 
     #[inline]
     fn read(flat: &[T], offset: usize) -> Self {
-        Self::from_array_storage(ArrayStorage(Flat::read(flat, offset)))
+        flat.get(offset..)
+            .and_then(<[T]>::first_chunk)
+            .map_or(Self::ZERO, |&entries| Self::from_array_storage(ArrayStorage([entries])))
     }
 
     #[inline]

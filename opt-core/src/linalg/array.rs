@@ -36,9 +36,10 @@ impl<E: Element, D: Dim> Array<E, D> {
     #[inline(always)]
     pub fn from_fn(mut element: impl FnMut(usize) -> E) -> Self {
         let mut array: Self = Self::zeros();
-        for i in 0..D::len() {
-            array[i] = element(i);
-        }
+        D::for_each(
+            #[inline(always)]
+            |i| array[i] = element(i),
+        );
         array
     }
 
@@ -75,9 +76,7 @@ impl<E: Element, D: Dim> Array<E, D> {
 
     #[inline(always)]
     pub fn fill(&mut self, value: E) {
-        for i in 0..D::len() {
-            self[i] = value;
-        }
+        D::for_each(|i| self[i] = value);
     }
 
     #[inline(always)]

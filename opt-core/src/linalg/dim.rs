@@ -1,6 +1,7 @@
 //! Sizes as types, so that a model can name sizes that stable Rust cannot compute, such as `N + M`.
 
 use core::fmt::Debug;
+use core::ops::Range;
 
 use nalgebra::{ArrayStorage, SMatrix};
 
@@ -17,6 +18,11 @@ pub trait Dim: Element {
     type Columns<T: Real, const R: usize>: DenseMatrix<T>;
 
     fn len() -> usize;
+    /// Visits the indices in order. Up to three are written out, which a build for size would not do
+    /// itself, although it keeps the elements in registers and takes less flash than the loop.
+    fn for_each(visit: impl FnMut(usize));
+    /// The same for the indices in `range`, which must end within the length.
+    fn for_each_in(range: Range<usize>, visit: impl FnMut(usize));
     fn room<E: Element>(storage: &Self::Storage<E>) -> &[E];
     fn room_mut<E: Element>(storage: &mut Self::Storage<E>) -> &mut [E];
 }
@@ -36,6 +42,46 @@ impl<const LEN: usize, const ROOM: usize> Dim for Const<LEN, ROOM> {
     #[inline(always)]
     fn len() -> usize {
         LEN
+    }
+
+    #[inline(always)]
+    fn for_each(mut visit: impl FnMut(usize)) {
+        match const { LEN } {
+            0 => {}
+            1 => visit(0),
+            2 => {
+                visit(0);
+                visit(1);
+            }
+            3 => {
+                visit(0);
+                visit(1);
+                visit(2);
+            }
+            _ => {
+                for i in 0..LEN {
+                    visit(i);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn for_each_in(range: Range<usize>, mut visit: impl FnMut(usize)) {
+        if const { LEN <= 3 } {
+            Self::for_each(
+                #[inline(always)]
+                |i| {
+                    if range.start <= i && i < range.end {
+                        visit(i);
+                    }
+                },
+            );
+        } else {
+            for i in range {
+                visit(i);
+            }
+        }
     }
 
     #[inline(always)]

@@ -29,10 +29,11 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     ) -> bool {
         let size: usize = size.min(D::len());
         for j in 0..size {
-            let row: Vector<T, D> = self.matrix[j];
-            let Some(pivot) = choose(j, row[j], &row) else { return false };
+            let natural: T = self.matrix[j][j];
+            let Some(pivot) = choose(j, natural, &self.matrix[j]) else { return false };
             self.pivots[j] = pivot;
-            self.added[j] = pivot - row[j];
+            self.added[j] = pivot - natural;
+            let row: Vector<T, D> = self.matrix[j];
             let inverse: T = T::ONE / pivot;
             for i in j + 1..size {
                 let multiplier: T = row[i] * inverse;
@@ -71,9 +72,7 @@ impl<T: Real, D: Dim> Ldl<T, D> {
         let inverse_bound: T = T::ONE / square_bound.max(least_pivot);
         self.factor_with(size, |j, pivot, row| {
             let mut largest: T = T::ZERO;
-            for i in j + 1..size {
-                largest = largest.max(row[i].abs());
-            }
+            D::for_each_in(j + 1..size, |i| largest = largest.max(row[i].abs()));
             Some(least_pivot.max(pivot.abs()).max(largest * inverse_bound * largest))
         });
     }
@@ -85,9 +84,7 @@ impl<T: Real, D: Dim> Ldl<T, D> {
         let (mut diagonal, mut off_diagonal): (T, T) = (T::ZERO, T::ZERO);
         for i in 0..size {
             diagonal = diagonal.max(self.matrix[i][i].abs());
-            for k in i + 1..size {
-                off_diagonal = off_diagonal.max(self.matrix[i][k].abs());
-            }
+            D::for_each_in(i + 1..size, |k| off_diagonal = off_diagonal.max(self.matrix[i][k].abs()));
         }
         diagonal.max(off_diagonal / T::of_count((size * size).max(2) - 1).sqrt())
     }
@@ -97,16 +94,12 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     pub fn solve(&self, size: usize, right: &Vector<T, D>) -> Vector<T, D> {
         let size: usize = size.min(D::len());
         let mut x: Vector<T, D> = *right;
-        for i in 0..size {
+        D::for_each_in(1..size, |i| {
             let mut sum: T = x[i];
-            for k in 0..i {
-                sum -= self.matrix[i][k] * x[k];
-            }
+            D::for_each_in(0..i, |k| sum -= self.matrix[i][k] * x[k]);
             x[i] = sum;
-        }
-        for i in 0..size {
-            x[i] /= self.pivots[i];
-        }
+        });
+        D::for_each_in(0..size, |i| x[i] /= self.pivots[i]);
         self.solve_transposed(size, &mut x);
         x
     }
@@ -114,11 +107,9 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// Replaces `x` by the solution of `Lᵀ y = x`.
     #[inline]
     fn solve_transposed(&self, size: usize, x: &mut Vector<T, D>) {
-        for i in (0..size).rev() {
+        for i in (1..size).rev() {
             let known: T = x[i];
-            for k in 0..i {
-                x[k] -= self.matrix[i][k] * known;
-            }
+            D::for_each_in(0..i, |k| x[k] -= self.matrix[i][k] * known);
         }
     }
 
@@ -158,11 +149,11 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// `Lᵀ p = eₘ`, where `m` is the one of those pivots that was raised most.
     pub fn negative_curvature(&self, size: usize, threshold: T) -> Option<Vector<T, D>> {
         let size: usize = size.min(D::len());
-        let mut chosen: Option<usize> = None;
+        let (mut chosen, mut most): (Option<usize>, T) = (None, T::ZERO);
         for j in 0..size {
             let is_negative: bool = self.pivots[j] - self.added[j] < -threshold;
-            if is_negative && chosen.is_none_or(|m| self.added[j] > self.added[m]) {
-                chosen = Some(j);
+            if is_negative && self.added[j] > most {
+                (chosen, most) = (Some(j), self.added[j]);
             }
         }
         let mut direction: Vector<T, D> = Vector::zeros();

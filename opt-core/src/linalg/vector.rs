@@ -32,8 +32,10 @@ impl<T: Real, D: Dim> Vector<T, D> {
     fn sum_of(&self, term: impl Fn(usize) -> T) -> T {
         // Adding to -0 is exact, so the first addition compiles to nothing.
         let start: T = -T::ZERO;
-        let (mut sum, mut done): (T, usize) = (start, 0);
-        if D::len() >= 4 {
+        let mut sum: T = start;
+        if D::len() < 4 {
+            D::for_each(|i| sum += term(i));
+        } else {
             // Four running sums let the compiler use vector instructions.
             let mut sums: [T; 4] = [start; 4];
             for block in 0..D::len() / 4 {
@@ -41,10 +43,10 @@ impl<T: Real, D: Dim> Vector<T, D> {
                 sums =
                     [sums[0] + term(i), sums[1] + term(i + 1), sums[2] + term(i + 2), sums[3] + term(i + 3)];
             }
-            (sum, done) = ((sums[0] + sums[2]) + (sums[1] + sums[3]), D::len() / 4 * 4);
-        }
-        for i in done..D::len() {
-            sum += term(i);
+            sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+            for i in D::len() / 4 * 4..D::len() {
+                sum += term(i);
+            }
         }
         sum
     }
@@ -52,9 +54,7 @@ impl<T: Real, D: Dim> Vector<T, D> {
     /// `self += factor * other`.
     #[inline]
     pub fn add_scaled(&mut self, factor: T, other: &Self) {
-        for i in 0..D::len() {
-            self[i] += factor * other[i];
-        }
+        D::for_each(|i| self[i] += factor * other[i]);
     }
 
     #[inline]
@@ -123,9 +123,7 @@ impl<T: Real, D: Dim> Mul<T> for Vector<T, D> {
 
     #[inline]
     fn mul(mut self, factor: T) -> Self {
-        for i in 0..D::len() {
-            self[i] *= factor;
-        }
+        D::for_each(|i| self[i] *= factor);
         self
     }
 }

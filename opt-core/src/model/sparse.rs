@@ -27,11 +27,14 @@ fn visit_entries<T: Real, D: Dim>(
     values: &Vector<T, D>,
     mut visit: impl FnMut(usize, usize, T),
 ) {
-    for k in 0..D::len() {
-        if let Some(&[i, j]) = pattern.get(k) {
-            visit(usize::from(i), usize::from(j), values[k]);
-        }
-    }
+    D::for_each(
+        #[inline(always)]
+        |k| {
+            if let Some(&[i, j]) = pattern.get(k) {
+                visit(usize::from(i), usize::from(j), values[k]);
+            }
+        },
+    );
 }
 
 impl<S: Shape> Jacobian<S> {
