@@ -13,7 +13,9 @@ pub fn prepare<S: Shape>(
 ) -> Result<(), Reason> {
     bounds.project(&mut point.x);
     for variable in point.x.indices() {
-        point.is_fixed[variable] = S::has_bounds() && bounds.lower[variable] == bounds.upper[variable];
+        if S::has_bounds() {
+            point.is_fixed[variable] = bounds.lower[variable] == bounds.upper[variable];
+        }
         if !point.x[variable].is_finite() {
             return Err(InputError::StartNotFinite { variable }.into());
         }
@@ -31,22 +33,26 @@ fn step_off_singularity<S: Shape>(
 ) -> Result<(), Reason> {
     let reason: Reason = Reason::NotFinite(point.culprit());
     let has_values: bool = point.objective.is_finite() && point.rows.is_finite();
+    // A variable that is on no bound stays, then goes up, then down, but only if the values are finite.
+    let up: S::Scalar = if has_values { Real::ONE } else { Real::ZERO };
     let start: Point<S> = point.x;
     for attempt in 0..6 {
         let fraction: S::Scalar = if attempt < 3 { Real::of(1e-2) } else { Real::of(1e-4) };
+        let free_sign: S::Scalar = [Real::ZERO, up, -up][attempt % 3];
         for j in start.indices() {
-            let width: S::Scalar = bounds.upper[j] - bounds.lower[j];
             // Unequal moves also separate variables whose difference is the trouble.
             let spread: S::Scalar =
                 S::Scalar::ONE + S::Scalar::of_count(j) / S::Scalar::of_count(start.indices().len());
-            let distance: S::Scalar = fraction * spread * start[j].abs().max(Real::ONE).min(width);
-            point.x[j] = match attempt % 3 {
-                _ if start[j] == bounds.lower[j] => start[j] + distance,
-                _ if start[j] == bounds.upper[j] => start[j] - distance,
-                1 if has_values => start[j] + distance,
-                2 if has_values => start[j] - distance,
-                _ => start[j],
-            };
+            let (mut sign, mut size): (S::Scalar, S::Scalar) = (free_sign, start[j].abs().max(Real::ONE));
+            if S::has_bounds() {
+                size = size.min(bounds.upper[j] - bounds.lower[j]);
+                if start[j] == bounds.lower[j] {
+                    sign = Real::ONE;
+                } else if start[j] == bounds.upper[j] {
+                    sign = -S::Scalar::ONE;
+                }
+            }
+            point.x[j] = start[j] + sign * fraction * spread * size;
         }
         bounds.project(&mut point.x);
         if point.evaluate(model) {

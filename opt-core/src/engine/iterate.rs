@@ -60,6 +60,13 @@ impl<S: Shape> Iterate<S> {
         self.is_finite()
     }
 
+    /// Evaluates the Hessian of `weight * f + multipliers·c`, with zeros for what is not finite.
+    #[inline]
+    pub fn evaluate_hessian(&mut self, model: &impl Model<S>, weight: S::Scalar, multipliers: &RowVector<S>) {
+        model.curvature(&self.x, weight, multipliers, &mut self.hessian);
+        self.hessian.drop_non_finite();
+    }
+
     /// Moves to `x` if the model is finite there, and says whether it is.
     pub fn try_move(&mut self, model: &impl Model<S>, x: &Point<S>) -> bool {
         let origin: Point<S> = core::mem::replace(&mut self.x, *x);
@@ -101,7 +108,7 @@ impl<S: Shape> Iterate<S> {
         let slopes: Point<S> = self.lagrangian_gradient(&self.multipliers);
         let multipliers: Point<S> = Point::<S>::from_fn(|j| {
             let bound: S::Scalar = if slopes[j] > zero { bounds.lower[j] } else { bounds.upper[j] };
-            if self.x[j] == bound { -slopes[j] } else { zero }
+            if S::has_bounds() && self.x[j] == bound { -slopes[j] } else { zero }
         });
         (multipliers, (slopes + multipliers).max_abs())
     }

@@ -22,7 +22,7 @@ pub enum Rounding {
 
 pub struct Test<'a, S: Shape> {
     pub bounds: &'a Bounds<S>,
-    pub limits: Limits<S::Scalar>,
+    pub limits: &'a Limits<S::Scalar>,
     pub units: &'a Units<S>,
     pub rounding: Rounding,
 }
@@ -41,8 +41,11 @@ impl<S: Shape> Test<'_, S> {
     /// Rejects most iterates cheaply.
     #[inline]
     fn fails_at_a_glance(&self, point: &Iterate<S>) -> bool {
-        if point.rows.indices().is_empty() {
+        if !has_rows::<S>() {
             let allowed: S::Scalar = self.absolute_tolerance(point);
+            if !S::has_bounds() {
+                return point.gradient.max_abs() > allowed;
+            }
             let mut fails: bool = false;
             for j in point.x.indices() {
                 fails |= point.gradient[j].abs() > allowed && !self.bound_holds(point, j, point.gradient[j]);
@@ -54,7 +57,7 @@ impl<S: Shape> Test<'_, S> {
 
     fn judge_in_full(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
         let row_noise: RowVector<S> = point.jacobian.reach(&point.x) * Real::NOISE;
-        if !(self.is_defined(point) && self.is_feasible(point)) {
+        if !(self.is_defined(point) && (!has_rows::<S>() || self.is_feasible(point))) {
             return None;
         }
         let multipliers: RowVector<S> = self.active_multipliers(point, &row_noise);
@@ -69,12 +72,12 @@ impl<S: Shape> Test<'_, S> {
         Some(Optimal(()))
     }
 
+    /// The slopes are checked later, with the residuals.
     fn is_defined(&self, point: &Iterate<S>) -> bool {
-        let mut inside: bool = true;
-        for j in point.x.indices() {
-            inside &= self.bounds.lower[j] <= point.x[j] && point.x[j] <= self.bounds.upper[j];
-        }
-        inside & point.x.is_finite() & point.objective.is_finite() & point.gradient.is_finite()
+        let is_inside = |j: usize| self.bounds.lower[j] <= point.x[j] && point.x[j] <= self.bounds.upper[j];
+        (!S::has_bounds() || point.x.indices().all(is_inside))
+            && point.objective.is_finite()
+            && point.x.is_finite()
     }
 
     #[inline]
@@ -136,7 +139,11 @@ impl<S: Shape> Test<'_, S> {
     /// The sizes of the variables, erring on the small side, which makes the test stricter.
     #[inline]
     fn small_sizes(&self, point: &Iterate<S>) -> Point<S> {
-        Vector::from_fn(|j| point.x[j].abs().max(self.units.variables[j].min(Real::ONE)))
+        let mut sizes: Point<S> = self.units.variables;
+        for j in sizes.indices() {
+            sizes[j] = point.x[j].abs().max(sizes[j].min(Real::ONE));
+        }
+        sizes
     }
 
     #[inline]
@@ -170,43 +177,45 @@ impl<S: Shape> Test<'_, S> {
     ) -> bool {
         let (tolerance, noise): (S::Scalar, S::Scalar) = (self.limits.tolerance, Real::NOISE);
         let absolute: S::Scalar = self.absolute_tolerance(point);
-        if !residuals.is_finite() || (self.rounding == Rounding::Counted && residuals.max_abs() > absolute) {
+        // Without rows, the glance has made this shortcut already.
+        let may_fail_early: bool = has_rows::<S>() && self.rounding == Rounding::Counted;
+        if !residuals.is_finite() || (may_fail_early && residuals.max_abs() > absolute) {
             return false;
         }
         let mut terms: Point<S> = Vector::from_fn(|j| point.gradient[j].abs());
         point.jacobian.for_each(|i, j, slope| terms[j] += (slope * multipliers[i]).abs());
-        let mut largest_effect: S::Scalar = self.units.objective;
-        for j in terms.indices() {
-            largest_effect = largest_effect.max(terms[j] * point.x[j].abs());
-        }
-        let mut allowed: Point<S> = Vector::from_fn(|j| {
+        let largest_effect: S::Scalar = self.units.objective.max(terms.times_each(&point.x).max_abs());
+        let mut allowed: Point<S> = Vector::zeros();
+        for j in allowed.indices() {
             // Rounding reaches a slope from the other variables only through the multipliers.
-            let effect: S::Scalar =
-                if terms[j] > point.gradient[j].abs() { largest_effect } else { self.units.objective };
+            let effect: S::Scalar = if has_rows::<S>() && terms[j] > point.gradient[j].abs() {
+                largest_effect
+            } else {
+                self.units.objective
+            };
             let size: S::Scalar = point.x[j].abs().max(self.units.variables[j]);
-            (tolerance * terms[j]).max(noise.max(tolerance * tolerance) * effect / size).min(absolute)
-        });
+            allowed[j] =
+                (tolerance * terms[j]).max(noise.max(tolerance * tolerance) * effect / size).min(absolute);
+        }
         if within(residuals, &allowed) {
             return true;
         }
 
-        model.curvature(&point.x, Real::ONE, multipliers, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(model, Real::ONE, multipliers);
         let sizes: Point<S> = self.small_sizes(point);
         let reach: Point<S> = point.hessian.reach(&sizes);
-        for j in allowed.indices() {
+        allowed.indices().all(|j| {
+            let slope: S::Scalar = residuals[j].abs();
             // A narrow valley has much curvature, which must not excuse a slope along it.
             let cap: S::Scalar = largest_effect.max(point.objective.abs()) / sizes[j].min(Real::ONE);
-            allowed[j] = allowed[j].max(tolerance * reach[j].min(cap)).min(absolute);
-        }
-        let is_excused = |j: usize| {
-            let (slope, cancelled): (S::Scalar, S::Scalar) = (residuals[j].abs(), noise * terms[j]);
+            if slope <= allowed[j].max(tolerance * reach[j].min(cap)).min(absolute) {
+                return true;
+            }
             let downhill: S::Scalar = if residuals[j] > Real::ZERO { -sizes[j] } else { sizes[j] };
             self.rounding == Rounding::Excused
-                && slope <= cancelled + self.credible(point, j, noise * reach[j], sizes[j])
+                && slope <= noise * terms[j] + self.credible(point, j, noise * reach[j], sizes[j])
                 && !self.falls_nearby(model, point, multipliers, (j, downhill), noise * largest_effect)
-        };
-        allowed.indices().all(|j| residuals[j].abs() <= allowed[j] || is_excused(j))
+        })
     }
 
     /// Whether the Lagrangian clearly falls when variable `j` moves by a small part of `way`. Next to a
@@ -229,11 +238,14 @@ impl<S: Shape> Test<'_, S> {
     }
 }
 
+#[inline(always)]
+fn has_rows<S: Shape>() -> bool {
+    S::Rows::len() > 0
+}
+
 #[inline]
 fn within<T: Real, D: Dim>(errors: &Vector<T, D>, allowed: &Vector<T, D>) -> bool {
     let mut within: bool = true;
-    for j in errors.indices() {
-        within &= errors[j].abs() <= allowed[j];
-    }
+    D::for_each(|j| within &= errors[j].abs() <= allowed[j]);
     within
 }

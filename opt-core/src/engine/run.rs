@@ -106,7 +106,7 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
 
     #[inline]
     fn test(&self, rounding: Rounding) -> Test<'_, S> {
-        Test { bounds: self.bounds, limits: self.limits, units: self.units, rounding }
+        Test { bounds: self.bounds, limits: &self.limits, units: self.units, rounding }
     }
 
     /// Fails if the budget allows no further step.
@@ -189,10 +189,8 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
 
     #[inline]
     fn keep(&mut self, point: &Iterate<S>, violation: S::Scalar) {
-        self.best.x = point.x;
-        self.best.multipliers = point.multipliers;
-        self.best.objective = point.objective;
-        self.best.violation = violation;
+        *self.best =
+            Best { x: point.x, multipliers: point.multipliers, objective: point.objective, violation };
     }
 
     #[inline(always)]

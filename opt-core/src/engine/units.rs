@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::Iterate;
 use crate::linalg::Vector;
-use crate::model::{Bounds, Model, Point, RowVector, Shape};
+use crate::model::{Bounds, Hessian, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
 /// The sizes that stand in for a quantity's own while it is near zero. A warm start keeps them,
@@ -71,21 +71,13 @@ impl<S: Shape> Units<S> {
                 evidence.add(j, point.gradient[j] * weights.0);
             }
             point.jacobian.for_each(|i, j, slope| evidence.add(j, slope * weights.1[i]));
-            if sizes
-                .indices()
-                .all(|j| !is_near_zero(point.x[j]) || evidence.unit(j, point.x[j]) == Some(Real::ONE))
-            {
-                return sizes
-                    .indices()
-                    .filter(|&j| is_near_zero(point.x[j]))
-                    .for_each(|j| self.variables[j] = Real::ONE);
+            let is_settled =
+                |j: usize| !is_near_zero(point.x[j]) || evidence.unit(j, point.x[j]) == Some(Real::ONE);
+            // More evidence cannot make an ordinary unit extreme, which mostly saves the Hessian.
+            if !sizes.indices().all(is_settled) {
+                point.evaluate_hessian(model, weights.0, &weights.1);
+                evidence.add_curvatures(&point.hessian);
             }
-            model.curvature(&point.x, weights.0, &weights.1, &mut point.hessian);
-            point.hessian.for_each(|i, j, curvature| {
-                if i == j {
-                    evidence.add(j, curvature.abs().sqrt());
-                }
-            });
             let mut all_told: bool = true;
             for j in sizes.indices() {
                 if is_near_zero(point.x[j]) {
@@ -145,12 +137,25 @@ impl<S: Shape> Evidence<S> {
         }
     }
 
+    #[inline]
+    fn add_curvatures(&mut self, hessian: &Hessian<S>) {
+        let mut diagonal: Point<S> = Vector::zeros();
+        hessian.for_each(|i, j, curvature| {
+            if i == j {
+                diagonal[j] = curvature;
+            }
+        });
+        for j in diagonal.indices() {
+            self.add(j, diagonal[j].abs().sqrt());
+        }
+    }
+
     fn unit(&self, j: usize, start: S::Scalar) -> Option<S::Scalar> {
         let one: S::Scalar = Real::ONE;
         let rate: S::Scalar = one.clamp(self.slowest[j], self.fastest[j]);
         // A start that is tiny, and not just left at zero, is evidence of its own.
         let fast: S::Scalar = if start == Real::ZERO { ordinary() } else { Real::of(30.0) };
-        let is_extreme: bool = rate > fast || is_near_zero(rate);
+        let is_extreme: bool = rate > fast || rate < one / ordinary();
         (rate > Real::ZERO).then(|| if is_extreme { one / rate } else { one })
     }
 }

@@ -26,7 +26,7 @@ impl<S: Shape> Bounds<S> {
         self.row_upper.fill(infinity);
         model.bounds(self);
         for variable in self.lower.indices() {
-            if is_empty(self.lower[variable], self.upper[variable]) {
+            if S::has_bounds() && is_empty(self.lower[variable], self.upper[variable]) {
                 return Err(InputError::CrossedBounds { variable });
             }
         }
