@@ -2,7 +2,7 @@
 
 use super::{Factors, dennis_schnabel, saddle};
 use crate::engine::Detail;
-use crate::linalg::{Array, Vector};
+use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Point, Shape};
 use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule, Subset};
 use crate::scalar::Real;
@@ -93,9 +93,9 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
         free.pack(&mut self.factors.matrix);
         self.shift = Real::ZERO;
         if self.damping > Real::ZERO {
-            for k in 0..free.count() {
-                self.factors.matrix[k][k] *= S::Scalar::ONE + self.damping;
-            }
+            S::Variables::for_each_in(0..free.count(), |k| {
+                self.factors.matrix[k][k] *= S::Scalar::ONE + self.damping
+            });
         }
         if self.factors.factor_definite(free.count()) {
             let vector: Point<S> = self.factors.solve(free.count(), &right);
@@ -137,7 +137,7 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
         let was_definite: bool = self
             .definite_without
             .take()
-            .is_some_and(|without| held.indices().all(|j| held[j] || !without[j]));
+            .is_some_and(|without| !S::has_bounds() || held.indices().all(|j| held[j] || !without[j]));
         if is_same_hessian && was_definite { None } else { saddle::leave(objective, self.factors, held) }
     }
 

@@ -124,23 +124,21 @@ pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
     rule: &mut R,
     options: &Options<S::Scalar>,
 ) -> Result<O::Solved, Reason> {
-    let mut descent: Descent<S> = Descent::from(objective);
     loop {
-        let solved: O::Solved = match descent.verdict::<O, R>(objective, rule)? {
-            Some(solved) => solved,
-            None => {
-                objective.begin_step()?;
-                if !(R::CRAWLS && descent.follows_a_ray(objective, rule)?) {
-                    descent.step(objective, rule, options)?;
-                }
-                continue;
+        let mut descent: Descent<S> = Descent::from(objective);
+        let solved: O::Solved = loop {
+            if let Some(solved) = descent.verdict::<O, R>(objective, rule)? {
+                break solved;
+            }
+            objective.begin_step()?;
+            if !(R::CRAWLS && descent.follows_a_ray(objective, rule)?) {
+                descent.step(objective, rule, options)?;
             }
         };
         let Some((direction, length)) = rule.leave_saddle(objective, descent.distance) else {
             return Ok(solved);
         };
         objective.begin_step()?;
-        descent = Descent::from(objective);
         let step: Step<S::Scalar> =
             Step { kind: "saddle", length: length.abs(), distance: length, slope: Real::ZERO };
         record(objective, rule, &(direction * (length / step.length)), &step)?;

@@ -2,7 +2,7 @@
 
 use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run, Units};
 use crate::linalg::Vector;
-use crate::model::{Bounds, Form, Model, Point, Shape, Square};
+use crate::model::{Bounds, Form, Point, Shape, Square};
 use crate::scalar::Real;
 
 /// Named values for an observer.
@@ -42,7 +42,7 @@ pub trait Objective<S: Shape> {
     fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason>;
 
     /// The size of each variable.
-    #[inline(always)]
+    #[inline]
     fn sizes(&self) -> Point<S> {
         Vector::from_fn(|j| self.x()[j].abs().max(self.units().variables[j]))
     }
@@ -120,9 +120,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
     fn update_hessian(&mut self) {
         // The optimality test may write a constant Hessian again, but only with the same numbers.
         if !(Self::is_quadratic() && self.has_hessian) {
-            let point: &mut Iterate<S> = self.point;
-            self.run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-            point.hessian.drop_non_finite();
+            self.point.evaluate_hessian(self.run.model, Real::ONE, &Vector::zeros());
             self.has_hessian = true;
         }
     }
@@ -164,7 +162,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
         self.run.begin_step()
     }
 
-    #[inline(always)]
+    #[inline]
     fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason> {
         self.run.record(self.point, step_length, details)
     }

@@ -39,16 +39,17 @@ pub fn along<S: Shape>(
 pub fn blindly<S: Shape>(objective: &mut impl Objective<S>) -> Option<(Point<S>, S::Scalar)> {
     let sizes: Point<S> = objective.sizes();
     for line in 0..S::Variables::len() + 2 {
-        let direction: Point<S> = Vector::from_fn(|j| {
-            let uneven: S::Scalar = sizes[j] * S::Scalar::of_count(j + 3) / S::Scalar::of_count(j + 4);
-            match line {
-                1 if j % 2 == 1 => -uneven,
-                0 | 1 => uneven,
-                _ if line == j + 2 => sizes[j],
-                _ => Real::ZERO,
-            }
-        });
-        let is_suspect: bool = line.checked_sub(2).is_some_and(|j| hides_a_slope(objective, j));
+        let axis: Option<usize> = line.checked_sub(2);
+        let mut direction: Point<S> = Vector::zeros();
+        if let Some(j) = axis {
+            direction[j] = sizes[j];
+        } else {
+            direction = Vector::from_fn(|j| {
+                let uneven: S::Scalar = sizes[j] * S::Scalar::of_count(j + 3) / S::Scalar::of_count(j + 4);
+                if line == 1 && j % 2 == 1 { -uneven } else { uneven }
+            });
+        }
+        let is_suspect: bool = axis.is_some_and(|j| hides_a_slope(objective, j));
         if let Some(length) = along(objective, &direction, Real::of(1e-2), if is_suspect { 40 } else { 2 }) {
             return Some((direction, length));
         }

@@ -56,7 +56,7 @@ impl<S: Shape> Stepper<S> {
         let on_trial: bool = self.watchdog.is_on_trial();
         let least_span: S::Scalar =
             if direction.length == Length::Exact { Real::EPSILON } else { Real::TINY };
-        if !(on_trial || (slope < Real::ZERO && slope.is_finite() && span > least_span)) {
+        if !(on_trial || (slope < Real::ZERO && span > least_span && slope.is_finite())) {
             return None;
         }
 

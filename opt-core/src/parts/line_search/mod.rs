@@ -145,18 +145,17 @@ impl<T: Real> Search<T> {
     pub fn finish(
         &self,
         procedure: Procedure<T>,
-        trial: Sample<T>,
+        mut trial: Sample<T>,
         mut line: impl FnMut(T) -> (T, T),
     ) -> Option<Sample<T>> {
         let slopes: Slopes<T> = self.plan(procedure.kind).1;
-        if self.judge(&trial, slopes) == Verdict::Acceptable {
-            return Some(trial);
-        }
-        self.refine(trial, slopes, procedure.fit, &mut line)
+        let is_found: bool = self.judge(&trial, slopes) == Verdict::Acceptable
+            || self.refine(&mut trial, slopes, procedure.fit, &mut line);
+        is_found.then_some(trial)
     }
 
     /// The first condition. Where rounding hides the decrease, the mean of the two slopes shows it.
-    #[inline(always)]
+    #[inline]
     pub fn falls_enough(&self, trial: &Sample<T>) -> bool {
         let (rise, predicted): (T, T) = (trial.value - self.origin.value, trial.step * self.origin.slope);
         let falls: bool = if -predicted > self.noise {
@@ -181,7 +180,7 @@ impl<T: Real> Search<T> {
         (first.min(self.largest), slopes)
     }
 
-    #[inline(always)]
+    #[inline]
     fn judge(&self, trial: &Sample<T>, slopes: Slopes<T>) -> Verdict {
         if !(self.falls_enough(trial) && trial.slope <= slopes.greatest) {
             Verdict::TooLong
@@ -193,14 +192,15 @@ impl<T: Real> Search<T> {
     }
 
     /// Lengthens the step until it is too long, then narrows the bracket. With no `fit` it halves.
+    /// Says whether it leaves a step to take in `trial`.
     #[inline(never)]
     fn refine(
         &self,
-        mut trial: Sample<T>,
+        trial: &mut Sample<T>,
         slopes: Slopes<T>,
         fit: Option<Fit<T>>,
         line: &mut dyn FnMut(T) -> (T, T),
-    ) -> Option<Sample<T>> {
+    ) -> bool {
         let unknown: Sample<T> = Sample { step: T::INFINITY, value: T::NAN, slope: T::NAN };
         let (mut short, mut long, mut older): (Sample<T>, Sample<T>, Sample<T>) =
             (self.origin, unknown, unknown);
@@ -208,17 +208,17 @@ impl<T: Real> Search<T> {
         // An exact search must be free to close in on an end of the bracket.
         let margin: T = if slopes.greatest < T::INFINITY { T::of(1e-4) } else { T::of(0.1) };
         for _ in 0..TRIALS {
-            let end: &mut Sample<T> = match self.judge(&trial, slopes) {
-                Verdict::Acceptable => return Some(trial),
+            let end: &mut Sample<T> = match self.judge(trial, slopes) {
+                Verdict::Acceptable => return true,
                 Verdict::TooShort => &mut short,
                 Verdict::TooLong => &mut long,
             };
-            let dropped: Sample<T> = core::mem::replace(end, trial);
+            let dropped: Sample<T> = core::mem::replace(end, *trial);
             let width: T = long.step - short.step;
             if width <= self.resolution.max(T::NOISE * short.step) {
                 break;
             }
-            let is_bracketed: bool = width < T::INFINITY;
+            let is_bracketed: bool = width.is_finite();
             let samples: [&Sample<T>; 3] =
                 if is_bracketed { [&short, &long, &dropped] } else { [&dropped, &short, &older] };
             // A bracket that has hardly narrowed is bisected.
@@ -234,10 +234,12 @@ impl<T: Real> Search<T> {
             };
             (trial.value, trial.slope) = line(trial.step);
         }
-        (short.step > T::ZERO).then(|| {
+        let has_fallen: bool = short.step > T::ZERO;
+        if has_fallen {
             line(short.step);
-            short
-        })
+            *trial = short;
+        }
+        has_fallen
     }
 
     #[inline(always)]
