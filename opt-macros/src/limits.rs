@@ -4,6 +4,8 @@
 pub(crate) const NESTING: usize = 200;
 /// The same, counted through the calls of helpers.
 pub(crate) const CALL_NESTING: usize = 500;
+/// The axes of an array, each of which nests a type for `rustc`.
+pub(crate) const AXES: usize = 16;
 /// Loops over run-time ranges inside one another.
 pub(crate) const RUN_TIME_LOOPS: usize = 4;
 /// Scalar variables, and also rows. Together they fit the `u16` of a sparse pattern.

@@ -118,6 +118,7 @@ impl<'a> Lowerer<'a> {
     /// An array with these elements, or these rows.
     pub(super) fn stack(&mut self, values: &[Value], at: Extent) -> Checked<Value> {
         let inner: Vec<usize> = common_sizes(values);
+        self.check_axes(inner.len() + 1, at)?;
         let mut nodes: Vec<Node> = Vec::new();
         for value in values {
             if matches!(value, Value::Scalar(_)) && !inner.is_empty() {

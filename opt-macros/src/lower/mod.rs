@@ -183,6 +183,13 @@ impl<'a> Lowerer<'a> {
         Err(self.errors.report(at, message))
     }
 
+    fn check_axes(&mut self, axes: usize, at: impl Into<Extent>) -> Checked<()> {
+        if axes <= limits::AXES {
+            return Ok(());
+        }
+        self.fail(at, format!("an array can have up to {} axes", limits::AXES))
+    }
+
     /// Counts work before it is done.
     fn spend(&mut self, operations: usize, at: Extent) -> Checked<()> {
         self.operations = self.operations.saturating_add(operations);

@@ -125,6 +125,7 @@ impl<'a> Lowerer<'a> {
 
     fn add_variables(&mut self, name: &Name, sizes: Vec<usize>) -> Checked<Value> {
         self.check_not_keyword(name)?;
+        self.check_axes(sizes.len(), name.span())?;
         let (offset, count): (usize, usize) = (self.variables.names.len(), element_count(&sizes));
         if count == 0 {
             return self.fail(name.span(), format!("`{}` has no elements; a size is at least 1", name.text));

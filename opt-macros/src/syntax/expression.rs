@@ -140,7 +140,11 @@ impl Cursor {
         let mut base: Expr = self.primary()?;
         let mut suffixes: Vec<(Suffix, Span)> = Vec::new();
         while let Some(suffix) = self.suffix(&mut suffixes)? {
-            suffixes.push((suffix, self.extent_since(start).last));
+            // Each one nests the generated code a level deeper.
+            if suffixes.len() >= limits::NESTING {
+                return Err(too_deep(self.previous_span()));
+            }
+            suffixes.push((suffix, self.previous_span()));
         }
         if !suffixes.is_empty() {
             base = self.finish(start, ExprKind::Suffixed(Box::new(base), suffixes));

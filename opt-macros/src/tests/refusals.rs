@@ -29,7 +29,10 @@ fn what_would_not_end_is_refused() {
         ("var x[1000000000]; min x[0]".to_owned(), "up to 30000 variables"),
         ("var x; min sum(x for i in 0..10^12)".to_owned(), "operations"),
         ("var x; fn f(a) = f(a); min f(x)".to_owned(), "calls itself"),
-        (format!("var x; min {}x{}", "(".repeat(300), ")".repeat(300)), "nested more than"),
+        (format!("var x; min {}x{}", "(".repeat(10_000), ")".repeat(10_000)), "nested more than"),
+        (format!("var x; min x * a{}", "[0]".repeat(10_000)), "nested more than"),
+        (format!("var x{}; min 0", "[1]".repeat(10_000)), "up to 16 axes"),
+        (format!("var x; subject to {}x{} == 0", "[".repeat(17), "]".repeat(17)), "up to 16 axes"),
         ("var x[3]; min sum(x[i] * t[i] for i in 0..t.len())".to_owned(), "only at run time"),
     ];
     for (text, cause) in cases {
