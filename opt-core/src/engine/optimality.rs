@@ -64,7 +64,8 @@ impl<S: Shape> Test<'_, S> {
         let slopes: Point<S> = point.lagrangian_gradient(&multipliers);
         let bound_multipliers: Point<S> =
             Vector::from_fn(|j| if self.bound_holds(point, j, slopes[j]) { -slopes[j] } else { Real::ZERO });
-        if !self.is_stationary(model, point, &multipliers, &(slopes + bound_multipliers)) {
+        let residuals: Point<S> = if S::has_bounds() { slopes + bound_multipliers } else { slopes };
+        if !self.is_stationary(model, point, &multipliers, &residuals) {
             return None;
         }
         point.multipliers = multipliers;

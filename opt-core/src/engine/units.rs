@@ -81,10 +81,10 @@ impl<S: Shape> Units<S> {
             let mut all_told: bool = true;
             for j in sizes.indices() {
                 if is_near_zero(point.x[j]) {
-                    let unit: Option<S::Scalar> = evidence.unit(j, point.x[j]);
-                    self.variables[j] = unit.unwrap_or(Real::ONE);
-                    sizes[j] = unit.unwrap_or(sizes[j]);
-                    all_told &= unit.is_some();
+                    match evidence.unit(j, point.x[j]) {
+                        Some(unit) => (self.variables[j], sizes[j]) = (unit, unit),
+                        None => (self.variables[j], all_told) = (Real::ONE, false),
+                    }
                 }
             }
             if all_told {
