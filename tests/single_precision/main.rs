@@ -1,4 +1,4 @@
-//! What firmware relies on, for every method: `f32`, no heap, and the same result each time.
+//! What firmware relies on, for every method: `f32`, no heap, a budget that holds, and the same result each time.
 
 mod classics;
 #[path = "../../examples/firmware/src/suite.rs"]
@@ -28,6 +28,13 @@ macro_rules! test_each {
             assert_eq!(outcomes[0], outcomes[1], "a cold solve depends on the one before");
             let found = outcomes[0].unwrap().unwrap().point();
             crate::assert_close(&crate::widen(found.as_slice()), &crate::widen(answer), TOLERANCE);
+
+            let needed = outcomes[0].unwrap().unwrap().iterations;
+            for budget in [0, needed / 2] {
+                solver.settings.max_iterations = Some(budget);
+                let failure = solver.solve(&problem).unwrap_err();
+                assert_eq!((failure.reason, failure.last.iterations), (Reason::IterationLimit, budget));
+            }
         }
     )*};
 }
