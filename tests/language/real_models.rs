@@ -4,7 +4,7 @@ use opt_core::prelude::*;
 use opt_workspace::assert_close;
 
 problem! {
-    /// Steers a unicycle to `goal` around a round obstacle.
+    /// A unicycle that must reach `goal` and keep out of a disc.
     pub struct Steer { pub now: [f64; 3], pub goal: [f64; 2], pub dt: f64 }
 
     const N = 20;

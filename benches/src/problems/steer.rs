@@ -8,7 +8,7 @@ pub const DT: f64 = 0.1;
 macro_rules! define {
     ($name:ident, $horizon:tt) => {
         opt_core::problem! {
-            /// Steers a unicycle to `goal` around a round obstacle.
+            /// A unicycle that must reach `goal` and keep out of a disc.
             pub struct $name { pub now: [f64; 3], pub goal: [f64; 2], pub dt: f64 }
 
             const N = $horizon;

@@ -66,7 +66,7 @@ pub trait Problem: Definition {
         self.lagrangian_hessian(x, &DenseMatrix::filled(Real::ZERO))
     }
 
-    /// One value for each row, in order: `lhs − rhs`, or the middle of a range.
+    /// The rows' values. That of `a <= b` is `a − b`, and that of `lower <= e <= upper` is `e`.
     #[inline]
     #[must_use]
     fn constraints(&self, x: &VectorN<Self>) -> VectorM<Self> {

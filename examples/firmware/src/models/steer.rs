@@ -10,7 +10,7 @@ use opt_core::prelude::*;
 use super::is_near;
 
 problem! {
-    /// Steers a unicycle to `goal` around a round obstacle.
+    /// A unicycle that must reach `goal` and keep out of a disc.
     #[scalar(f32)]
     #[method(interior_point)]
     pub struct Steer { pub now: [f32; 3], pub goal: [f32; 2], pub dt: f32 }
