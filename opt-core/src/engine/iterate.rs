@@ -62,8 +62,8 @@ impl<S: Shape> Iterate<S> {
 
     /// Evaluates the Hessian of `weight * f + multipliers·c`, with zeros for what is not finite.
     #[inline]
-    pub fn evaluate_hessian(&mut self, model: &impl Model<S>, weight: S::Scalar, multipliers: &RowVector<S>) {
-        model.curvature(&self.x, weight, multipliers, &mut self.hessian);
+    pub fn evaluate_hessian(&mut self, model: &impl Model<S>, weight: S::Scalar, multipliers: RowVector<S>) {
+        model.curvature(&self.x, weight, &multipliers, &mut self.hessian);
         self.hessian.drop_non_finite();
     }
 

@@ -202,7 +202,7 @@ impl<S: Shape> Test<'_, S> {
             return true;
         }
 
-        point.evaluate_hessian(model, Real::ONE, multipliers);
+        point.evaluate_hessian(model, Real::ONE, *multipliers);
         let sizes: Point<S> = self.small_sizes(point);
         let reach: Point<S> = point.hessian.reach(&sizes);
         allowed.indices().all(|j| {

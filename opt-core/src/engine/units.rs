@@ -75,7 +75,7 @@ impl<S: Shape> Units<S> {
                 |j: usize| !is_near_zero(point.x[j]) || evidence.unit(j, point.x[j]) == Some(Real::ONE);
             // More evidence cannot make an ordinary unit extreme, which mostly saves the Hessian.
             if !sizes.indices().all(is_settled) {
-                point.evaluate_hessian(model, weights.0, &weights.1);
+                point.evaluate_hessian(model, weights.0, weights.1);
                 evidence.add_curvatures(&point.hessian);
             }
             let mut all_told: bool = true;

@@ -102,8 +102,7 @@ fn newton_line<S: Shape>(
     slopes: &Point<S>,
     radius: S::Scalar,
 ) -> Line<S> {
-    model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
-    point.hessian.drop_non_finite();
+    point.evaluate_hessian(model, Real::ONE, Vector::zeros());
     let count: usize = set.free_directions().len();
     for (a, free) in set.free_directions().iter().enumerate() {
         hessian.matrix[a] = set.free_slopes(&point.hessian.times(free));

@@ -7,7 +7,7 @@ use super::qp::{Hold, Qp};
 use super::symmetry::shake;
 use crate::engine::{Conflict, Detail, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Model, Point, RowVector, Shape};
+use crate::model::{Point, RowVector, Shape};
 use crate::scalar::Real;
 
 /// How often a stationary point of the violation is left by an arbitrary move before it is believed. It can
@@ -151,8 +151,7 @@ impl<S: Shape> Search<S> {
             qp.lower[j] = qp.lower[j].max(-self.radius * qp.scaling.sizes[j]);
             qp.upper[j] = qp.upper[j].min(self.radius * qp.scaling.sizes[j]);
         }
-        run.model.curvature(&point.x, Real::ZERO, &self.multipliers, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(run.model, Real::ZERO, self.multipliers);
         point.hessian.to_dense(&mut qp.hessian);
         qp.shift(qp.damping);
         qp.solve(point).ok()?;

@@ -19,8 +19,7 @@ pub fn escape<S: Shape>(
     {
         return Ok(false);
     }
-    run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-    point.hessian.drop_non_finite();
+    point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
     qp.reset(run.units, run.bounds, point);
     qp.linearise(run.bounds, point);
     qp.damping = S::Scalar::TOLERANCE * qp.scaling.effect(&point.hessian.reach(&qp.scaling.sizes));

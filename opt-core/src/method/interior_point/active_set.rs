@@ -172,8 +172,7 @@ impl<S: Shape> ActiveSet<S> {
     /// Moves to the solution of the quadratic model, revising the set until it agrees with that
     /// solution. Says whether it did, and the model is finite there.
     fn step(&mut self, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, kkt: &mut Kkt<S>) -> bool {
-        run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
         let slopes: Point<S> = point.lagrangian_gradient(&point.multipliers);
         for _ in 0..GUESSES {
             self.load_diagonal(kkt);

@@ -7,7 +7,7 @@ use super::search::{Search, Step};
 use super::{BarrierUpdate, InteriorPoint, details};
 use crate::engine::{Host, Iterate, Optimal, Reason, Run};
 use crate::linalg::Vector;
-use crate::model::{Form, Model, RowVector, Shape};
+use crate::model::{Form, RowVector, Shape};
 use crate::parts::kkt::{Inertia, Kkt, join};
 use crate::scalar::Real;
 
@@ -116,8 +116,7 @@ impl<S: Shape> Descent<S> {
             point.hessian.values.fill(Real::ZERO);
             self.damping = self.damping.max(Real::of(1e-4));
         } else {
-            run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-            point.hessian.drop_non_finite();
+            point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
         }
         path.load_diagonal(run.bounds);
         // Rows yield a little far from a solution, so that nearly dependent ones get no huge multipliers.
@@ -247,8 +246,7 @@ pub fn choose_unit<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate
     let mut unit: S::Scalar =
         if slope > Real::ZERO { slope.max(S::Scalar::of(0.1) * kkt.unit) } else { kkt.unit };
     if kkt.unit == Real::ZERO {
-        run.model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(run.model, Real::ONE, Vector::zeros());
         unit = unit.max(S::Scalar::of(0.01) * kkt.scaling.effect(&point.hessian.reach(&kkt.scaling.sizes)));
     }
     kkt.set_unit(if unit > S::Scalar::TINY.sqrt() { unit } else { Real::ONE });

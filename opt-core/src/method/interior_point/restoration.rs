@@ -166,8 +166,7 @@ impl<S: Shape> Descent<S> {
         point.multipliers = path.residuals.times_each(&self.weights).times_each(&self.weights);
         path.slopes = Vector::zeros();
         point.jacobian.add_transposed_times(&point.multipliers, &mut path.slopes);
-        run.model.curvature(&point.x, Real::ZERO, &point.multipliers, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(run.model, Real::ZERO, point.multipliers);
         // Near feasibility the rows' curvature would only swamp their weakest slopes.
         if value < S::Scalar::TOLERANCE {
             point.hessian.values.fill(Real::ZERO);

@@ -24,8 +24,7 @@ pub fn escape<S: Shape>(
     {
         return Ok(false);
     }
-    run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-    point.hessian.drop_non_finite();
+    point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
     kkt.measure(run.bounds, point);
     let curvature: S::Scalar = kkt.scaling.effect(&point.hessian.reach(&kkt.scaling.sizes));
     if !(curvature > Real::TINY) {

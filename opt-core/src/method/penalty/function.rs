@@ -3,7 +3,7 @@
 use super::terms::Terms;
 use crate::engine::{Host, Iterate, Reason, Run, Units};
 use crate::linalg::Vector;
-use crate::model::{Bounds, Model, Point, RowVector, Shape, Square};
+use crate::model::{Bounds, Point, RowVector, Shape, Square};
 use crate::parts::descent::{Details, Objective, face};
 use crate::scalar::Real;
 
@@ -118,8 +118,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
 
     fn update_hessian(&mut self) {
         let point: &mut Iterate<S> = self.point;
-        self.run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(self.run.model, Real::ONE, point.multipliers);
     }
 
     #[inline(never)]

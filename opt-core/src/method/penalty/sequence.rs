@@ -11,7 +11,7 @@ use crate::method::newton::modified::{Modification, ModifiedNewton};
 use crate::method::quasi_newton::Update;
 use crate::method::quasi_newton::secant::{self, Secant};
 use crate::method::{Bfgs, DennisSchnabel, Dfp, GillMurray, Sr1};
-use crate::model::{Model, Point, RowVector, Shape};
+use crate::model::{Point, RowVector, Shape};
 use crate::parts::descent::{self, Options};
 use crate::parts::qp::Qp;
 use crate::parts::restoration;
@@ -257,8 +257,7 @@ fn function_units<S: Shape>(
         if is_ordinary || !(size > Real::TINY && size.is_finite()) { Real::ONE } else { size }
     };
     let sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs().max(run.units.variables[j]));
-    run.model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut point.hessian);
-    point.hessian.drop_non_finite();
+    point.evaluate_hessian(run.model, Real::ONE, Vector::zeros());
     // The curvature speaks for an objective that happens to be flat at the start.
     let bend: S::Scalar = S::Scalar::of(0.1) * point.hessian.reach(&sizes).times_each(&sizes).max_abs();
     let mut rows: RowVector<S> = Vector::from_fn(|i| run.bounds.row_violation(i, point.rows[i]));

@@ -4,7 +4,7 @@ use super::SqpHessian;
 use super::merit::Merit;
 use super::search::Step;
 use crate::engine::{Host, Iterate, Run};
-use crate::model::{Bounds, Form, Model, Point, RowVector, Shape};
+use crate::model::{Bounds, Form, Point, RowVector, Shape};
 use crate::parts::qp::{Hold, Qp};
 use crate::scalar::Real;
 
@@ -41,8 +41,7 @@ impl<S: Shape> Subproblem<S> {
         merit: &mut Merit<S>,
     ) -> Option<S::Scalar> {
         if self.hessian == SqpHessian::Exact {
-            run.model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
-            point.hessian.drop_non_finite();
+            point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
         }
         qp.linearise(run.bounds, point);
         self.choose_damping(point, qp);

@@ -120,7 +120,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
     fn update_hessian(&mut self) {
         // The optimality test may write a constant Hessian again, but only with the same numbers.
         if !(Self::is_quadratic() && self.has_hessian) {
-            self.point.evaluate_hessian(self.run.model, Real::ONE, &Vector::zeros());
+            self.point.evaluate_hessian(self.run.model, Real::ONE, Vector::zeros());
             self.has_hessian = true;
         }
     }

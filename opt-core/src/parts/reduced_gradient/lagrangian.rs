@@ -52,8 +52,7 @@ impl<S: Shape> Lagrangian<S> {
     pub fn prepare_hessian(&self, model: &impl Model<S>, point: &mut Iterate<S>) {
         let forces: RowVector<S> =
             if S::rows_are_linear() { Vector::zeros() } else { self.forces(&self.departures(point)) };
-        model.curvature(&point.x, Real::ONE, &forces, &mut point.hessian);
-        point.hessian.drop_non_finite();
+        point.evaluate_hessian(model, Real::ONE, forces);
     }
 
     #[inline]
