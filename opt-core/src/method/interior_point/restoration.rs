@@ -7,7 +7,7 @@ use super::barrier::Room;
 use super::path::{Direction, Path};
 use crate::engine::{Conflict, Host, Iterate, Reason, Run};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Model, RowVector, Shape};
+use crate::model::{RowVector, Shape};
 use crate::parts::kkt::{Inertia, rows_of, variables_of};
 use crate::parts::restoration::SHAKES;
 use crate::parts::symmetry::shake;

@@ -97,6 +97,7 @@ mod tests {
     use crate::testing::{assert_close, loaded, vector};
 
     #[test]
+    #[expect(clippy::approx_constant, reason = "0.318 is the example's datum, and not 1/π")]
     fn dfp_stays_definite_after_a_step_of_positive_curvature() {
         let gradient = |[x, y, z]: [f64; 3]| {
             vector([y * y - 1.0 / (x * x) + 2.0 * (z - 1.0).powi(2) + 0.25, 2.0 * x * y, 4.0 * x * (z - 1.0)])
