@@ -18,7 +18,7 @@ problem! {
     start joints = now;
 }
 
-fn main() -> Result<(), Failure<Reach>> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut now: [f64; 4] = [0.2, 0.4, 0.4, 0.2];
     for step in 0..=5 {
         let target: [f64; 2] = [1.0 - 0.2 * f64::from(step), 0.7];

@@ -24,7 +24,7 @@ fn market() -> Portfolio {
     Portfolio { returns: [0.03, 0.06, 0.08, 0.12], covariance: covariance.into(), goal: 0.0 }
 }
 
-fn main() -> Result<(), Failure<Portfolio>> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut solver: Solver<Portfolio> = Solver::new();
     println!("return   risk  variance per return  weights");
     for percent in 4..=10 {

@@ -16,7 +16,7 @@ problem! {
     start wire = 0.1, diameter = 0.5, coils = 8;
 }
 
-fn main() -> Result<(), Failure<Spring>> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let design: Solution<Spring> = Spring.solve()?;
     println!("{design}\n");
     let saving: f64 = design.multipliers.shear / design.objective;

@@ -87,3 +87,16 @@ fn one_loop_form_serves_sums_products_and_lists() {
         [38.0, 24.0, -2.0, -5.0, 3.0, 2.0, 3.0]
     );
 }
+
+#[test]
+fn a_block_names_its_steps_and_forgets_them() {
+    let (a, data) = (100.0, vec![1.0, 2.0]);
+    let problem = problem! {
+        var x;
+        fn cube(v) = { let square = v * v; let v = square * v; v };
+        min { let a = 2; a * cube(x) } + a
+            + sum({ let gap = x - data[i]; if gap > 0 { let double = 2 * gap; double } else { 0 } } for i in 0..data.len());
+    };
+    assert_eq!(problem.objective(&[1.5].into()), 6.75 + 100.0 + 1.0);
+    assert_eq!(problem.gradient(&[1.5].into())[0], 13.5 + 2.0);
+}

@@ -88,7 +88,7 @@ fn a_cold_solve_ignores_what_came_before() {
 #[test]
 fn a_solver_can_be_shared_from_a_static() {
     static SOLVER: std::sync::Mutex<Solver<Hs71>> = std::sync::Mutex::new(Solver::new());
-    let solution = std::thread::spawn(|| SOLVER.lock().unwrap().solve(&HS71)).join().unwrap();
+    let solution = std::thread::spawn(|| SOLVER.lock().unwrap().solve(&HS71).ok()).join().unwrap();
     assert_close(solution.unwrap().vars.x.as_slice(), &HS71_POINT, 1e-6);
 
     fn assert_send_and_sync<T: Send + Sync>() {}

@@ -9,11 +9,11 @@
 ///
 /// let budget = 4.0;
 /// let problem = problem! {
-///     min (x - 2)^2 + (y - 2)^2;
-///     subject to x^2 + 2*y <= budget;
-///     bounds x >= 0, 0 <= y <= 10;
+///     max x * y;
+///     subject to x + 2 * y <= budget;
+///     bounds x >= 0, 0 <= y <= 3;
 /// };
-/// assert_eq!(problem.gradient(&SVector::from([1.0, 0.0])), SVector::from([-2.0, -4.0]));
+/// assert!((problem.solve().unwrap().vars.x - 2.0).abs() < 1e-6);
 /// ```
 ///
 /// With a struct it is an item, whose fields are the parameters:

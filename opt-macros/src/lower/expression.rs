@@ -6,7 +6,7 @@ use super::value::{Array, Value, common_sizes, describe};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Comparison, Function, Node, Op};
 use crate::limits;
-use crate::syntax::{Expr, ExprKind, Operator};
+use crate::syntax::{Definition, Expr, ExprKind, Operator};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn value(&mut self, expr: &'a Expr) -> Checked<Value> {
@@ -72,8 +72,24 @@ impl<'a> Lowerer<'a> {
                 self.stack(&values, at)
             }
             ExprKind::If(parts) => self.conditional(parts, at),
+            ExprKind::Block(lets, value) => {
+                let outer: usize = self.locals.len();
+                let result: Checked<Value> = self.block(lets, value);
+                self.locals.truncate(outer);
+                result
+            }
             ExprKind::Suffixed(base, suffixes) => self.suffixed(base, suffixes),
         }
+    }
+
+    fn block(&mut self, lets: &'a [Definition], value: &'a Expr) -> Checked<Value> {
+        for definition in lets {
+            // Looking a name up passes over every local, so a long block costs more for each.
+            self.spend(self.locals.len(), definition.value.extent)?;
+            let local: Value = self.value(&definition.value)?;
+            self.locals.push((&definition.name.text, local));
+        }
+        self.value(value)
     }
 
     /// Checks all of them, even after one has failed.

@@ -167,6 +167,13 @@ impl<'a> Mentions<'a> {
             (ExprKind::Call(_, arguments), _) => arguments.values.iter().for_each(|part| self.add(part)),
             (ExprKind::Vector(parts), _) => parts.iter().for_each(|part| self.add(part)),
             (ExprKind::If(parts), _) => parts.iter().for_each(|part| self.add(part)),
+            (ExprKind::Block(lets, value), _) => {
+                for definition in lets {
+                    self.seen.push(&definition.name.text);
+                    self.add(&definition.value);
+                }
+                self.add(value);
+            }
             (ExprKind::Comprehension(body, loops), _) => {
                 self.add_indices(loops);
                 self.add(body);

@@ -49,7 +49,7 @@ impl Cursor {
     pub(super) fn helper(&mut self) -> syn::Result<Helper> {
         let name: Name = self.name()?;
         let advice = |at: Span| {
-            let message: &str = "a helper has no types and no braces";
+            let message: &str = "a helper has no types, and an `=` before its body";
             syn::Error::new(at, format!("{message}: write `fn {}(a, b) = a * b;`", name.text))
         };
         let group: Group = self.eat_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;

@@ -5,7 +5,7 @@ use syn::Member;
 
 use super::cursor::{Cursor, too_deep};
 use super::habits::POWER;
-use super::{Arguments, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
+use super::{Arguments, Definition, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
 use crate::limits;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -215,7 +215,11 @@ impl Cursor {
             }
             Some(TokenTree::Group(group)) => {
                 self.position += 1;
-                let read = if group.delimiter() == Delimiter::Bracket { Self::vector } else { Self::grouped };
+                let read = match group.delimiter() {
+                    Delimiter::Bracket => Self::vector,
+                    Delimiter::Brace => Self::block_contents,
+                    _ => Self::grouped,
+                };
                 self.inside(&group, read)?
             }
             Some(TokenTree::Ident(word)) => {
@@ -301,6 +305,20 @@ impl Cursor {
 
     fn block(&mut self) -> syn::Result<Expr> {
         let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.after_condition())?;
-        self.inside(&group, Self::expression)
+        let kind: ExprKind = self.inside(&group, Self::block_contents)?;
+        Ok(self.finish(self.position - 1, kind))
+    }
+
+    fn block_contents(&mut self) -> syn::Result<ExprKind> {
+        let mut lets: Vec<Definition> = Vec::new();
+        while self.eat_word("let") {
+            lets.push(self.definition()?);
+            self.expect(";")?;
+        }
+        let value: Expr = self.expression()?;
+        if self.sees(";") {
+            return Err(syn::Error::new(self.span(), "remove this `;`: a block ends with its value"));
+        }
+        Ok(if lets.is_empty() { value.kind } else { ExprKind::Block(lets, Box::new(value)) })
     }
 }

@@ -154,6 +154,8 @@ pub(crate) enum ExprKind {
     Repeat(Box<Expr>, Box<Expr>),
     Comprehension(Box<Expr>, Vec<ForLoop>),
     If(Box<[Expr; 3]>),
+    /// `{ let a = …; value }`.
+    Block(Vec<Definition>, Box<Expr>),
     Suffixed(Box<Expr>, Vec<(Suffix, Span)>),
 }
 

@@ -13,11 +13,11 @@ const QUICK_SEEDS: Range<u64> = 0..3000;
 const STACK: usize = 4 << 20;
 
 const MODELS: [&str; 8] = [
-    "#[method(minos, tolerance = 1e-8, direction = newton)] min (x - 2)^2 + (y - 2)^2;
-     subject to limit: x^2 + 2 * y <= budget; bounds x >= 0, 0 <= y <= 10;",
+    "#[method(minos, tolerance = 1e-8, direction = newton)] min (x - 3)^2 + y^4;
+     subject to limit: x * y + 2 * y <= budget; bounds x >= 0, 0 <= y <= 7;",
     "#[derive(Clone)] pub struct Steer { pub now: [f64; 3], pub goal: SVector<f64, 2>, pub dt: f64 }
      const N = 4; var s[N + 1][3], u[N][2];
-     fn rate(s, u) = [u[0] * cos(s[2]), u[0] * sin(s[2]), u[1]];
+     fn rate(s, u) = { let v = u[0]; [v * cos(s[2]), v * sin(s[2]), u[1]] };
      min sum((s[k][0] - goal[0])^2 + 0.1 * norm_squared(u[k]) for k in 0..N);
      subject to s[0] == now, motion: s[k + 1] == s[k] + dt * rate(s[k], u[k]) for k in 0..N;
      bounds -1 <= u[k][0] <= 1 for k in 0..=N - 1 if k % 2 == 0;",
