@@ -113,3 +113,36 @@ fn restoration_gets_past_a_jam() {
     .unwrap();
     assert_close(&[solution.vars.x, solution.vars.y, solution.vars.z], &[1.0, 0.0, 0.5], 1e-7);
 }
+
+problem! {
+    /// Swings a pendulum up from a cart, as quickly as a limit on the force allows.
+    struct SwingUp { force: f64 }
+    const N = 30;
+    var s[N + 1][4], u[N], time;
+    fn rate(s, u) = {
+        let push = 0.15 * sin(s[1]) * s[3]^2 + u;
+        let mass = 1 + 0.3 * sin(s[1])^2;
+        let swing = -2 * (push * cos(s[1]) + 1.3 * 9.81 * sin(s[1])) / mass;
+        [s[2], s[3], (push + 0.3 * 9.81 * cos(s[1]) * sin(s[1])) / mass, swing]
+    };
+    fn step(s, u, h) = {
+        let k1 = rate(s, u);
+        let k2 = rate(s + h / 2 * k1, u);
+        let k3 = rate(s + h / 2 * k2, u);
+        s + h / 6 * (k1 + 2 * k2 + 2 * k3 + rate(s + h * k3, u))
+    };
+    min time + 1e-3 * norm_squared(u) * time / N;
+    subject to s[0] == 0, s[N] == [1, PI, 0, 0], s[k + 1] == step(s[k], u[k], time / N) for k in 0..N;
+    bounds -force <= u <= force, 0.1 <= time <= 10, -2 <= s[k][0] <= 2 for k in 0..=N;
+    start time = 2;
+}
+
+/// The objective first shrinks the time to where the swing cannot be made.
+#[test]
+fn auto_is_not_lured_into_infeasibility() {
+    for force in [10.0, 8.0] {
+        let problem = SwingUp { force };
+        let solution = problem.solve().unwrap();
+        assert!(problem.constraints(&solution.point()).amax() < 1e-8);
+    }
+}

@@ -18,6 +18,8 @@ use crate::scalar::Scalar;
 /// | other constrained ones | `sqp`, then `interior_point` from the start if that fails |
 /// | a sum of squares, with bounds at most | `levenberg_marquardt`, then `gill_murray` |
 /// | any other, with bounds at most | `gill_murray` |
+///
+/// If a cold `interior_point` ends locally infeasible, it runs again, and seeks feasibility first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Auto<T = f64>(PhantomData<T>);
 
@@ -76,7 +78,7 @@ impl<S: Shape> Strategy<S> for class::Sparse {
         point: &mut Iterate<S>,
         workspace: &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        InteriorPoint::default().run(run, point, workspace)
+        interior_point_twice(run, point, workspace)
     }
 }
 
@@ -113,10 +115,28 @@ impl<S: Shape> Strategy<S> for class::Constrained {
         run.limits.max_iterations = budget;
         match outcome {
             Err(reason) if is_worth_another_method(reason) && run.iterations < budget => {
-                from_the_start(run, point, path, &start).map_err(|second| more_telling(reason, second))
+                return_to(run, point, &start);
+                interior_point_twice(run, point, path).map_err(|second| more_telling(reason, second))
             }
             outcome => outcome,
         }
+    }
+}
+
+/// A cold solve that ends locally infeasible gets a second try.
+#[inline]
+fn interior_point_twice<S: Shape>(
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    path: &mut WorkspaceOf<InteriorPoint<S::Scalar>, S>,
+) -> Result<Optimal, Reason> {
+    let (start, method): (Point<S>, InteriorPoint<S::Scalar>) = (point.x, InteriorPoint::default());
+    match method.run(run, point, path) {
+        Err(reason @ Reason::Infeasible(conflict)) if conflict.is_local() && !run.warm => {
+            return_to(run, point, &start);
+            method.run_feasibility_first(run, point, path).map_err(|second| more_telling(reason, second))
+        }
+        outcome => outcome,
     }
 }
 
@@ -129,16 +149,10 @@ fn is_worth_another_method(reason: Reason) -> bool {
 
 #[cold]
 #[inline(never)]
-fn from_the_start<S: Shape>(
-    run: &mut Run<'_, S, impl Host<S>>,
-    point: &mut Iterate<S>,
-    path: &mut WorkspaceOf<InteriorPoint<S::Scalar>, S>,
-    start: &Point<S>,
-) -> Result<Optimal, Reason> {
+fn return_to<S: Shape>(run: &mut Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, start: &Point<S>) {
     (point.x, point.multipliers, point.bound_multipliers) = (*start, Vector::zeros(), Vector::zeros());
     point.evaluate(run.model);
     run.warm = false;
-    InteriorPoint::default().run(run, point, path)
 }
 
 /// A diagnosis says more than a lack of progress does.

@@ -72,13 +72,41 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
     ) -> Result<Optimal, Reason> {
+        self.follow_path(run, point, path, Recovery::FRESH)
+    }
+}
+
+impl<T: Scalar> InteriorPoint<T> {
+    /// Nears the constraints before it heeds the objective, which can lure a descent to where they
+    /// cannot be met.
+    #[cold]
+    pub(crate) fn run_feasibility_first<S: Shape<Scalar = T>>(
+        &self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+    ) -> Result<Optimal, Reason> {
+        let mut recovery: Recovery<S> = Recovery::FRESH;
+        path.kkt.reset(run.units);
+        path.kkt.measure(run.bounds, point);
+        recovery.recover(run, point, path)?;
+        self.follow_path(run, point, path, recovery)
+    }
+
+    #[inline(never)]
+    fn follow_path<S: Shape<Scalar = T>>(
+        &self,
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        path: &mut Path<S>,
+        mut recovery: Recovery<S>,
+    ) -> Result<Optimal, Reason> {
         if S::FactorEntries::len() < S::Joint::len() {
             let needs: &str = "a sparse factor of at most 2,000,000 entries";
             return Err(InputError::Unsupported { method: Self::NAME, needs }.into());
         }
         symmetry::leave_ridge(run, point)?;
         let mut is_warm: bool = run.warm;
-        let mut recovery: Recovery<S> = Recovery::FRESH;
         loop {
             match self.descend(run, point, path, is_warm, &recovery) {
                 Ok(finish) if finish.saw_minimum || !saddle::escape(run, point, &mut path.kkt)? => {
@@ -93,9 +121,7 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
             }
         }
     }
-}
 
-impl<T: Scalar> InteriorPoint<T> {
     /// Goes from `point` to a stationary one, or stalls.
     #[inline]
     fn descend<S: Shape<Scalar = T>>(
