@@ -26,7 +26,7 @@ macro_rules! doctests {
 doctests! { ".": README }
 
 doctests! { "docs":
-    analysis architecture coming_from embedded fitting language limits sensitivities solving storing tutorial
+    analysis architecture choosing coming_from embedded fitting language limits sensitivities solving storing tutorial
     watching
 }
 
