@@ -82,6 +82,9 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     #[inline(never)]
     fn fold(&mut self) {
         for j in 0..D::len() {
+            if D::len() > BLOCK && j >= self.block_end {
+                break;
+            }
             let column: Vector<T, Block> = self.columns[j];
             let below: T = column.dot(&column);
             if below <= T::TINY {
@@ -118,12 +121,17 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         self.block_end.min(D::len())
     }
 
+    #[inline(always)]
+    fn row_end(&self, i: usize) -> usize {
+        if D::len() <= BLOCK { D::len() } else { self.row_ends[i].min(D::len()) }
+    }
+
     /// The lengths of the columns of `A`.
     #[inline]
     pub fn column_norms(&self) -> Vector<T, D> {
         let mut squares: Vector<T, D> = Vector::zeros();
         for i in 0..D::len() {
-            for j in 0..D::len() {
+            for j in i..self.row_end(i) {
                 squares[j] += self.r[i][j] * self.r[i][j];
             }
         }
@@ -186,7 +194,8 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     pub fn solve(&self, mut v: Vector<T, D>) -> Vector<T, D> {
         for i in (0..D::len()).rev() {
             let mut rest: T = v[i];
-            for j in i + 1..D::len() {
+            // The entry solved last comes last, so that the others need not wait for it.
+            for j in (i + 1..self.row_end(i)).rev() {
                 rest -= self.r[i][j] * v[j];
             }
             v[i] = self.over_pivot(rest, i);
@@ -200,7 +209,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         for i in 0..D::len() {
             let solved: T = self.over_pivot(v[i], i);
             v[i] = solved;
-            for j in i + 1..D::len() {
+            for j in i + 1..self.row_end(i) {
                 v[j] -= self.r[i][j] * solved;
             }
         }

@@ -49,6 +49,22 @@ impl<S: Shape> Basis<S> {
         (self.holders[slot] != FREE).then_some(self.holders[slot] as usize)
     }
 
+    /// How a row with this `normal` changes along each direction. A long row is mostly zeros.
+    #[inline]
+    pub fn rates(&self, normal: &Point<S>) -> Point<S> {
+        let is_sparse: bool = 3 * S::JacobianEntries::len() <= S::Variables::len() * S::Rows::len();
+        if S::Variables::len() < SHORT || !is_sparse {
+            return self.directions.times(normal);
+        }
+        let mut rates: Point<S> = Vector::zeros();
+        for j in normal.indices().filter(|&j| normal[j] != Real::ZERO) {
+            for slot in 0..S::Variables::len() {
+                rates[slot] += normal[j] * self.directions[slot][j];
+            }
+        }
+        rates
+    }
+
     /// Holds a bound. Only valid before any row is held.
     #[inline]
     pub fn hold_axis(&mut self, variable: usize) {
@@ -65,7 +81,7 @@ impl<S: Shape> Basis<S> {
         reach: S::Scalar,
         scaling: &Scaling<S>,
     ) -> bool {
-        let rates: Point<S> = self.directions.times(normal);
+        let rates: Point<S> = self.rates(normal);
         let (mut pivot, mut largest): (usize, S::Scalar) = (0, Real::ZERO);
         for slot in 0..S::Variables::len() {
             let size: S::Scalar = rates[slot].abs() * scaling.sizes[slot];

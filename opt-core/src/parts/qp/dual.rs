@@ -150,7 +150,7 @@ impl<S: Shape> Qp<S> {
     fn rates(&self, k: usize) -> Point<S> {
         let directions: &Square<S> = &self.basis.directions;
         let mut rates: Point<S> = match k.checked_sub(S::Variables::len()) {
-            Some(row) => directions.times(&self.normals[row]),
+            Some(row) => self.basis.rates(&self.normals[row]),
             None => Vector::from_fn(|slot| directions[slot][k]),
         };
         let negligible: S::Scalar = S::Scalar::NEGLIGIBLE * self.reach(k);
