@@ -57,15 +57,18 @@ impl<S: Shape> Test<'_, S> {
 
     fn judge_in_full(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> Option<Optimal> {
         let row_noise: RowVector<S> = point.jacobian.reach(&point.x) * Real::NOISE;
-        if !(self.is_defined(point) && (!has_rows::<S>() || self.is_feasible(point))) {
-            return None;
-        }
         let multipliers: RowVector<S> = self.active_multipliers(point, &row_noise);
         let slopes: Point<S> = point.lagrangian_gradient(&multipliers);
         let bound_multipliers: Point<S> =
             Vector::from_fn(|j| if self.bound_holds(point, j, slopes[j]) { -slopes[j] } else { Real::ZERO });
         let residuals: Point<S> = if S::has_bounds() { slopes + bound_multipliers } else { slopes };
-        if !self.is_stationary(model, point, &multipliers, &residuals) {
+        // The cheapest condition comes first. Without rows, the glance has checked it already.
+        let may_fail_early: bool = has_rows::<S>() && self.rounding == Rounding::Counted;
+        if may_fail_early && residuals.max_abs() > self.absolute_tolerance(point) {
+            return None;
+        }
+        let is_feasible: bool = self.is_defined(point) && (!has_rows::<S>() || self.is_feasible(point));
+        if !(is_feasible && self.is_stationary(model, point, &multipliers, &residuals)) {
             return None;
         }
         point.multipliers = multipliers;
@@ -178,9 +181,7 @@ impl<S: Shape> Test<'_, S> {
     ) -> bool {
         let (tolerance, noise): (S::Scalar, S::Scalar) = (self.limits.tolerance, Real::NOISE);
         let absolute: S::Scalar = self.absolute_tolerance(point);
-        // Without rows, the glance has made this shortcut already.
-        let may_fail_early: bool = has_rows::<S>() && self.rounding == Rounding::Counted;
-        if !residuals.is_finite() || (may_fail_early && residuals.max_abs() > absolute) {
+        if !residuals.is_finite() {
             return false;
         }
         let mut terms: Point<S> = Vector::from_fn(|j| point.gradient[j].abs());

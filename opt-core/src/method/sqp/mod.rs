@@ -170,8 +170,7 @@ impl<S: Shape> Descent<S> {
         }
         let step: Step<S::Scalar> =
             search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
-        let multiplier_move: S::Scalar =
-            (estimate - point.multipliers).times_each(&qp.scaling.reach).max_abs();
+        let multiplier_move: RowVector<S> = estimate - point.multipliers;
         move_multipliers(point, &estimate, step.length);
         let bfgs_damping: Option<S::Scalar> = before.map(|(x, slopes)| {
             bfgs::update(&mut qp.hessian, &(point.x - x), &(point.lagrangian_gradient(&estimate) - slopes))
@@ -179,8 +178,9 @@ impl<S: Shape> Descent<S> {
         self.subproblem.adapt(&step, qp.convexified);
         self.progress.note(&step, slope, qp.convexified);
         let near: S::Scalar = Real::of(1e-3);
-        let is_same_hessian: bool =
-            step.distance < near && multiplier_move < near * self.subproblem.objective_unit;
+        let is_same_hessian: bool = step.distance < near
+            && multiplier_move.times_each(&qp.scaling.reach).max_abs()
+                < near * self.subproblem.objective_unit;
         self.saw_minimum = !self.is_bfgs
             && !qp.convexified
             && (is_quadratic_program::<S>() || is_same_hessian)

@@ -103,7 +103,7 @@ impl<S: Shape> Basis<S> {
 
     /// Makes each free direction conjugate to all the others, or stops at the first whose
     /// curvature is not above `least`. It may be called again with another Hessian.
-    #[inline]
+    #[inline(always)]
     pub fn conjugate(
         &mut self,
         hessian: &Square<S>,
@@ -196,7 +196,7 @@ impl<S: Shape> Basis<S> {
 }
 
 /// `matrixᵀ vector`, skipping the zeros that bounds and sparse rows leave in a long vector.
-#[inline]
+#[inline(always)]
 pub fn product<S: Shape>(matrix: &Square<S>, vector: &Point<S>) -> Point<S> {
     let mut sum: Point<S> = matrix[0] * vector[0];
     for j in 1..S::Variables::len() {

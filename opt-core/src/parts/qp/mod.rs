@@ -238,6 +238,7 @@ impl<S: Shape> Qp<S> {
     }
 
     /// Holds the equalities and the guess, as far as they are independent.
+    #[inline(always)]
     fn hold_guess(&mut self) {
         self.basis.reset();
         for k in 0..S::Joint::len() {
@@ -263,7 +264,7 @@ impl<S: Shape> Qp<S> {
     }
 
     /// Shifts the Hessian until its curvature along every free direction is above `least`.
-    #[inline]
+    #[inline(always)]
     fn convexify(&mut self, least: S::Scalar, mut on_flat: impl FnMut(&Point<S>)) -> Result<(), Unsolved> {
         let mut total: S::Scalar = Real::ZERO;
         for _ in 0..64 {
@@ -288,6 +289,7 @@ impl<S: Shape> Qp<S> {
         }
     }
 
+    #[inline(always)]
     fn minimise_on_working_set(&mut self) {
         let lengths: Point<S> = Vector::from_fn(|slot| match self.basis.holder(slot) {
             Some(k) => self.target(k),
