@@ -2,9 +2,9 @@
 
 use core::fmt::{self, Debug, Display};
 
-use super::{Problem, Solution, name, plain_data};
+use super::{Problem, Solution, describe_input, name, plain_data};
 use crate::engine::{Conflict, Culprit, Reason};
-use crate::model::{InputError, Shape};
+use crate::model::Shape;
 
 /// A solve of `P` that ended without a solution. Its text names the cause and says what to try.
 #[non_exhaustive]
@@ -88,41 +88,4 @@ fn describe_conflict(out: &mut fmt::Formatter<'_>, conflict: &Conflict, rows: &'
     } else {
         "; relax a constraint or a bound"
     })
-}
-
-pub(crate) fn describe_input(
-    out: &mut fmt::Formatter<'_>,
-    error: &InputError,
-    variables: &'static str,
-    rows: &'static str,
-) -> fmt::Result {
-    out.write_str("invalid input: ")?;
-    match *error {
-        InputError::NotANumber { name, index: None } => write!(out, "`{name}` is NaN"),
-        InputError::NotANumber { name, index: Some(index) } => {
-            write!(out, "element {index} of `{name}` is NaN")
-        }
-        InputError::WrongLength { name, needed, found } => {
-            write!(out, "`{name}` has length {found}, but the model needs {needed}")
-        }
-        InputError::NotSquare { name, rows } => write!(
-            out,
-            "the macro cannot see the size of `{name}` and took it for square; show its rows with a list, \
-             as in `{name} * x - b <= [0; {rows}]`, or make it a field"
-        ),
-        InputError::EmptyData { name } => write!(out, "`{name}` is empty, so the sum over it has no terms"),
-        InputError::CrossedBounds { variable } => {
-            write!(out, "the bounds of `{}` cross, or are NaN", name(variables, variable))
-        }
-        InputError::CrossedRange { row } => {
-            write!(out, "the limits of `{}` cross, or are NaN", name(rows, row))
-        }
-        InputError::StartNotFinite { variable } => {
-            write!(out, "the start of `{}` is NaN or infinite", name(variables, variable))
-        }
-        InputError::Option { name, must_be } => write!(out, "the option `{name}` must be {must_be}"),
-        InputError::Unsupported { method, needs } => {
-            write!(out, "`{method}` needs a model with {needs}; `auto` takes any")
-        }
-    }
 }

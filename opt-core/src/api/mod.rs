@@ -4,6 +4,7 @@
 mod definition;
 mod failure;
 mod handwritten;
+mod input_message;
 #[allow(missing_docs, reason = "only generated code names it")]
 mod placement;
 mod problem;
@@ -15,8 +16,8 @@ mod warm_start;
 
 pub use definition::Definition;
 pub use failure::Failure;
-pub(crate) use failure::describe_input;
 pub use handwritten::{Functions, Handwritten};
+pub(crate) use input_message::describe_input;
 pub(crate) use placement::Slot;
 pub use placement::{Boxed, Placement, is_too_large, is_too_large_if_dense};
 pub use problem::Problem;

@@ -22,7 +22,7 @@ pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
 pub use crate::model::{
     Bounds, Form, Hessian, Jacobian, KktPattern, Model, Parametric, Partial, Point, Residual, RowVector,
-    Shape, class,
+    Shape, Smoothness, class,
 };
 pub use crate::scalar::Real;
 pub use crate::{__placement as placement, __sizes as sizes};

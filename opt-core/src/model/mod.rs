@@ -13,7 +13,7 @@ pub use functions::{Model, Residual};
 pub use input_error::InputError;
 pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};
 pub use parametric::{Parametric, Partial};
-pub use shape::{Form, Shape, class, is_quadratic_program, sense};
+pub use shape::{Form, Shape, Smoothness, class, is_quadratic_program, sense};
 pub use sparse::{Hessian, Jacobian};
 
 use crate::linalg::{Matrix, Vector};

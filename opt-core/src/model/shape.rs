@@ -40,6 +40,10 @@ pub trait Shape: Element {
     fn has_bounds() -> bool;
     fn rows_are_linear() -> bool;
     fn row_is_linear(row: usize) -> bool;
+    #[inline]
+    fn smoothness() -> Smoothness {
+        Smoothness::Unknown
+    }
 
     /// `[row, variable]` of each structural nonzero, sorted.
     fn jacobian_pattern() -> &'static [[u16; 2]];
@@ -78,6 +82,16 @@ pub enum Form {
     Linear,
     Quadratic,
     General,
+}
+
+/// Whether a slope can jump as the variables move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Smoothness {
+    Smooth,
+    /// The variables pass through this function, such as `abs` or `if`.
+    Kinked(&'static str),
+    /// The functions are the user's own Rust code.
+    Unknown,
 }
 
 /// The kinds of model that `auto` treats differently.

@@ -71,7 +71,9 @@ fn structure_methods(model: &Model) -> TokenStream {
     };
     let (maximises, is_sum_of_squares, has_bounds) =
         (model.maximises, model.squares.is_some(), model.has_bounds());
+    let smoothness = model.kink.map_or(quote!(Smooth), |name| quote!(Kinked(#name)));
     quote! {
+        #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }
         #[inline] fn maximises() -> bool { #maximises }
         #[inline] fn objective_form() -> __g::Form { __g::Form::#form }
         #[inline] fn is_sum_of_squares() -> bool { #is_sum_of_squares }

@@ -4,6 +4,7 @@
 
 mod build;
 mod facts;
+mod kinks;
 mod op;
 mod walk;
 

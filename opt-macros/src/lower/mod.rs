@@ -155,6 +155,7 @@ impl<'a> Lowerer<'a> {
         let sensitivity: Option<Sensitivity> =
             self.problem.sensitivity.map(|at| self.sensitivity(at)).transpose()?;
         let model: Model = Model {
+            kink: self.graph.first_kink(self.rows.functions.iter().copied().chain([self.objective])),
             squares: squares::find(&mut self.graph, self.objective),
             graph: self.graph,
             precision: precision?,

@@ -19,6 +19,8 @@ pub(crate) struct Model {
     /// The terms of the objective, if it is a sum of squares.
     pub(crate) squares: Option<Vec<Square>>,
     pub(crate) rows: Rows,
+    /// A function with a kink that the variables pass through.
+    pub(crate) kink: Option<&'static str>,
     pub(crate) sensitivity: Option<Sensitivity>,
 }
 
