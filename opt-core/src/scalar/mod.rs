@@ -1,10 +1,10 @@
 //! The number types that a model can be solved in.
 
-#[cfg(not(feature = "std"))]
-mod double;
-#[cfg(any(not(feature = "std"), test))]
-#[cfg_attr(feature = "std", allow(unused_imports))]
+#[cfg_attr(feature = "std", allow(dead_code, reason = "`std` has most of these functions"))]
 mod single;
+mod special;
+#[cfg(test)]
+mod tests;
 
 use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -15,25 +15,74 @@ pub trait Scalar: Real {}
 impl Scalar for f32 {}
 impl Scalar for f64 {}
 
-/// Declares the elementary functions, or defines them from `std` or else from a module of ours.
-macro_rules! elementary {
-    (declare; $($name:ident($($argument:ident)?))*) => {
+/// Every function of [`Real`], with its versions for `f64` and for `f32`. That for `f32` must use no `f64`.
+///
+/// `functions!(declare)` declares them, and `functions!(f32)` defines them.
+macro_rules! functions {
+    ($mode:ident) => {
+        // With `std`, the method of the same name takes the place of these.
+        function! { $mode, replaced by std:
+            sqrt(): libm::sqrt, single::sqrt;
+            cbrt(): libm::cbrt, single::cbrt;
+            hypot(other): libm::hypot, single::hypot;
+            powf(exponent): libm::pow, libm::powf;
+            exp(): libm::exp, libm::expf;
+            exp_m1(): libm::expm1, libm::expm1f;
+            ln(): libm::log, libm::logf;
+            ln_1p(): libm::log1p, libm::log1pf;
+            log10(): libm::log10, libm::log10f;
+            sin(): libm::sin, single::sin;
+            cos(): libm::cos, single::cos;
+            tan(): libm::tan, single::tan;
+            asin(): libm::asin, single::asin;
+            acos(): libm::acos, single::acos;
+            atan(): libm::atan, libm::atanf;
+            atan2(other): libm::atan2, libm::atan2f;
+            sinh(): libm::sinh, libm::sinhf;
+            cosh(): libm::cosh, libm::coshf;
+            tanh(): libm::tanh, libm::tanhf;
+            round(): libm::round, libm::roundf;
+        }
+        // `std` lacks these, or loses digits or overflows in them.
+        function! { $mode, always:
+            asinh(): special::asinh, special::asinh;
+            acosh(): special::acosh, special::acosh;
+            atanh(): special::atanh, special::atanh;
+            softplus(): special::softplus, special::softplus;
+            sigmoid(): special::sigmoid, special::sigmoid;
+            erf(): libm::erf, libm::erff;
+            erfc(): libm::erfc, libm::erfcf;
+            ln_gamma(): libm::lgamma, single::ln_gamma;
+            digamma(): special::digamma, special::digamma;
+            trigamma(): special::trigamma, special::trigamma;
+        }
+    };
+}
+
+macro_rules! function {
+    (declare, $($when:ident)*: $($name:ident($($argument:ident)?): $double:path, $single:path;)*) => {
         $(#[must_use] fn $name(self $(, $argument: Self)?) -> Self;)*
     };
-    ($type:ident or $module:ident; $($name:ident($($argument:ident)?))*) => {$(
+    ($type:ident, replaced by std: $($name:ident($($argument:ident)?): $double:path, $single:path;)*) => {$(
+        #[cfg(feature = "std")]
+        function!($type, always: $name($($argument)?): f64::$name, f32::$name;);
+        #[cfg(not(feature = "std"))]
+        function!($type, always: $name($($argument)?): $double, $single;);
+    )*};
+    ($type:ident, always: $($name:ident($($argument:ident)?): $double:path, $single:path;)*) => {$(
         #[inline]
         fn $name(self $(, $argument: Self)?) -> Self {
-            #[cfg(feature = "std")]
-            return $type::$name(self $(, $argument)?);
-            #[cfg(not(feature = "std"))]
-            return $module::$name(self $(, $argument)?);
+            version!($type, $double, $single)(self $(, $argument)?)
         }
     )*};
-    ($($mode:ident)*) => {
-        elementary! { $($mode)*;
-            sqrt() cbrt() exp() ln() log10() sin() cos() tan() asin() acos() atan() sinh() cosh() tanh()
-            atan2(other) hypot(other) powf(exponent)
-        }
+}
+
+macro_rules! version {
+    (f64, $double:path, $single:path) => {
+        $double
+    };
+    (f32, $double:path, $single:path) => {
+        $single
     };
 }
 
@@ -87,7 +136,7 @@ pub trait Real:
     fn is_nan(self) -> bool;
     fn sin_cos(self) -> (Self, Self);
 
-    elementary!(declare);
+    functions!(declare);
 
     /// The larger, or `self` if either is NaN.
     #[inline(always)]
@@ -112,7 +161,7 @@ pub trait Real:
 }
 
 macro_rules! real {
-    ($type:ident, noise $noise:literal, negligible $negligible:literal, tolerance $tolerance:literal, diverged $diverged:literal, $module:ident) => {
+    ($type:ident, noise $noise:literal, negligible $negligible:literal, tolerance $tolerance:literal, diverged $diverged:literal) => {
         impl Real for $type {
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
@@ -160,13 +209,13 @@ macro_rules! real {
                 #[cfg(feature = "std")]
                 return $type::sin_cos(self);
                 #[cfg(not(feature = "std"))]
-                return $module::sin_cos(self);
+                return version!($type, libm::sincos, single::sin_cos)(self);
             }
 
-            elementary!($type or $module);
+            functions!($type);
         }
     };
 }
 
-real!(f64, noise 64.0, negligible 2e-11, tolerance 1e-8, diverged 1e20, double);
-real!(f32, noise 16.0, negligible 1e-5, tolerance 1e-4, diverged 1e15, single);
+real!(f64, noise 64.0, negligible 2e-11, tolerance 1e-8, diverged 1e20);
+real!(f32, noise 16.0, negligible 1e-5, tolerance 1e-4, diverged 1e15);

@@ -69,3 +69,12 @@ fn hypot_neither_overflows_nor_underflows() {
         }
     }
 }
+
+#[test]
+fn ln_gamma_is_accurate_at_its_roots_too() {
+    let near_roots = (-300..300).flat_map(|k| [1.0 + k as f32 / 512.0, 2.0 + k as f32 * f32::EPSILON * 2.0]);
+    for x in arguments().into_iter().chain(near_roots).filter(|&x| !(x < -0.5)) {
+        let error = ulps(ln_gamma(x), libm::lgamma(x.into()));
+        assert!(error <= 8.0, "{error} ulp at {x:e}");
+    }
+}
