@@ -35,6 +35,8 @@ extern crate std;
 // Each module uses only those listed before it.
 mod scalar;
 
+pub mod table;
+
 #[allow(missing_docs, reason = "only generated code can reach it")]
 mod linalg;
 
