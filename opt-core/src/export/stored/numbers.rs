@@ -95,8 +95,8 @@ impl<'de, T: Storable, D: Dim> Visitor<'de> for Reader<List<T, D>> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<List<T, D>, A::Error> {
-        let mut values: Vector<T, D> = Vector::zeros();
-        let mut found: usize = 0;
+        let mut values = Vector::zeros();
+        let mut found = 0;
         while let Some(Float(value)) = input.next_element()? {
             if found < D::len() {
                 values[found] = value;
@@ -111,6 +111,9 @@ impl<'de, T: Storable, D: Dim> Visitor<'de> for Reader<List<T, D>> {
 }
 
 /// A number for each variable: a map by name in a text format, and a [`List`] in a binary one.
+///
+/// Inside a tagged enum or a flattened struct, serde buffers the input and then calls any format text. So
+/// the reader of text takes a list too.
 pub struct PerVariable<S: Shape>(pub Point<S>);
 
 impl<S: Shape<Scalar: Storable>> Serialize for PerVariable<S> {
@@ -118,7 +121,7 @@ impl<S: Shape<Scalar: Storable>> Serialize for PerVariable<S> {
         if !out.is_human_readable() {
             return List(self.0).serialize(out);
         }
-        let mut map: O::SerializeMap = out.serialize_map(Some(S::Variables::len()))?;
+        let mut map = out.serialize_map(Some(S::Variables::len()))?;
         for (name, &value) in S::variable_names().lines().zip(self.0.as_slice()) {
             map.serialize_entry(name, &Float(value))?;
         }
@@ -129,7 +132,7 @@ impl<S: Shape<Scalar: Storable>> Serialize for PerVariable<S> {
 impl<'de, S: Shape<Scalar: Storable>> Deserialize<'de> for PerVariable<S> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         if input.is_human_readable() {
-            input.deserialize_map(Reader::<Self>(PhantomData))
+            input.deserialize_any(Reader::<Self>(PhantomData))
         } else {
             List::deserialize(input).map(|List(values)| Self(values))
         }
@@ -143,14 +146,17 @@ impl<'de, S: Shape<Scalar: Storable>> Visitor<'de> for Reader<PerVariable<S>> {
         out.write_str("a map from the names of the variables to numbers")
     }
 
+    fn visit_seq<A: SeqAccess<'de>>(self, input: A) -> Result<PerVariable<S>, A::Error> {
+        Reader::<List<_, _>>(PhantomData).visit_seq(input).map(|List(values)| PerVariable(values))
+    }
+
     fn visit_map<A: MapAccess<'de>>(self, mut input: A) -> Result<PerVariable<S>, A::Error> {
         let mut values: Point<S> = Vector::zeros();
         let mut is_read: Array<bool, S::Variables> = Array::zeros();
         // Each search goes on from the last, so names in the model's order are found at once.
         let mut names = S::variable_names().lines().enumerate().cycle();
         let mut find = |key: &str| {
-            let found: Option<(usize, &str)> =
-                names.by_ref().take(S::Variables::len()).find(|&(_, name)| name == key);
+            let found = names.by_ref().take(S::Variables::len()).find(|&(_, name)| name == key);
             found.map(|(j, _)| j).ok_or("a variable here, so this was stored from another model")
         };
         while let Some(j) = input.next_key_seed(Key(&mut find))? {

@@ -1,10 +1,11 @@
 //! Warm starts, solutions and failures. Binary formats store these fields by position, so any change
 //! to them needs a new [`VERSION`], with a reader kept for the old one.
 
-use core::fmt::Display;
+use core::fmt::{self, Display};
 use core::marker::PhantomData;
 
-use serde::de::Error;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -50,7 +51,7 @@ impl<T> Serialize for Bits<T> {
 
 impl<'de, T> Deserialize<'de> for Bits<T> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let converts: bool = input.is_human_readable();
+        let converts = input.is_human_readable();
         match u8::deserialize(input)? {
             bits if bits == Self::COUNT || converts => Ok(Self(PhantomData)),
             bits => {
@@ -85,9 +86,43 @@ struct StoredSolution<S: Shape> {
     iterations: usize,
 }
 
+impl<S: Shape<Scalar: Storable>> StoredWarmStart<S> {
+    /// Reads a warm start, or a solution as one.
+    fn from_either<'de, D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        const FIELDS: &[&str] = &["version", "bits", "vars", "multipliers", "bound_multipliers"];
+        input.deserialize_struct("WarmStart", FIELDS, StartOrSolution(PhantomData))
+    }
+}
+
+struct StartOrSolution<S>(PhantomData<S>);
+
+impl<'de, S: Shape<Scalar: Storable>> Visitor<'de> for StartOrSolution<S> {
+    type Value = StoredWarmStart<S>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a warm start or a solution")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<StoredWarmStart<S>, A::Error> {
+        StoredWarmStart::deserialize(MapAccessDeserializer::new(fields))
+    }
+
+    /// A format that stores no count of the fields, such as postcard, always reports that none is left.
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<StoredWarmStart<S>, A::Error> {
+        const ONLY_IN_A_SOLUTION: usize = 4;
+        let start = StoredWarmStart::deserialize(SeqAccessDeserializer::new(&mut fields))?;
+        if fields.size_hint() == Some(ONLY_IN_A_SOLUTION) {
+            for _ in 0..ONLY_IN_A_SOLUTION {
+                fields.next_element::<IgnoredAny>()?;
+            }
+        }
+        Ok(start)
+    }
+}
+
 /// Stores a type with a primal-dual point, and the further fields given, through its stored form.
 macro_rules! store_point {
-    ($type:ident as $stored:ident, floats [$($float:ident),*], counts [$($count:ident),*]) => {
+    ($type:ident as $stored:ident by $read:ident, floats [$($float:ident),*], counts [$($count:ident),*]) => {
         impl<P: Problem> Serialize for $type<P>
         where
             Number<P>: Storable,
@@ -111,7 +146,7 @@ macro_rules! store_point {
             Number<P>: Storable,
         {
             fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                let stored: $stored<P::Shape> = $stored::deserialize(input)?;
+                let stored: $stored<P::Shape> = $stored::$read(input)?;
                 Ok(Self {
                     vars: P::Shape::to_vars(&stored.vars.0),
                     multipliers: P::Shape::to_multipliers(&stored.multipliers.0),
@@ -124,8 +159,8 @@ macro_rules! store_point {
     };
 }
 
-store_point!(WarmStart as StoredWarmStart, floats [], counts []);
-store_point!(Solution as StoredSolution, floats [objective, violation, stationarity], counts [iterations]);
+store_point!(WarmStart as StoredWarmStart by from_either, floats [], counts []);
+store_point!(Solution as StoredSolution by deserialize, floats [objective, violation, stationarity], counts [iterations]);
 
 // A reason holds `&'static str`s, which nothing can be read into, so failures are only written.
 impl<P: Problem> Serialize for Failure<P>
@@ -133,8 +168,8 @@ where
     Number<P>: Storable,
 {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let has_message: bool = out.is_human_readable();
-        let mut fields: S::SerializeStruct = out.serialize_struct("Failure", 2 + usize::from(has_message))?;
+        let has_message = out.is_human_readable();
+        let mut fields = out.serialize_struct("Failure", 2 + usize::from(has_message))?;
         fields.serialize_field("last", &self.last)?;
         fields.serialize_field("reason", &self.reason)?;
         if has_message {
@@ -154,7 +189,7 @@ impl<D: Display> Serialize for Text<D> {
 
 impl Serialize for Conflict {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut fields: S::SerializeStruct = out.serialize_struct("Conflict", 3)?;
+        let mut fields = out.serialize_struct("Conflict", 3)?;
         fields.serialize_field("rows", &Rows(self))?;
         fields.serialize_field("count", &self.count())?;
         fields.serialize_field("local", &self.is_local())?;
