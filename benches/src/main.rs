@@ -9,7 +9,7 @@ use opt_benches::table::Table;
 use opt_benches::{harness, problems};
 
 const USAGE: &str = "\
-usage: opt-benches [--solves] [--derivatives] [--scaling] [--builds] [FILTER]
+usage: opt-benches [--solves] [--derivatives] [--scaling] [--threads] [--builds] [FILTER]
        opt-benches --repeat COUNT PROBLEM
 
 With no section named, all but --builds run. FILTER keeps the problems whose names contain it.

@@ -15,13 +15,14 @@
 //!
 //! [`problem!`] makes a [`Problem`], and solving it gives a [`Solution`] or a [`Failure`]. A [`Solver`]
 //! keeps its workspace between solves, and takes a [`method`], [`Settings`] and a [`Start`]. [`analysis`]
-//! says whether a point is a minimum, and [`observe`] watches the iterations. The manual is the `docs`
-//! folder of the repository.
+//! says whether a point is a minimum, [`search`] looks for the best of many, and [`observe`] watches the
+//! iterations. The manual is the `docs` folder of the repository.
 //!
 //! | feature | default | adds |
 //! | --- | --- | --- |
 //! | `std` | on | Iteration tables, histories, time limits, and boxing of large workspaces |
 //! | `plot` | off | SVG plots of iterates and convergence |
+//! | `rayon` | off | Searches, and batches of problems, on all cores |
 //! | `serde`, `defmt` | off | Storing and logging of results, options and warm starts |
 
 #![no_std]
@@ -50,6 +51,8 @@ mod parts;
 pub mod method;
 
 mod api;
+
+pub mod search;
 
 pub mod analysis;
 

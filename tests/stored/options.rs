@@ -70,6 +70,13 @@ fn the_other_options_are_stored() {
 }
 
 #[test]
+fn the_options_of_a_search_are_stored() {
+    assert_stored::<opt_core::search::Search>(&[
+        &json!({"starts": 9, "good_enough": 0.5, "radius": 2.0, "seed": 7}),
+    ]);
+}
+
+#[test]
 fn an_option_that_binary_data_lacks_takes_its_default() {
     let options: Sqp = postcard::from_bytes(b"\x01\x07hessian\x01").unwrap();
     assert_eq!((options.hessian, options.penalty_rule), (SqpHessian::Bfgs, PenaltyRule::PerRow));

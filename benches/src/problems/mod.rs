@@ -10,6 +10,8 @@ mod hs071;
 mod steer;
 mod unconstrained;
 
+pub use fits::Decay;
+
 use crate::case::{Case, Known};
 
 steer::define!(Steer20, 20);

@@ -5,6 +5,7 @@ mod builds;
 mod derivatives;
 mod scaling;
 mod solves;
+mod threads;
 
 use anyhow::Result;
 
@@ -25,5 +26,6 @@ pub const SECTIONS: &[Section] = &[
     #[cfg(feature = "casadi")]
     Section { flag: "--derivatives", by_default: true, run: derivatives::run },
     Section { flag: "--scaling", by_default: true, run: scaling::run },
+    Section { flag: "--threads", by_default: true, run: threads::run },
     Section { flag: "--builds", by_default: false, run: builds::run },
 ];

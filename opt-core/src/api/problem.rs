@@ -8,6 +8,7 @@ use super::{Definition, Failure, M, MatrixMxN, MatrixNxN, N, Number, Solution, S
 use crate::linalg::{DenseMatrix, Dim, Vector};
 use crate::model::{Hessian, Jacobian, Model, Point, RowVector, sense};
 use crate::scalar::Real;
+use crate::search::{Found, Search};
 
 /// A model with its parameters, as `problem!` makes it.
 ///
@@ -22,6 +23,14 @@ pub trait Problem: Definition {
     #[inline]
     fn solve(&self) -> Result<Solution<Static<Self>>, Failure<Static<Self>>> {
         self.solver().solve(self)
+    }
+
+    /// Solves from many well-spread starts, and gives the best solution. [`Solver::search`] takes options.
+    ///
+    /// # Errors
+    /// If no start led to a solution, or the problem is unbounded.
+    fn search(&self) -> Result<Found<Static<Self>>, Failure<Static<Self>>> {
+        self.solver().search(self, Search::default())
     }
 
     /// A reusable solver with the declared method. It does not borrow `self`.

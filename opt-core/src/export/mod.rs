@@ -5,8 +5,10 @@ macro_rules! for_all_options {
     ($implement:ident) => {
         use crate::Settings;
         use crate::method::*;
+        use crate::search::Search;
 
         $implement!(Settings { tolerance, feasibility_tolerance, max_iterations });
+        $implement!(Search { starts, good_enough, radius, seed });
         $implement!(ActiveSet { line_search });
         $implement!(Auto {});
         $implement!(FrankWolfe { away_steps, line_search });
