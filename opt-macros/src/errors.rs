@@ -45,6 +45,7 @@ pub(crate) struct Errors {
     found: Vec<syn::Error>,
     /// The message and the place of each.
     identities: Vec<String>,
+    warnings: Vec<(Span, &'static str)>,
 }
 
 impl Errors {
@@ -60,6 +61,19 @@ impl Errors {
 
     pub(crate) fn report(&mut self, at: impl Into<Extent>, message: impl Display) -> Reported {
         self.push(at.into().error(message))
+    }
+
+    /// For what is valid, but probably not meant.
+    pub(crate) fn warn(&mut self, at: Extent, message: &'static str) {
+        let place = format!("{:?}", at.last);
+        let is_it = |known: &(Span, &str)| known.1 == message && format!("{:?}", known.0) == place;
+        if self.warnings.len() < MOST_ERRORS && !self.warnings.iter().any(is_it) {
+            self.warnings.push((at.last, message));
+        }
+    }
+
+    pub(crate) fn warnings(&self) -> &[(Span, &'static str)] {
+        &self.warnings
     }
 
     pub(crate) fn check(&self) -> Checked<()> {

@@ -6,6 +6,7 @@
 
 mod clauses;
 mod expressions;
+mod forwarded;
 mod listing;
 mod real_models;
 mod rust_values;

@@ -46,3 +46,16 @@ fn names_can_be_in_any_script_or_case() {
     let vars = problem.solve().unwrap().vars;
     assert!((vars.θ - 1.0).abs() + (vars.Δt - 2.0).abs() + (vars.r#type - 3.0).abs() < 1e-8);
 }
+
+#[test]
+fn a_raw_name_is_the_plain_one() {
+    problem! { #[sensitivity] struct Raw { r#a: f64, r#type: f64 } var r#q; min (q - a)^2 + (r#q - r#type)^2 }
+    assert!((Raw { a: 1.0, r#type: 3.0 }.solve().unwrap().vars.q - 2.0).abs() < 1e-8);
+}
+
+#[test]
+fn a_difference_from_zero_has_the_sign_that_rust_gives_it() {
+    let problem = problem! { var y, x; subject to atan2(0 - y, x) == 0, atan2(-y, x) == 0 };
+    let half_turn = std::f64::consts::PI;
+    assert_eq!(problem.constraints(&[0.0, -1.0].into()).as_slice(), [half_turn, -half_turn]);
+}

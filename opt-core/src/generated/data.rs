@@ -1,12 +1,6 @@
 //! Reads the Rust values that a model names. What is missing or NaN is an error, never a panic.
-//!
-//! Generated code calls the methods with `.`, so they reach through references, `Box`, `Vec` and
-//! whatever else dereferences. Their names are such that no method of the user's can hide them.
 
 use core::ops::Range;
-
-use nalgebra::allocator::Allocator;
-use nalgebra::{DefaultAllocator, Dim, DimName, Matrix, OPoint, RawStorage};
 
 use crate::model::InputError;
 use crate::scalar::Real;
@@ -56,13 +50,6 @@ pub fn number<T>(value: &(impl Number<T> + ?Sized)) -> T {
     value.convert()
 }
 
-/// What `a[i]` can index.
-pub trait Sequence {
-    type Element;
-
-    fn __element(&self, index: isize, name: &'static str) -> Result<&Self::Element, InputError>;
-}
-
 #[inline(always)]
 pub(super) fn too_short(name: &'static str, index: isize, found: usize) -> InputError {
     // No length makes a negative index valid.
@@ -70,43 +57,6 @@ pub(super) fn too_short(name: &'static str, index: isize, found: usize) -> Input
         name,
         needed: usize::try_from(index).map_or(usize::MAX, |index| index + 1),
         found,
-    }
-}
-
-impl<E> Sequence for [E] {
-    type Element = E;
-
-    #[inline(always)]
-    fn __element(&self, index: isize, name: &'static str) -> Result<&E, InputError> {
-        self.get(index as usize).ok_or(too_short(name, index, self.len()))
-    }
-}
-
-impl<E: nalgebra::Scalar, R: Dim, C: Dim, S: RawStorage<E, R, C>> Sequence for Matrix<E, R, C, S> {
-    type Element = E;
-
-    /// By columns, as nalgebra counts.
-    #[inline(always)]
-    fn __element(&self, index: isize, name: &'static str) -> Result<&E, InputError> {
-        let (position, rows): (usize, usize) = (index as usize, self.nrows());
-        let cell: Option<(usize, usize)> = if self.ncols() == 1 {
-            Some((position, 0))
-        } else {
-            position.checked_rem(rows).zip(position.checked_div(rows))
-        };
-        cell.and_then(|cell| self.get(cell)).ok_or(too_short(name, index, self.len()))
-    }
-}
-
-impl<E: nalgebra::Scalar, D: DimName> Sequence for OPoint<E, D>
-where
-    DefaultAllocator: Allocator<D>,
-{
-    type Element = E;
-
-    #[inline(always)]
-    fn __element(&self, index: isize, name: &'static str) -> Result<&E, InputError> {
-        self.coords.__element(index, name)
     }
 }
 

@@ -3,7 +3,8 @@
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, Dim, DimName, Matrix, OPoint, RawStorage};
 
-use super::data::{Number, Sequence, too_short};
+use super::data::{Number, too_short};
+use super::sequence::Sequence;
 use crate::model::InputError;
 
 /// What one index of a whole vector or matrix asks of the data.
@@ -65,11 +66,26 @@ fn wrong_rank(axes: &[Axis], found: usize, name: &'static str) -> InputError {
 }
 
 /// What a model can use as a whole vector or matrix, or index with `m[(i, j)]`.
+#[diagnostic::on_unimplemented(
+    message = "the model needs a number, a vector or a matrix here, and cannot read one from `{Self}`",
+    label = "read by the model",
+    note = "it reads numbers, arrays, slices, `Vec`s and the types of `opt_core::nalgebra`"
+)]
 pub trait Entries<T> {
     const RANK: usize;
 
-    fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError>;
+    fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError>;
 }
+
+/// Apart from [`Entries`], so that `rustc` gives that trait's message for a type without it.
+pub trait Reading<T>: Entries<T> {
+    #[inline(always)]
+    fn as_model_array(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
+        self.model_entry(axes, name)
+    }
+}
+
+impl<T, E: Entries<T> + ?Sized> Reading<T> for E {}
 
 #[inline(always)]
 fn scalar_entry<T: Default>(value: T, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
@@ -89,7 +105,7 @@ macro_rules! scalars {
             const RANK: usize = 0;
 
             #[inline(always)]
-            fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
+            fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
                 scalar_entry(self.convert(), axes, name)
             }
         }
@@ -101,7 +117,7 @@ impl<T, E: Entries<T>> Entries<T> for [E] {
     const RANK: usize = E::RANK + 1;
 
     #[inline(always)]
-    fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
+    fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
         let &[(index, fit), ref rest @ ..] = own_axes(axes, Self::RANK) else {
             return Err(wrong_rank(&[], self.len(), name));
         };
@@ -110,7 +126,7 @@ impl<T, E: Entries<T>> Entries<T> for [E] {
         } else {
             fit.check_rows(index, self.len(), name)?;
         }
-        self.__element(index, name)?.__entry(rest, name)
+        self.model_element(index, name)?.model_entry(rest, name)
     }
 }
 
@@ -121,12 +137,12 @@ impl<T, E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>>
     const RANK: usize = 1;
 
     #[inline(always)]
-    fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
+    fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
         let is_vector: bool = self.ncols() == 1 || self.nrows() == 1;
         let element: Option<&E> = match *own_axes(axes, if is_vector { 1 } else { 2 }) {
             [(index, fit)] if is_vector => {
                 fit.check(index, self.len(), name)?;
-                self.__element(index, name).ok()
+                self.model_element(index, name).ok()
             }
             [(row, down), (column, across)] => {
                 down.check_rows(row, self.nrows(), name)?;
@@ -146,9 +162,9 @@ macro_rules! forward {
             const RANK: usize = $rank;
 
             #[inline(always)]
-            fn __entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
+            fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
                 let $this: &Self = self;
-                Entries::<T>::__entry($part, axes, name)
+                Entries::<T>::model_entry($part, axes, name)
             }
         }
     )*};

@@ -5,6 +5,7 @@ mod chain;
 mod data;
 mod entries;
 mod flat;
+mod sequence;
 mod visit;
 
 pub use arithmetic::*;
@@ -27,6 +28,13 @@ pub use crate::model::{
 pub use crate::scalar::Real;
 pub use crate::{__placement as placement, __sizes as sizes};
 pub use crate::{InputError, Settings};
+
+/// The methods that read Rust values. Generated code calls them with `.`, so they reach through
+/// references, `Box`, `Vec` and whatever else dereferences.
+pub mod reading {
+    pub use super::entries::Reading as _;
+    pub use super::sequence::{Indexing as _, OfMatrix as _, OfOneRow as _};
+}
 
 /// The elements that an array of length `len` is stored in.
 #[must_use]

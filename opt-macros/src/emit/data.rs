@@ -111,9 +111,9 @@ impl DataWriter<'_> {
                     place.extend(tokens.clone());
                 }
                 Step::Index => {
-                    let (method, index, name) =
-                        (Ident::new("__element", span), indices.next(), captures.name(&steps[..position]));
-                    place.extend(quote!(.#method(#index, #name)?));
+                    let [find, take] = ["at_model_index", "matrix_index"].map(|name| Ident::new(name, span));
+                    let (index, name) = (indices.next(), captures.name(&steps[..position]));
+                    place.extend(quote!(.#find(#index, #name)?.#take()));
                 }
                 Step::Axis(fit) => {
                     let (index, fit) = (indices.next(), fit_tokens(fit));
@@ -125,7 +125,7 @@ impl DataWriter<'_> {
             let borrowed: TokenStream = quote::quote_spanned!(span=> &#place);
             return quote!(__g::number::<#scalar>(#borrowed));
         }
-        let (method, name): (Ident, String) = (Ident::new("__entry", span), captures.name(steps));
+        let (method, name): (Ident, String) = (Ident::new("as_model_array", span), captures.name(steps));
         quote!(::core::convert::identity::<#scalar>(#place.#method(&[#(#axes),*], #name)?))
     }
 

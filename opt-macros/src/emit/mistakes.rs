@@ -1,6 +1,6 @@
 //! Writes what makes a mistake give one good error: the macro's own, or one from `rustc`.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use super::definition;
@@ -21,6 +21,15 @@ pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
         quote!(let _ = ::core::stringify!(#letter);)
     });
     names.lookalikes.iter().map(declare).chain(greek).collect()
+}
+
+/// An item for each warning. On stable Rust a macro can warn only by using something deprecated.
+pub(super) fn warnings(names: &RustNames) -> TokenStream {
+    let warn = |&(at, message): &(Span, &str)| {
+        let name = Ident::new("ByElement", at);
+        quote!(const _: () = { #[deprecated = #message] struct #name; let _ = #name; };)
+    };
+    names.warnings.iter().map(warn).collect()
 }
 
 /// The errors, in place of a model. Where `compile_error!` stands for a value or for the length in

@@ -39,9 +39,11 @@ pub(crate) fn emit(
     let writer: DefinitionWriter<'_> =
         DefinitionWriter { model, root, lookalikes: mistakes::lookalikes(names), listing };
     let (scalar, data, contents) = (model.precision.path(), writer.data_trait(), contents(model, programs));
+    let warnings = mistakes::warnings(names);
     let module: TokenStream = quote! {
+        #warnings
         use #root::generated as __g;
-        use __g::{Entries as _, Sequence as _};
+        use __g::reading::*;
         use __model::Data as _;
 
         #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery)]

@@ -36,8 +36,9 @@ impl Graph {
         self.binary(Op::Add, a, b)
     }
 
+    /// For differences of our own making, in which the sign of a zero is of no account.
     pub(crate) fn sub(&mut self, a: Node, b: Node) -> Node {
-        self.binary(Op::Sub, a, b)
+        if a == Node::ZERO { self.neg(b) } else { self.binary(Op::Sub, a, b) }
     }
 
     pub(crate) fn mul(&mut self, a: Node, b: Node) -> Node {
@@ -117,7 +118,8 @@ impl Graph {
     fn simpler_difference(&mut self, a: Node, b: Node) -> Option<Node> {
         match (a, b) {
             (_, Node::ZERO) => Some(a),
-            (Node::ZERO, _) => Some(self.neg(b)),
+            // At 0, `0 - b` and `-b` differ in sign, which `atan2` and a division can see.
+            (Node::ZERO, _) => None,
             _ => self.negated(b).map(|b| self.add(a, b)),
         }
     }

@@ -11,7 +11,7 @@ use super::names::Binding;
 use super::value::{Open, Value};
 use crate::errors::{Checked, Extent, Reported};
 use crate::graph::{Function, Node, Op, Source};
-use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix, scopes};
+use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix, plain, scopes};
 
 /// The operations in an index that is computed at run time.
 const LONGEST_INDEX: u32 = 64;
@@ -40,7 +40,7 @@ impl<'a> Lowerer<'a> {
             (ExprKind::Name(this), [(Suffix::Field(syn::Member::Named(field)), _), rest @ ..])
                 if this.text == "self" =>
             {
-                match self.globals.get(field.to_string().as_str()) {
+                match self.globals.get(plain(field).as_str()) {
                     Some(Binding::Field(place)) => (self.placed(place.clone()), rest),
                     _ => (self.value(base)?, suffixes),
                 }
@@ -56,7 +56,7 @@ impl<'a> Lowerer<'a> {
                     self.index(row, &indices[1], true, at)?
                 }
                 Suffix::Field(member) => {
-                    let text: String = format!(".{}", member.to_token_stream());
+                    let text: String = format!(".{}", member.to_token_stream()).replace("r#", "");
                     let place: Place = self.member(&value, &text, quote!(.#member), at)?;
                     self.placed(place)
                 }

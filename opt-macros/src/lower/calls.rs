@@ -38,6 +38,11 @@ const BUILTINS: [(&str, Builtin); 9] = [
 /// So often meant as mathematics that a Rust function of this name needs its path.
 const RESERVED: [&str; 2] = ["log", "pow"];
 
+const POWER_BY_ELEMENT: &str = "a power of a matrix is taken element by element; write `m * m` or `inverse(m)` \
+    for the matrix's own, or `m.component_mul(m)` or `[m[i]^2 for i in 0..N]` to keep this meaning";
+const PRODUCT_BY_ELEMENT: &str = "`prod` multiplies matrices element by element; write `a * b`, in a `for` if \
+    there are many, for their matrix product, or `a.component_mul(b)` to keep this meaning";
+
 fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
     let elementwise =
         Function::NAMED.into_iter().map(|(name, function)| (name, Builtin::Elementwise(function)));
@@ -189,6 +194,12 @@ impl<'a> Lowerer<'a> {
         values: &[Value],
         at: Extent,
     ) -> Checked<Value> {
+        if let (Function::Pow, [base, Value::Scalar(exponent)]) = (function, values)
+            && self.graph.value(*exponent).is_some_and(|exponent| exponent.fract() == 0.0)
+            && base.is_square_matrix()
+        {
+            self.errors.warn(at, POWER_BY_ELEMENT);
+        }
         let operate = |lowerer: &mut Self, a: Node, b: Node| {
             if function == Function::Remainder && (lowerer.graph.varies(a) || lowerer.graph.varies(b)) {
                 return lowerer.fail(at, "`%` is for indices and data, not for variables");
@@ -222,6 +233,9 @@ impl<'a> Lowerer<'a> {
             }
             _ => arguments.to_vec(),
         };
+        if op == Op::Mul && terms.len() > 1 && terms.iter().all(Value::is_square_matrix) {
+            self.errors.warn(at, PRODUCT_BY_ELEMENT);
+        }
         match op {
             Op::Add if terms.is_empty() => Ok(Value::Scalar(Node::ZERO)),
             Op::Mul if terms.is_empty() => Ok(Value::Scalar(Node::ONE)),

@@ -47,13 +47,13 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Negative(operand) => {
                 let operand: Value = self.value(operand)?;
-                self.combine(Op::Sub, Value::Scalar(Node::ZERO), operand, at)
+                let minus_one = Value::Scalar(self.graph.constant(-1.0));
+                self.combine(Op::Mul, minus_one, operand, at)
             }
             ExprKind::Not(_) => self.misplaced_condition(at),
             ExprKind::Chain(first, rest) => self.chain(first, rest),
             ExprKind::Power(base, exponent) => {
-                let (base, exponent): (Checked<Value>, Checked<Value>) =
-                    (self.value(base), self.value(exponent));
+                let (base, exponent) = (self.value(base), self.value(exponent));
                 self.apply_function(Function::Pow, &[base?, exponent?], at)
             }
             ExprKind::Call(callee, arguments) => self.call(callee, arguments, at),

@@ -7,7 +7,7 @@ use syn::{GenericArgument, ItemStruct, PathArguments, Type};
 use super::Lowerer;
 use super::captures::Place;
 use super::names::Binding;
-use crate::syntax::{is_integer_type, is_number_type};
+use crate::syntax::{is_integer_type, is_number_type, plain};
 
 pub(crate) struct Item {
     /// With the model's constants written into its field types.
@@ -49,7 +49,7 @@ impl Lowerer<'_> {
                 replaced.set_span(group.span());
                 replaced.into()
             }
-            TokenTree::Ident(ident) => match self.globals.get(ident.to_string().as_str()) {
+            TokenTree::Ident(ident) => match self.globals.get(plain(ident).as_str()) {
                 Some(Binding::Constant(value)) => Literal::usize_unsuffixed(*value).into(),
                 _ => token,
             },

@@ -10,7 +10,7 @@ use super::calls::builtin_names;
 use super::names::Binding;
 use crate::errors::{Checked, Extent, Reported};
 use crate::spelling;
-use crate::syntax::{Name, Statement};
+use crate::syntax::{Name, Statement, plain};
 
 /// The Rust names that are compared with the model's. Each comparison is with all of those.
 const MOST_COMPARED: usize = 64;
@@ -46,6 +46,8 @@ pub(crate) struct RustNames {
     pub(crate) expected: Vec<Ident>,
     pub(crate) lookalikes: Vec<Lookalike>,
     pub(crate) has_greek: bool,
+    /// For `rustc` to show, each at its token.
+    pub(crate) warnings: Vec<(Span, &'static str)>,
 }
 
 /// A name of the model that resembles an expected one, and that no Rust code in the model uses.
@@ -101,6 +103,7 @@ impl<'a> Lowerer<'a> {
             expected: self.foreign.iter().map(|(name, _)| name.ident.clone()).collect(),
             lookalikes,
             has_greek: self.problem.has_greek,
+            warnings: self.errors.warnings().to_vec(),
         }
     }
 
@@ -118,7 +121,7 @@ impl<'a> Lowerer<'a> {
 
     fn variable_names(&self) -> Vec<(String, Span)> {
         let names = self.variables.fields.iter().filter_map(|field| field.name.as_ref());
-        names.map(|name| (name.to_string(), name.span())).collect()
+        names.map(|name| (plain(name), name.span())).collect()
     }
 
     pub(super) fn report_unused_variables(&mut self) {

@@ -133,9 +133,7 @@ impl<'a> Lowerer<'a> {
         if count > limits::VARIABLES - offset {
             return self.fail(name.span(), format!("a model can have up to {} variables", limits::VARIABLES));
         }
-        self.variables
-            .names
-            .extend((0..count).map(|flat| name.plain().to_owned() + &subscripts(flat, &sizes)));
+        self.variables.names.extend((0..count).map(|flat| name.text.clone() + &subscripts(flat, &sizes)));
         self.variables.ranges.lower.resize(offset + count, self.graph.constant(f64::NEG_INFINITY));
         self.variables.ranges.upper.resize(offset + count, self.graph.constant(f64::INFINITY));
         self.variables.start.resize(offset + count, Node::ZERO);

@@ -1,6 +1,6 @@
 //! The names and calls that the model leaves to Rust.
 
-use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 use super::Lowerer;
@@ -8,7 +8,7 @@ use super::captures::{Fragment, Place};
 use super::names::Binding;
 use super::value::Value;
 use crate::errors::{Checked, Errors, Reported};
-use crate::syntax::{Arguments, ExprKind, Name};
+use crate::syntax::{Arguments, ExprKind, Name, plain};
 
 /// Why some tokens of a model would not mean the same as Rust code.
 pub(super) enum NotRust {
@@ -24,6 +24,17 @@ pub(super) fn check_expression(code: TokenStream, written: &TokenStream, errors:
     syn::parse2::<syn::Expr>(code).map(drop).map_err(|error| {
         errors.push(syn::Error::new_spanned(written, format!("this is not a Rust expression: {error}")))
     })
+}
+
+/// Whether it is an `$a:expr` with an operator. `rustc` ignores the invisible brackets of one that a
+/// macro has rebuilt.
+fn needs_brackets(group: &Group) -> bool {
+    use syn::Expr::{Binary, Cast, Closure, Range, Reference, Unary};
+    group.delimiter() == Delimiter::None
+        && matches!(
+            syn::parse2(group.stream()),
+            Ok(Binary(_) | Cast(_) | Closure(_) | Range(_) | Reference(_) | Unary(_))
+        )
 }
 
 impl Lowerer<'_> {
@@ -66,6 +77,9 @@ impl Lowerer<'_> {
         let (mut is_member, mut power): (bool, Option<Span>) = (false, None);
         for token in tokens {
             code.extend(match &token {
+                TokenTree::Group(group) if needs_brackets(group) => {
+                    Group::new(Delimiter::Parenthesis, self.rust_code(group.stream())?).to_token_stream()
+                }
                 TokenTree::Group(group) => {
                     let mut filled: Group = Group::new(group.delimiter(), self.rust_code(group.stream())?);
                     filled.set_span(group.span());
@@ -82,7 +96,7 @@ impl Lowerer<'_> {
     }
 
     fn rust_name(&mut self, ident: &Ident) -> Result<TokenStream, NotRust> {
-        let text: String = ident.to_string();
+        let text = plain(ident);
         let value: Option<&Value> = match (self.local(&text), self.globals.get(text.as_str())) {
             (None, None) if text == "self" => return Ok(self.receiver(ident)),
             (None, None) => {

@@ -124,7 +124,8 @@ fn note_use(parameters: &mut Vec<Parameter>, name: String, indices: Option<&[usi
 
 /// `config.mass` becomes `config_mass`. A call or a path has no name.
 fn field_name(written: &str, at: Span) -> Option<Ident> {
-    let mut name: Ident = syn::parse_str(&written.trim_start_matches("self.").replace('.', "_")).ok()?;
+    let text = written.trim_start_matches("self.").replace('.', "_");
+    let mut name: Ident = syn::parse_str(&text).or_else(|_| syn::parse_str(&format!("r#{text}"))).ok()?;
     name.set_span(at);
     Some(name)
 }

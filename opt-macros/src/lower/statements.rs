@@ -5,7 +5,7 @@ use super::{Field, Lowerer};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Function, Node, Op, Source};
 use crate::limits;
-use crate::syntax::{Name, Relation, Setting, Statement};
+use crate::syntax::{Relation, Setting, Statement, plain};
 
 /// The sides of a statement at one combination of its indices, spread to one shape.
 struct Sides {
@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn row_name(&self, statement: &Statement, is_vector: bool) -> String {
-        let name: &str = statement.label.as_ref().map_or(&statement.text, Name::plain);
+        let name: &str = statement.label.as_ref().map_or(&statement.text, |label| &label.text);
         let indices: String = self.at_indices();
         if indices.is_empty() && is_vector && statement.label.is_none() {
             format!("({name})")
@@ -112,7 +112,7 @@ impl<'a> Lowerer<'a> {
             }
             return Ok(());
         };
-        if fields.iter().any(|field| field.name.as_ref() == Some(&label.ident)) {
+        if fields.iter().any(|field| field.name.as_ref().is_some_and(|name| plain(name) == label.text)) {
             return self.fail(
                 label.span(),
                 format!("two constraints are named `{}`; rename one of them", label.text),

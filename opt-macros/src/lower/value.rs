@@ -97,6 +97,10 @@ impl Value {
         }
     }
 
+    pub(super) fn is_square_matrix(&self) -> bool {
+        matches!(self.certain_sizes().as_deref(), Some(&[rows, columns]) if rows == columns && rows > 1)
+    }
+
     /// The shape that it takes if nothing else gives it one.
     pub(super) fn natural_sizes(&self) -> Vec<usize> {
         let Self::Open(open) = self else { return self.certain_sizes().unwrap_or_default() };

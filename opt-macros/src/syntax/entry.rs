@@ -2,9 +2,10 @@
 
 use proc_macro2::{Delimiter, Group, Span, TokenTree};
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, too_deep};
 use super::{Declaration, Definition, Expr, Helper, Name, Relation, Statement};
 use crate::errors::Extent;
+use crate::limits;
 
 const STRICT: &str = "a solution can lie on the boundary, so an inequality cannot be strict";
 
@@ -88,7 +89,26 @@ impl Cursor {
         Ok(Statement { label, ..self.relation()? })
     }
 
+    /// Reads an entry that `macro_rules!` passed whole, as a `$c:expr`, if one comes next.
+    fn forwarded(&mut self, read: fn(&mut Self) -> syn::Result<Statement>) -> Option<syn::Result<Statement>> {
+        let group = self.eat_group(Delimiter::None)?;
+        if !(self.is_empty() || self.sees(",") || self.sees(";") || self.sees_word("for")) {
+            self.position -= 1;
+            return None;
+        }
+        if self.depth > limits::NESTING {
+            return Some(Err(too_deep(group.span())));
+        }
+        self.depth += 1;
+        let entry = self.inside(&group, read);
+        self.depth -= 1;
+        Some(entry.and_then(|entry| Ok(Statement { loops: self.loops()?, ..entry })))
+    }
+
     pub(super) fn relation(&mut self) -> syn::Result<Statement> {
+        if let Some(entry) = self.forwarded(Self::relation) {
+            return entry;
+        }
         let start: usize = self.position;
         let mut sides: Vec<Expr> = vec![self.arithmetic()?];
         let relation: Relation = self.comparison().ok_or_else(|| self.missing_relation(start))?;
@@ -116,6 +136,9 @@ impl Cursor {
     }
 
     pub(super) fn start(&mut self) -> syn::Result<Statement> {
+        if let Some(entry) = self.forwarded(Self::start) {
+            return entry;
+        }
         let start: usize = self.position;
         let variable: Expr = self.arithmetic()?;
         let sign: usize = self.position;

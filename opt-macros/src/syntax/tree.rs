@@ -48,14 +48,14 @@ pub(crate) struct MethodAttribute {
 #[derive(Clone)]
 pub(crate) struct Name {
     pub(crate) ident: Ident,
-    /// Kept because asking the compiler for it is slow.
+    /// Without any `r#`. Kept because asking the compiler for it is slow.
     pub(crate) text: String,
     scope: OnceCell<String>,
 }
 
 impl Name {
     pub(crate) fn new(ident: Ident) -> Self {
-        Self { text: ident.to_string(), ident, scope: OnceCell::new() }
+        Self { text: plain(&ident), ident, scope: OnceCell::new() }
     }
 
     pub(crate) fn span(&self) -> Span {
@@ -66,14 +66,15 @@ impl Name {
         self.scope.get_or_init(|| super::hygiene::scope(self.span()))
     }
 
-    /// Without any `r#`.
-    pub(crate) fn plain(&self) -> &str {
-        self.text.trim_start_matches("r#")
-    }
-
     pub(crate) fn is_rust_keyword(&self) -> bool {
-        self.text == "gen" || syn::parse2::<Ident>(TokenTree::from(self.ident.clone()).into()).is_err()
+        self.ident == "gen" || syn::parse2::<Ident>(TokenTree::from(self.ident.clone()).into()).is_err()
     }
+}
+
+/// `r#q` and `q` are one name.
+pub(crate) fn plain(ident: &Ident) -> String {
+    let text = ident.to_string();
+    text.strip_prefix("r#").map(str::to_owned).unwrap_or(text)
 }
 
 pub(crate) struct Definition {
