@@ -14,6 +14,14 @@ pub struct Error {
     pub cause: Cause,
     variables: &'static str,
     rows: &'static str,
+    likeness: Option<Likeness>,
+}
+
+/// How points that are all alike leave a variable undetermined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Likeness {
+    Places,
+    Values,
 }
 
 /// What stands in the way of an analysis, of fit statistics or of sensitivities.
@@ -32,9 +40,9 @@ pub enum Cause {
     NotQuadratic,
     /// The objective is not a sum of squares, or one of its weights is negative.
     NotASumOfSquares,
-    /// There are no more residuals than free variables.
+    /// There are no more residuals, or parts, than free variables.
     NoDegreesOfFreedom,
-    /// The residuals do not determine the variable at this position.
+    /// The data do not determine the variable at this position.
     Undetermined(usize),
     /// This constraint is active with a zero multiplier.
     WeaklyActive(Constraint),
@@ -44,11 +52,23 @@ pub enum Cause {
     LimitsPart(Constraint),
     /// The reduced Hessian is singular.
     SingularHessian,
+    /// The objectives of the parts do not add up to that of the whole problem.
+    PartsDoNotAddUp,
+    /// Without one of the parts, the others do not determine the variable at this position.
+    RestsOnOnePart(usize),
 }
 
 impl Error {
     pub(crate) fn new<S: Shape>(cause: Cause) -> Self {
-        Self { cause, variables: S::variable_names(), rows: S::row_names() }
+        Self { cause, variables: S::variable_names(), rows: S::row_names(), likeness: None }
+    }
+
+    pub(super) fn without_names(cause: Cause) -> Self {
+        Self { cause, variables: "", rows: "", likeness: None }
+    }
+
+    pub(super) fn with_likeness(self, likeness: Option<Likeness>) -> Self {
+        Self { likeness, ..self }
     }
 
     fn subject(&self, out: &mut fmt::Formatter<'_>, constraint: Constraint, predicate: &str) -> fmt::Result {
@@ -90,17 +110,26 @@ impl Display for Error {
             Cause::NotQuadratic => out.write_str(
                 "the objective is not a quadratic; `analyse` gives its curvature at a point",
             ),
-            Cause::NotASumOfSquares => {
-                out.write_str("the objective is not a sum of squares with weights of zero or more")
-            }
+            Cause::NotASumOfSquares => out.write_str(
+                "the objective is not a sum of squares with weights of zero or more; `likelihood_statistics` and \
+                 `robust_statistics` take other objectives",
+            ),
             Cause::NoDegreesOfFreedom => out.write_str(
-                "there are no more residuals than free variables, so the noise cannot be estimated; add data",
+                "too few points: there are no more of them than free variables, so the noise cannot be estimated; \
+                 add data, or fix a variable",
             ),
-            Cause::Undetermined(j) => write!(
-                out,
-                "the data do not determine `{}`: it has no effect, or other variables can undo it; fix it or remove it",
-                name(self.variables, j)
-            ),
+            Cause::Undetermined(j) => {
+                write!(out, "the data do not determine `{}`: ", name(self.variables, j))?;
+                out.write_str(match self.likeness {
+                    None => "it has no effect, or other variables can undo it; fix it or remove it",
+                    Some(Likeness::Places) => {
+                        "the points are all alike to the model, as if measured at one place; add points elsewhere"
+                    }
+                    Some(Likeness::Values) => {
+                        "the fit is exact whatever it is, as when the measured values are all alike; add points that differ"
+                    }
+                })
+            }
             Cause::WeaklyActive(constraint) => self.subject(
                 out,
                 constraint,
@@ -118,6 +147,14 @@ impl Display for Error {
             ),
             Cause::SingularHessian => out.write_str(
                 "the reduced Hessian is singular, so the solution is not unique or does not move smoothly",
+            ),
+            Cause::PartsDoNotAddUp => out.write_str(
+                "the objectives of the parts do not add up to that of the problem; put each point in exactly one part",
+            ),
+            Cause::RestsOnOnePart(j) => write!(
+                out,
+                "`{}` rests on a single part of the data, so its error cannot be estimated; add data, or widen the loss",
+                name(self.variables, j)
             ),
         }
     }

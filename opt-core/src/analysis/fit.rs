@@ -4,11 +4,12 @@ use core::fmt::{self, Display};
 
 use bytemuck::Zeroable;
 
-use super::first_order::Study;
-use super::{Cause, Stored, standard_tolerance};
-use crate::api::{Cell, MatrixNxN, N, Number, Problem, Slot, Vars, plain_data};
-use crate::linalg::{DenseMatrix, Dim, Triangle, Vector};
-use crate::model::{Model, Point, Shape, Square};
+use super::error::Likeness;
+use super::statistics::{Freedom, Spread, statistics};
+use super::{Cause, Error, Stored};
+use crate::api::{Cell, Number, Problem, Slot, Vars, plain_data};
+use crate::linalg::{Dim, Triangle, Vector};
+use crate::model::{Model, Point, Residual, Shape, Square};
 use crate::parts::linearised_squares::LinearisedSquares;
 use crate::scalar::Real;
 
@@ -29,101 +30,83 @@ pub struct Fit<P: Problem> {
     pub degrees_of_freedom: usize,
     /// The variance of a residual of weight 1: the sum of squares over the degrees of freedom.
     pub variance: Number<P>,
-    /// The covariance for a variance of 1.
-    unit_covariance: MatrixNxN<P>,
+    spread: Spread<P>,
 }
 
-plain_data!(Fit { vars, standard_errors, residual_norm, degrees_of_freedom, variance, unit_covariance } with Debug);
+plain_data!(Fit { vars, standard_errors, residual_norm, degrees_of_freedom, variance, spread } with Debug);
+statistics!(Fit);
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 struct Workspace<S: Shape> {
-    study: Study<S>,
+    freedom: Freedom<S>,
     squares: LinearisedSquares<S>,
-    /// The Jacobian on the tangents: its columns, and then its triangle.
+    /// The Jacobian on the free directions: its columns, and then its triangle.
     columns: Square<S>,
     reduced: Triangle<S::Scalar, S::Variables>,
-    covariance: Square<S>,
+    /// The moves that each change the residuals by 1: the columns of `Z R⁻¹`.
+    moves: Square<S>,
 }
 
 impl<P: Problem> Fit<P> {
-    pub(super) fn new(model: &impl Model<P::Shape>, vars: &Vars<P>) -> Result<Self, Cause> {
-        if !P::Shape::is_sum_of_squares() {
-            return Err(Cause::NotASumOfSquares);
-        }
+    pub(super) fn new(model: &impl Model<P::Shape>, vars: &Vars<P>) -> Result<Self, Error> {
         let mut workspace: Stored<P, Workspace<P::Shape>> = Zeroable::zeroed();
-        let workspace: &mut Workspace<P::Shape> = workspace.get_or_create();
-        let x: Point<P::Shape> = P::Shape::from_vars(vars);
-        workspace.study.begin(model, &x, standard_tolerance())?;
-        workspace.squares.evaluate(model, &x).map_err(|_| Cause::NotASumOfSquares)?;
-        if !workspace.study.is_roughly_solved() {
-            return Err(Cause::NotASolution);
-        }
-        workspace.study.hold(&workspace.study.binding());
-        let degrees_of_freedom: usize =
-            workspace.squares.count.saturating_sub(workspace.study.frame.tangents().len());
-        if degrees_of_freedom == 0 {
-            return Err(Cause::NoDegreesOfFreedom);
-        }
-        workspace.reduce();
-        workspace.invert()?;
-
-        let mut unit_covariance: MatrixNxN<P> = DenseMatrix::filled(Real::ZERO);
-        let entries = workspace.covariance.as_slice().iter().flat_map(|row| row.as_slice());
-        unit_covariance.entries_mut().iter_mut().zip(entries).for_each(|(slot, &entry)| *slot = entry);
-        let sum: Number<P> = workspace.squares.sum;
-        let variance: Number<P> = sum / Real::of_count(degrees_of_freedom);
-        let fit: Self = Self {
-            vars: *vars,
-            standard_errors: *vars,
-            residual_norm: sum.sqrt(),
-            degrees_of_freedom,
-            variance,
-            unit_covariance,
-        };
-        Ok(fit.with_variance(variance))
+        let (workspace, x) = (workspace.get_or_create(), P::Shape::from_vars(vars));
+        let degrees_of_freedom = workspace.study(model, &x).map_err(|cause| {
+            let likeness = match cause {
+                Cause::Undetermined(_) if workspace.idle_in_exact_fit(&x).is_some() => Some(Likeness::Values),
+                Cause::Undetermined(_) if places_are_alike(model, &x) => Some(Likeness::Places),
+                _ => None,
+            };
+            Error::new::<P::Shape>(cause).with_likeness(likeness)
+        })?;
+        let (sum, spread) =
+            (workspace.squares.sum, Spread::new(|k| workspace.moves[k], Some(degrees_of_freedom)));
+        let variance = sum / Real::of_count(degrees_of_freedom);
+        let (vars, residual_norm) = (*vars, sum.sqrt());
+        Ok(Self { vars, standard_errors: vars, residual_norm, degrees_of_freedom, variance, spread }
+            .scaled(variance))
     }
 
     /// The statistics for a variance that is known and not estimated. It is 1 if each residual is
     /// divided by the standard deviation of its measurement.
     #[must_use]
     pub fn with_variance(mut self, variance: Number<P>) -> Self {
-        self.variance = variance;
-        self.standard_errors = P::Shape::to_vars(&Vector::from_fn(|j| self.covariances(j)[j].sqrt()));
+        self.spread.degrees_of_freedom = None;
+        self.scaled(variance)
+    }
+
+    fn scaled(mut self, variance: Number<P>) -> Self {
+        (self.variance, self.spread.scale) = (variance, variance.sqrt());
+        self.standard_errors = P::Shape::to_vars(&self.spread.errors());
         self
-    }
-
-    /// The covariance of all the variables in declaration order, as an `SMatrix`.
-    #[must_use]
-    pub fn covariance(&self) -> MatrixNxN<P> {
-        let mut covariance: MatrixNxN<P> = self.unit_covariance;
-        covariance.entries_mut().iter_mut().for_each(|entry| *entry *= self.variance);
-        covariance
-    }
-
-    /// The covariance of each variable with the one that `pick` reads: that of `a` and `k` is
-    /// `fit.covariance_with(|vars| vars.a).k`.
-    #[must_use]
-    pub fn covariance_with(&self, pick: impl Fn(&Vars<P>) -> Number<P>) -> Vars<P> {
-        P::Shape::to_vars(&Vector::from_fn(|j| pick(&P::Shape::to_vars(&self.covariances(j)))))
-    }
-
-    fn covariances(&self, j: usize) -> Point<P::Shape> {
-        let column: &[Number<P>] = self.unit_covariance.entries().get(j * N::<P>::len()..).unwrap_or(&[]);
-        Vector::from_slice(column) * self.variance
     }
 }
 
 impl<S: Shape> Workspace<S> {
-    /// Axis `i` of the frame in the model's units, or zero if the constraints do not allow it.
-    fn tangent(&self, i: usize) -> Point<S> {
-        let Study { frame, site, .. } = &self.study;
-        if i < frame.rank { Vector::zeros() } else { frame.axes[i].times_each(&site.sizes) }
+    /// Finds the moves, and gives the degrees of freedom.
+    fn study(&mut self, model: &impl Model<S>, x: &Point<S>) -> Result<usize, Cause> {
+        if !S::is_sum_of_squares() || self.squares.evaluate(model, x).is_err() {
+            return Err(Cause::NotASumOfSquares);
+        }
+        self.freedom.survey(model, x)?;
+        let degrees_of_freedom = self.squares.count.saturating_sub(self.freedom.free().len());
+        if degrees_of_freedom == 0 {
+            return Err(Cause::NoDegreesOfFreedom);
+        }
+        self.reduce();
+        if let Some(i) = self.idle_in_exact_fit(x) {
+            return Err(Cause::Undetermined(self.freedom.variable(i)));
+        }
+        for i in self.freedom.free() {
+            self.moves[i] = self.unit_move(i).ok_or(Cause::Undetermined(self.freedom.variable(i)))?;
+        }
+        Ok(degrees_of_freedom)
     }
 
     fn reduce(&mut self) {
         for i in 0..S::Variables::len() {
-            self.columns[i] = self.squares.triangle.times(&self.tangent(i));
+            self.columns[i] = self.squares.triangle.times(&self.freedom.direction(i));
         }
         for row in 0..S::Variables::len() {
             for i in 0..S::Variables::len() {
@@ -134,44 +117,44 @@ impl<S: Shape> Workspace<S> {
         self.reduced.finish();
     }
 
-    /// Sums `Z R⁻¹ R⁻ᵀ Zᵀ` by columns of `Z R⁻¹`: the moves that each change the residuals by 1.
-    fn invert(&mut self) -> Result<(), Cause> {
-        for i in self.study.frame.rank..S::Variables::len() {
-            let along: Point<S> =
-                self.reduced.solve(Vector::from_fn(|k| if k == i { Real::ONE } else { Real::ZERO }));
-            let shift: Point<S> =
-                self.study.frame.axes.transposed_times(&along).times_each(&self.study.site.sizes);
-            let rounding: S::Scalar = self.squares.noise * shift.magnitudes().dot(&self.squares.column_norms);
-            if !(self.reduced.pivot(i) > Real::ZERO && rounding < Real::ONE) {
-                return Err(Cause::Undetermined(self.study.frame.axes[i].largest()));
-            }
-            self.covariance.add_outer(Real::ONE, &shift, &shift);
-        }
-        Ok(())
+    /// If the residuals are only rounding errors, a direction whose effect on them is no greater. Its standard
+    /// error would be one rounding error over another.
+    fn idle_in_exact_fit(&self, x: &Point<S>) -> Option<usize> {
+        let rounding = self.squares.noise * x.magnitudes().dot(&self.squares.column_norms);
+        let is_exact = self.squares.sum.sqrt() <= rounding;
+        self.freedom.free().find(|&i| is_exact && self.columns[i].norm() <= rounding)
     }
+
+    /// Nothing, if the change that the move makes in the residuals is no more than its rounding error.
+    fn unit_move(&self, i: usize) -> Option<Point<S>> {
+        let along = self.reduced.solve(Vector::from_fn(|k| if k == i { Real::ONE } else { Real::ZERO }));
+        let mut shift: Point<S> = Vector::zeros();
+        self.freedom.free().for_each(|k| shift.add_scaled(along[k], &self.freedom.direction(k)));
+        let rounding = self.squares.noise * shift.magnitudes().dot(&self.squares.column_norms);
+        (self.reduced.pivot(i) > Real::ZERO && rounding < Real::ONE).then_some(shift)
+    }
+}
+
+/// Whether the slopes of every residual are those of the first, as for measurements that were all made at one place.
+fn places_are_alike<S: Shape>(model: &impl Model<S>, x: &Point<S>) -> bool {
+    let (mut first, mut are_alike): (Option<Point<S>>, bool) = (None, true);
+    model.residuals(x, &mut |term: Residual<'_, S::Scalar>| {
+        if term.weight > Real::ZERO {
+            let mut slopes: Point<S> = Vector::zeros();
+            term.variables.iter().zip(term.slopes).for_each(|(&j, &slope)| slopes[usize::from(j)] = slope);
+            are_alike &= first.get_or_insert(slopes).as_slice() == slopes.as_slice();
+        }
+    });
+    are_alike
 }
 
 impl<P: Problem> Display for Fit<P> {
     /// A precision, as in `{:.3}`, sets the decimals.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: &str = P::Shape::variable_names();
-        let name_width: usize = names.lines().map(|name| name.chars().count()).fold(18, usize::max);
-        let decimals: usize = out.precision().unwrap_or(6);
-        let width: usize = decimals + 12;
-        let cell = |value: Number<P>| Cell { value, decimals, width };
-        writeln!(out, "{:name_width$}{}", "residual norm", cell(self.residual_norm))?;
-        writeln!(out, "{:name_width$}{:>width$}", "degrees of freedom", self.degrees_of_freedom)?;
-        write!(out, "\n{:name_width$}{:>width$}{:>width$}", "variable", "value", "standard error")?;
-        let [values, errors]: [Point<P::Shape>; 2] =
-            [&self.vars, &self.standard_errors].map(P::Shape::from_vars);
-        for (j, name) in values.indices().zip(names.lines()) {
-            write!(out, "\n{name:name_width$}{}", cell(values[j]))?;
-            if errors[j] == Real::ZERO && self.variance > Real::ZERO {
-                write!(out, "{:>width$}", "held")?;
-            } else {
-                write!(out, "{}", cell(errors[j]))?;
-            }
-        }
-        Ok(())
+        self.spread.write_table(out, [&self.vars, &self.standard_errors], |out, name_width, width| {
+            let norm = Cell { value: self.residual_norm, decimals: out.precision().unwrap_or(6), width };
+            writeln!(out, "{:name_width$}{norm}", "residual norm")?;
+            writeln!(out, "{:name_width$}{:>width$}\n", "degrees of freedom", self.degrees_of_freedom)
+        })
     }
 }

@@ -13,6 +13,7 @@ mod report;
 mod second_order;
 mod sensitivity;
 mod site;
+mod statistics;
 mod verdict;
 
 pub use direction::{Direction, Feasibility};
@@ -22,6 +23,7 @@ pub use point::Analysis;
 pub use quadratic::{Convexity, clustered_bound, conjugate_gradient_bound, steepest_descent_bound};
 pub use sensitivity::Sensitivity;
 pub use site::Constraint;
+pub use statistics::{Estimate, Interval, Prediction};
 pub use verdict::Verdict;
 
 use crate::api::types::Static;
@@ -80,7 +82,34 @@ pub trait Analyse: Problem {
     /// If the objective is not a sum of squares, the point does not solve it, or the data are too
     /// few or do not determine a variable.
     fn fit_statistics(&self, solution: &Solution<Static<Self>>) -> Result<Fit<Static<Self>>, Error> {
-        ask(self, |model| Fit::new(model, &solution.vars))
+        ask(self, |model| Ok(Fit::new(model, &solution.vars)))?
+    }
+
+    /// The standard errors and covariance of a maximum likelihood, from the curvature at the solution. The
+    /// objective must be the log-likelihood under `max`, or its negative under `min`: a sum, and not a mean.
+    ///
+    /// # Errors
+    /// If the point does not solve the problem, or the data do not determine a variable.
+    fn likelihood_statistics(
+        &self,
+        solution: &Solution<Static<Self>>,
+    ) -> Result<Estimate<Static<Self>>, Error> {
+        ask(self, |model| Estimate::of_likelihood(model, &solution.vars))
+    }
+
+    /// The standard errors and covariance at the minimum of any sum of losses, such as `huber`'s, whatever the
+    /// distribution of the noise. Each of `parts` is this problem with the data of one point, or of one group
+    /// of points that is independent of the others.
+    ///
+    /// # Errors
+    /// If the point does not solve the problem, the parts' objectives do not add up to its own, or the parts
+    /// are too few or do not determine a variable.
+    fn robust_statistics(
+        &self,
+        solution: &Solution<Static<Self>>,
+        parts: impl IntoIterator<Item: Problem<Shape = Self::Shape>>,
+    ) -> Result<Estimate<Static<Self>>, Error> {
+        ask(self, |model| Estimate::of_parts(model, &solution.vars, parts))
     }
 
     /// The derivatives of a solution with respect to the parameters of a `#[sensitivity]` model, by
