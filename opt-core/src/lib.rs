@@ -21,7 +21,7 @@
 //! | feature | default | adds |
 //! | --- | --- | --- |
 //! | `std` | on | Iteration tables, histories, time limits, and boxing of large workspaces |
-//! | `plot` | off | SVG plots of iterates and convergence |
+//! | `plot` | off | SVG plots of iterates, convergence, fits and plans |
 //! | `rayon` | off | Searches, and batches of problems, on all cores |
 //! | `serde`, `defmt` | off | Storing and logging of results, options and warm starts |
 

@@ -17,9 +17,9 @@ use super::{Drawn, Error, Plot, Position};
 /// times too large, and then shown at its proper size.
 pub const ZOOM: u32 = 4;
 const CHART_WIDTH: u32 = 620;
-const HEIGHT: u32 = 440;
+pub const HEIGHT: u32 = 440;
 /// A longer run is drawn without a dot on each iterate.
-const MOST_DOTS: usize = 60;
+pub const MOST_DOTS: usize = 60;
 
 pub const INK: RGBColor = RGBColor(45, 52, 64);
 /// Mostly Okabe and Ito's colours, which stay distinct for the colour-blind.
@@ -34,30 +34,46 @@ const COLOURS: [RGBColor; 8] = [
     RGBColor(120, 120, 120),
 ];
 
-type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 pub struct Axis<'a> {
     pub name: &'a str,
     pub range: Range<f64>,
-    /// Whether a position is the logarithm of the value.
-    pub is_logarithmic: bool,
+    pub scale: Scale,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    Linear,
+    /// Only whole numbers are labelled.
+    Whole,
+    /// A position is the logarithm of the value.
+    Logarithmic,
 }
 
 impl Axis<'_> {
     fn label(&self, position: f64) -> String {
         // Ticks come with rounding errors, also at zero.
-        let decimals: usize =
-            (2.0 - (self.range.end - self.range.start).log10()).ceil().clamp(0.0, 17.0) as usize;
-        let value: f64 = format!("{position:.decimals$}").parse().unwrap_or(position) + 0.0;
+        let decimals = (2.0 - (self.range.end - self.range.start).log10()).ceil().clamp(0.0, 17.0) as usize;
+        let value = format!("{position:.decimals$}").parse().unwrap_or(position) + 0.0;
         match value {
-            _ if self.is_logarithmic && value.fract() != 0.0 => String::new(),
-            0.0..=3.0 if self.is_logarithmic => 10_f64.powf(value).to_string(),
-            _ if self.is_logarithmic => format!("1e{value}"),
+            _ if self.scale != Scale::Linear && value.fract() != 0.0 => String::new(),
+            0.0..=3.0 if self.scale == Scale::Logarithmic => 10_f64.powf(value).to_string(),
+            _ if self.scale == Scale::Logarithmic => format!("1e{value}"),
             _ if value == 0.0 || (1e-3..1e5).contains(&value.abs()) => value.to_string(),
             _ => format!("{value:e}"),
         }
     }
+}
+
+/// How the legend shows something.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    DottedLine(RGBColor),
+    Line(RGBColor),
+    Dot(RGBColor),
+    Patch(RGBAColor),
 }
 
 /// Draws `backdrop`, then a line for each run, and returns the SVG.
@@ -67,17 +83,36 @@ pub fn render<T>(
     lines: &[Vec<Position>],
     backdrop: &dyn Fn(&mut Chart<'_, '_>) -> Drawn,
 ) -> Result<String, Error> {
-    let labels: Vec<&str> = plot.runs.iter().map(|run| run.label).collect();
-    let longest: usize = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
-    let width: u32 = CHART_WIDTH + 45 + 8 * longest.min(60) as u32;
-    let mut svg: String = String::new();
-    let page: Page<'_> = SVGBackend::with_string(&mut svg, (width * ZOOM, HEIGHT * ZOOM)).into_drawing_area();
-    fill_page(&page, plot.title, axes, lines, backdrop)
-        .and_then(|()| draw_legend(&page, &labels))
-        .and_then(|()| page.present())
+    let runs = plot.runs.iter().enumerate();
+    let legend: Vec<_> = runs.map(|(index, run)| (run.label, Mark::DottedLine(colour(index)))).collect();
+    picture(plot.title, &legend, HEIGHT, &|area| {
+        let mut chart = panel(area, axes, backdrop)?;
+        // The first run is drawn last, on top.
+        lines.iter().enumerate().rev().try_for_each(|(run, line)| draw_run(&mut chart, line, run))
+    })
+}
+
+/// The SVG of a page with a title and a legend. `fill` draws on what is left.
+pub fn picture(
+    title: &str,
+    legend: &[(&str, Mark)],
+    height: u32,
+    fill: &dyn Fn(&Page<'_>) -> Drawn,
+) -> Result<String, Error> {
+    let longest = legend.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    let width = CHART_WIDTH + 45 + 8 * longest.min(60) as u32;
+    let mut svg = String::new();
+    let draw = |page: Page<'_>| {
+        page.fill(&WHITE)?;
+        let (left, _) = page.split_horizontally(CHART_WIDTH * ZOOM);
+        left.draw_text(title, &font(19), (72 * ZOOM as i32, 12 * ZOOM as i32))?;
+        fill(&left.split_vertically(30 * ZOOM).1)?;
+        draw_legend(&page, legend)?;
+        page.present()
+    };
+    draw(SVGBackend::with_string(&mut svg, (width * ZOOM, height * ZOOM)).into_drawing_area())
         .map_err(|error| Error::Drawing(error.to_string()))?;
-    drop(page);
-    let size = |zoom: u32| format!(r#"width="{}" height="{}""#, width * zoom, HEIGHT * zoom);
+    let size = |zoom: u32| format!(r#"width="{}" height="{}""#, width * zoom, height * zoom);
     Ok(svg.replacen(&size(ZOOM), &format!(r#"{} stroke-linejoin="round""#, size(1)), 1))
 }
 
@@ -85,26 +120,22 @@ fn font(size: u32) -> TextStyle<'static> {
     ("sans-serif", size * ZOOM).into_font().color(&INK)
 }
 
-fn fill_page(
-    page: &Page<'_>,
-    title: &str,
+/// Fills `area` with axes, then `backdrop`, then a frame. An axis with no name leaves no room for one.
+pub fn panel<'a, 'b>(
+    area: &'a Page<'b>,
     [x, y]: &[Axis<'_>; 2],
-    lines: &[Vec<Position>],
     backdrop: &dyn Fn(&mut Chart<'_, '_>) -> Drawn,
-) -> Drawn {
-    page.fill(&WHITE)?;
-    let (left, _): (Page<'_>, Page<'_>) = page.split_horizontally(CHART_WIDTH * ZOOM);
-    left.draw_text(title, &font(19), (72 * ZOOM as i32, 12 * ZOOM as i32))?;
-    let mut chart: Chart<'_, '_> = ChartBuilder::on(&left)
+) -> Drawn<Chart<'a, 'b>> {
+    let is_low = area.dim_in_pixel().1 < HEIGHT * ZOOM / 2;
+    let mut chart = ChartBuilder::on(area)
         .margin(10 * ZOOM)
-        .margin_top(40 * ZOOM)
-        .x_label_area_size(42 * ZOOM)
+        .x_label_area_size(if x.name.is_empty() { 16 * ZOOM } else { 42 * ZOOM })
         .y_label_area_size(62 * ZOOM)
         .build_cartesian_2d(x.range.clone(), y.range.clone())?;
     chart
         .configure_mesh()
         .x_labels(9)
-        .y_labels(9)
+        .y_labels(if is_low { 5 } else { 9 })
         .max_light_lines(0)
         .bold_line_style(INK.mix(0.1).stroke_width(ZOOM))
         .axis_style(INK.stroke_width(ZOOM))
@@ -117,8 +148,8 @@ fn fill_page(
         .y_label_formatter(&|&position| y.label(position))
         .draw()?;
     backdrop(&mut chart)?;
-    let (across, up): (&Range<f64>, &Range<f64>) = (&x.range, &y.range);
-    let frame: [Position; 5] = [
+    let (across, up) = (&x.range, &y.range);
+    let frame = [
         (across.start, up.start),
         (across.end, up.start),
         (across.end, up.end),
@@ -126,11 +157,10 @@ fn fill_page(
         (across.start, up.start),
     ];
     chart.plotting_area().draw(&PathElement::new(frame, INK.stroke_width(ZOOM)))?;
-    // The first run is drawn last, on top.
-    lines.iter().enumerate().rev().try_for_each(|(run, line)| draw_run(&mut chart, line, run))
+    Ok(chart)
 }
 
-fn colour(run: usize) -> RGBColor {
+pub fn colour(run: usize) -> RGBColor {
     let RGBColor(red, green, blue) = COLOURS[run % COLOURS.len()];
     // Later rounds through the palette are paler, and then darker.
     let shade = |part: u8| match run / COLOURS.len() % 3 {
@@ -141,14 +171,33 @@ fn colour(run: usize) -> RGBColor {
     RGBColor(shade(red), shade(green), shade(blue))
 }
 
-fn draw_run(chart: &mut Chart<'_, '_>, line: &[Position], run: usize) -> Drawn {
+pub fn draw_run(chart: &mut Chart<'_, '_>, line: &[Position], run: usize) -> Drawn {
     stroke(chart, line, colour(run).stroke_width(7 * ZOOM / 4))?;
-    let dotted: &[Position] = if line.len() <= MOST_DOTS { line } else { &line[line.len() - 1..] };
-    for &(x, y) in dotted {
-        if (chart.x_range().start..=chart.x_range().end).contains(&x)
-            && (chart.y_range().start..=chart.y_range().end).contains(&y)
-        {
-            chart.plotting_area().draw(&Circle::new((x, y), 11 * ZOOM / 4, colour(run).filled()))?;
+    dots(
+        chart,
+        if line.len() <= MOST_DOTS { line } else { &line[line.len() - 1..] },
+        11 * ZOOM / 4,
+        colour(run),
+    )
+}
+
+/// Draws those of `places` that are on the chart.
+pub fn dots(chart: &Chart<'_, '_>, places: &[Position], radius: u32, colour: RGBColor) -> Drawn {
+    let holds = |range: Range<f64>, value: f64| (range.start..=range.end).contains(&value);
+    let mut visible = places.iter().filter(|&&(x, y)| holds(chart.x_range(), x) && holds(chart.y_range(), y));
+    visible.try_for_each(|&place| chart.plotting_area().draw(&Circle::new(place, radius, colour.filled())))
+}
+
+/// Fills between two heights at each place, as `(x, lower, upper)`. It breaks where one is NaN.
+pub fn ribbon(chart: &Chart<'_, '_>, sections: &[(f64, f64, f64)], colour: RGBAColor) -> Drawn {
+    let window = [chart.x_range(), chart.y_range()];
+    let within = |y: f64| y.clamp(window[1].start, window[1].end);
+    for piece in sections.split(|(_, lower, upper)| lower.is_nan() || upper.is_nan()) {
+        let below: Vec<_> = piece.iter().map(|&(x, lower, _)| (x, within(lower))).collect();
+        let above: Vec<_> = piece.iter().rev().map(|&(x, _, upper)| (x, within(upper))).collect();
+        if piece.iter().any(|&(_, lower, upper)| within(lower) < within(upper)) {
+            let outline = [simplify(&below, &window), simplify(&above, &window)].concat();
+            chart.plotting_area().draw(&Polygon::new(outline, colour.filled()))?;
         }
     }
     Ok(())
@@ -156,21 +205,28 @@ fn draw_run(chart: &mut Chart<'_, '_>, line: &[Position], run: usize) -> Drawn {
 
 /// Draws the parts of `line` that are on the chart.
 pub fn stroke(chart: &Chart<'_, '_>, line: &[Position], style: ShapeStyle) -> Drawn {
-    let window: [Range<f64>; 2] = [chart.x_range(), chart.y_range()];
+    let window = [chart.x_range(), chart.y_range()];
     clip(line, &window)
         .iter()
         .try_for_each(|piece| chart.plotting_area().draw(&PathElement::new(simplify(piece, &window), style)))
 }
 
-fn draw_legend(page: &Page<'_>, labels: &[&str]) -> Drawn {
-    let zoom: i32 = ZOOM as i32;
-    let spacing: i32 = (360 * zoom / labels.len().max(1) as i32).min(22 * zoom);
-    let left: i32 = (CHART_WIDTH as i32 + 4) * zoom;
-    for (run, label) in labels.iter().enumerate() {
-        let y: i32 = 50 * zoom + spacing * run as i32;
-        page.draw(&PathElement::new([(left, y), (left + 22 * zoom, y)], colour(run).stroke_width(2 * ZOOM)))?;
-        page.draw(&Circle::new((left + 11 * zoom, y), 3 * ZOOM, colour(run).filled()))?;
-        page.draw_text(label, &font(16).pos(Pos::new(HPos::Left, VPos::Center)), (left + 29 * zoom, y))?;
+fn draw_legend(page: &Page<'_>, legend: &[(&str, Mark)]) -> Drawn {
+    let zoom = ZOOM as i32;
+    let spacing = (360 * zoom / legend.len().max(1) as i32).min(22 * zoom);
+    let (left, right) = ((CHART_WIDTH as i32 + 4) * zoom, (CHART_WIDTH as i32 + 26) * zoom);
+    for (position, &(label, mark)) in legend.iter().enumerate() {
+        let y = 50 * zoom + spacing * position as i32;
+        if let Mark::DottedLine(colour) | Mark::Line(colour) = mark {
+            page.draw(&PathElement::new([(left, y), (right, y)], colour.stroke_width(2 * ZOOM)))?;
+        }
+        if let Mark::DottedLine(colour) | Mark::Dot(colour) = mark {
+            page.draw(&Circle::new(((left + right) / 2, y), 3 * ZOOM, colour.filled()))?;
+        }
+        if let Mark::Patch(colour) = mark {
+            page.draw(&Rectangle::new([(left, y - 6 * zoom), (right, y + 6 * zoom)], colour.filled()))?;
+        }
+        page.draw_text(label, &font(16).pos(Pos::new(HPos::Left, VPos::Center)), (right + 7 * zoom, y))?;
     }
     Ok(())
 }
