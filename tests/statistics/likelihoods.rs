@@ -80,11 +80,11 @@ fn a_curved_constraint_lends_its_curvature() {
 
 #[test]
 fn only_the_product_of_two_variables_is_determined() {
-    for (first, tolerance) in [(0.3, 1e-8), (2.0, 1e-6), (7.0, 1e-5), (0.6, 1e-7)] {
+    for (first, error) in [(0.3, -1e-8), (2.0, -1e-6), (7.0, 1e-5), (0.6, 1e-7)] {
         let counts = problem! { max sum(Y[i] * ln(a * b) - a * b for i in 0..10); start a = first, b = 1; };
         let mut solution = counts.solve().unwrap();
-        // Short of the valley's floor, the Hessian is definite.
-        solution.vars.a *= 1.0 + tolerance;
+        // On one side of the valley's floor the Hessian is definite, and on the other indefinite.
+        solution.vars.a *= 1.0 + error;
         assert_eq!(counts.likelihood_statistics(&solution).unwrap_err().cause, Cause::Undetermined(1));
     }
 }
