@@ -49,7 +49,11 @@ struct Workspace<S: Shape> {
 }
 
 impl<P: Problem> Fit<P> {
-    pub(super) fn new(model: &impl Model<P::Shape>, vars: &Vars<P>) -> Result<Self, Error> {
+    pub(super) fn new(
+        problem: &(impl Problem<Shape = P::Shape> + ?Sized),
+        vars: &Vars<P>,
+    ) -> Result<Self, Error> {
+        let model = &problem.bind().map_err(|error| Error::new::<P::Shape>(error.into()))?;
         let mut workspace: Stored<P, Workspace<P::Shape>> = Zeroable::zeroed();
         let (workspace, x) = (workspace.get_or_create(), P::Shape::from_vars(vars));
         let degrees_of_freedom = workspace.study(model, &x).map_err(|cause| {
@@ -60,12 +64,18 @@ impl<P: Problem> Fit<P> {
             };
             Error::new::<P::Shape>(cause).with_likeness(likeness)
         })?;
-        let (sum, spread) =
-            (workspace.squares.sum, Spread::new(|k| workspace.moves[k], Some(degrees_of_freedom)));
+        let sum = workspace.squares.sum;
         let variance = sum / Real::of_count(degrees_of_freedom);
-        let (vars, residual_norm) = (*vars, sum.sqrt());
-        Ok(Self { vars, standard_errors: vars, residual_norm, degrees_of_freedom, variance, spread }
-            .scaled(variance))
+        let spread = Spread::new(|k| workspace.moves[k], variance.sqrt(), Some(degrees_of_freedom));
+        let standard_errors = P::Shape::to_vars(&spread.errors());
+        Ok(Self {
+            vars: *vars,
+            standard_errors,
+            residual_norm: sum.sqrt(),
+            degrees_of_freedom,
+            variance,
+            spread,
+        })
     }
 
     /// The statistics for a variance that is known and not estimated. It is 1 if each residual is
@@ -73,10 +83,6 @@ impl<P: Problem> Fit<P> {
     #[must_use]
     pub fn with_variance(mut self, variance: Number<P>) -> Self {
         self.spread.degrees_of_freedom = None;
-        self.scaled(variance)
-    }
-
-    fn scaled(mut self, variance: Number<P>) -> Self {
         (self.variance, self.spread.scale) = (variance, variance.sqrt());
         self.standard_errors = P::Shape::to_vars(&self.spread.errors());
         self

@@ -82,7 +82,7 @@ pub trait Analyse: Problem {
     /// If the objective is not a sum of squares, the point does not solve it, or the data are too
     /// few or do not determine a variable.
     fn fit_statistics(&self, solution: &Solution<Static<Self>>) -> Result<Fit<Static<Self>>, Error> {
-        ask(self, |model| Ok(Fit::new(model, &solution.vars)))?
+        Fit::new(self, &solution.vars)
     }
 
     /// The standard errors and covariance of a maximum likelihood, from the curvature at the solution. The

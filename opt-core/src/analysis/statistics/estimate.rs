@@ -36,7 +36,7 @@ impl<P: Problem> Estimate<P> {
         let mut information: Stored<P, Information<P::Shape>> = Zeroable::zeroed();
         let information = information.get_or_create();
         information.invert(model, &P::Shape::from_vars(vars))?;
-        Ok(Self::new(vars, Spread::new(|k| information.moves[k], None)))
+        Ok(Self::new(vars, Spread::new(|k| information.moves[k], Real::ONE, None)))
     }
 
     pub(in crate::analysis) fn of_parts(
@@ -51,13 +51,9 @@ impl<P: Problem> Estimate<P> {
             jackknife.leave_out(&part.bind()?, &x)?;
         }
         let degrees_of_freedom = jackknife.finish(whole, &x)?;
-        let mut estimate =
-            Self::new(vars, Spread::new(|k| jackknife.independent_move(k), Some(degrees_of_freedom)));
         // Data with no noise have no errors, although nothing is held.
-        if estimate.spread.errors().max_abs() == Real::ZERO {
-            estimate.spread.scale = Real::ZERO;
-        }
-        Ok(estimate)
+        let scale = if jackknife.is_scattered() { Real::ONE } else { Real::ZERO };
+        Ok(Self::new(vars, Spread::new(|k| jackknife.independent_move(k), scale, Some(degrees_of_freedom))))
     }
 
     fn new(vars: &Vars<P>, spread: Spread<P>) -> Self {

@@ -83,6 +83,10 @@ impl<S: Shape> Jackknife<S> {
         }
     }
 
+    pub fn is_scattered(&self) -> bool {
+        self.shifts.column_norms().max_abs() > Real::ZERO
+    }
+
     /// The moves whose squares add up to those of all the shifts: the rows of their triangle.
     pub fn independent_move(&self, k: usize) -> Point<S> {
         let row = Vector::from_fn(|i| self.columns[i][k]);

@@ -27,9 +27,10 @@ plain_data!(Spread { moves, scale, degrees_of_freedom } with Debug);
 impl<P: Problem> Spread<P> {
     pub fn new(
         independent_move: impl Fn(usize) -> Point<P::Shape>,
+        scale: Number<P>,
         degrees_of_freedom: Option<usize>,
     ) -> Self {
-        Self { moves: Self::matrix(independent_move), scale: Real::ONE, degrees_of_freedom }
+        Self { moves: Self::matrix(independent_move), scale, degrees_of_freedom }
     }
 
     fn matrix(column: impl Fn(usize) -> Point<P::Shape>) -> MatrixNxN<P> {
