@@ -1,4 +1,4 @@
-//! With NaN, infinite and huge numbers, every method returns, and `Ok` is still true.
+//! With NaN, infinite and huge numbers, every method returns, `Ok` is still true, and ordinary cases are solved.
 
 use opt_core::prelude::*;
 
@@ -27,19 +27,26 @@ fn cases() -> impl Iterator<Item = ([f64; 2], [f64; 2])> {
     (0..150).map(move |_| ([number(), number()], [number(), number()]))
 }
 
-/// Each model is the projection of `target` on a convex set, so its only solution is known.
+/// Each model is the projection of `target` on a convex set, so its only solution is known. Where
+/// all the numbers are ordinary, it must also be found.
 macro_rules! assert_ok_is_true {
     ($methods:tt, $model:ident, $projection:expr) => {
+        let mut solved = 0;
         for (target, first) in cases() {
             println!("target {target:?} from {first:?}");
             let expected: [f64; 2] = $projection(target);
             by_each!($methods, $model { target, first }, |result| {
+                let is_ordinary =
+                    target.iter().chain(&first).all(|number| number.abs() <= 3.0 && *number != 1e-300);
+                assert!(result.is_ok() || !is_ordinary, "{}", result.unwrap_err());
                 if let Ok(solution) = result {
                     opt_workspace::assert_close(solution.vars.x.as_slice(), &expected, 1e-4);
                     assert!(solution.objective.is_finite());
+                    solved += 1;
                 }
             });
         }
+        assert!(solved > 0, "no case was solved");
     };
 }
 

@@ -2,10 +2,12 @@
 
 use bytemuck::Zeroable;
 
-use super::site::{Joint, Site, Standing};
+use super::site::{Site, Standing};
 use super::{Cause, Constraint};
+use crate::engine::{Hearing, Limits, Opinion};
 use crate::linalg::{Array, Dim, Frame, Vector};
-use crate::model::{Model, Point, Shape};
+use crate::model::{JointVector, Model, Point, Shape};
+use crate::parts::qp::Qp;
 use crate::scalar::Real;
 
 /// Marks some of the constraints.
@@ -20,11 +22,13 @@ pub struct Study<S: Shape> {
     pub frame: Frame<S::Scalar, S::Variables>,
     pub members: Array<usize, S::Variables>,
     /// For the minimised objective.
-    pub multipliers: Joint<S>,
+    pub multipliers: JointVector<S>,
     /// How far each multiplier can be out, when the point is out by the tolerance.
-    doubts: Joint<S>,
+    doubts: JointVector<S>,
     /// The largest slope along the constraints, as a multiple of what the tolerance explains.
     pub imbalance: S::Scalar,
+    /// For the judge.
+    factors: Qp<S>,
 }
 
 impl<S: Shape> Study<S> {
@@ -36,12 +40,12 @@ impl<S: Shape> Study<S> {
         tolerance: S::Scalar,
     ) -> Result<Option<Constraint>, Cause> {
         self.site.survey(model, x, tolerance)?;
-        let active: Selection<S> = self.active();
-        let dependent: Option<usize> = self.hold(&active);
+        let active = self.active();
+        let dependent = self.hold(&active);
         self.estimate_multipliers(model);
         if dependent.is_some() && self.has_wrong_sign() {
             // Other multipliers balance the gradient as well, and some may have the right signs.
-            let imbalance: S::Scalar = self.imbalance;
+            let imbalance = self.imbalance;
             self.hold_sign_correct_set();
             self.estimate_multipliers(model);
             if self.imbalance > imbalance.max(Real::ONE) {
@@ -74,11 +78,16 @@ impl<S: Shape> Study<S> {
         self.multipliers.indices().any(|k| self.sign_is_wrong(k))
     }
 
+    /// What the judge of every solve makes of the point.
+    pub fn opinion(&mut self, model: &impl Model<S>) -> Opinion<S::Scalar> {
+        let Site { mut point, bounds, tolerance, units, .. } = self.site;
+        let limits = Limits { tolerance, feasibility_tolerance: tolerance, max_iterations: 0 };
+        Hearing::new((model, &bounds), (&limits, &units), &mut point, &mut self.factors).opinion()
+    }
+
     /// Whether this is a KKT point, to the accuracy of a solve with a loose tolerance.
-    pub fn is_roughly_solved(&self) -> bool {
-        self.site.is_feasible()
-            && self.imbalance * self.site.tolerance.sqrt() <= Real::ONE
-            && !self.has_wrong_sign()
+    pub fn is_roughly_solved(&mut self, model: &impl Model<S>) -> bool {
+        self.site.is_feasible() && matches!(self.opinion(model), Opinion::Stationary { .. })
     }
 
     pub fn outward(&self, k: usize) -> S::Scalar {
@@ -92,9 +101,9 @@ impl<S: Shape> Study<S> {
     /// Builds the frame on `chosen`, equalities first, and returns the first that depends on others.
     pub fn hold(&mut self, chosen: &Selection<S>) -> Option<usize> {
         // The gradient of a curved row is only as accurate as the point.
-        let least_sine: S::Scalar =
+        let least_sine =
             if S::rows_are_linear() { S::Scalar::of(16.0) * Real::NOISE } else { self.site.tolerance };
-        let mut dependent: Option<usize> = None;
+        let mut dependent = None;
         self.frame.reset();
         for equalities in [true, false] {
             for k in chosen.indices() {
@@ -111,9 +120,9 @@ impl<S: Shape> Study<S> {
     }
 
     /// The multipliers of the held constraints that come nearest to cancelling `gradient`.
-    pub fn balancing(&self, gradient: &Point<S>) -> Joint<S> {
-        let weights: Point<S> = self.frame.weights(&gradient.times_each(&self.site.sizes));
-        let mut multipliers: Joint<S> = Vector::zeros();
+    pub fn balancing(&self, gradient: &Point<S>) -> JointVector<S> {
+        let weights = self.frame.weights(&gradient.times_each(&self.site.sizes));
+        let mut multipliers = JointVector::<S>::zeros();
         for member in 0..self.frame.rank {
             multipliers[self.members[member]] = -weights[member];
         }
@@ -127,17 +136,17 @@ impl<S: Shape> Study<S> {
         let point = &mut self.site.point;
         model.curvature(&point.x, Real::ONE, &point.multipliers, &mut point.hessian);
 
-        let errors: Point<S> = self.slope_errors();
+        let errors = self.slope_errors();
         self.doubts = Vector::zeros();
         for j in errors.indices() {
-            let error: Point<S> = Vector::from_fn(|i| if i == j { errors[j] } else { Real::ZERO });
+            let error = Point::<S>::from_fn(|i| if i == j { errors[j] } else { Real::ZERO });
             self.doubts = self.doubts + self.balancing(&error).magnitudes();
         }
-        let (slopes, errors): (Point<S>, Point<S>) =
+        let (slopes, errors) =
             (self.site.residuals().times_each(&self.site.sizes), errors.times_each(&self.site.sizes));
         self.imbalance = Real::ZERO;
         for tangent in self.frame.tangents() {
-            let explained: S::Scalar = tangent.magnitudes().dot(&errors).max(Real::TINY);
+            let explained = tangent.magnitudes().dot(&errors).max(Real::TINY);
             self.imbalance = self.imbalance.max(tangent.dot(&slopes).abs() / explained);
         }
         if !slopes.is_finite() {
@@ -147,13 +156,13 @@ impl<S: Shape> Study<S> {
 
     /// How far each slope of the Lagrangian can be out, when the point is out by the tolerance.
     fn slope_errors(&self) -> Point<S> {
-        let Site { point, sizes, tolerance, objective_unit, .. } = &self.site;
-        let mut terms: Point<S> = point.gradient.magnitudes();
+        let Site { point, sizes, tolerance, units, .. } = &self.site;
+        let mut terms = point.gradient.magnitudes();
         point.jacobian.for_each(|i, j, slope| terms[j] += (slope * point.multipliers[i]).abs());
-        let negligible: S::Scalar = S::Scalar::NOISE * terms.times_each(sizes).max_abs().max(*objective_unit);
-        let reach: Point<S> = point.hessian.reach(sizes);
+        let negligible = S::Scalar::NOISE * terms.times_each(sizes).max_abs().max(units.objective);
+        let reach = point.hessian.reach(sizes);
         Vector::from_fn(|j| {
-            let change: S::Scalar = if reach[j].is_finite() { reach[j] } else { Real::ZERO };
+            let change = if reach[j].is_finite() { reach[j] } else { Real::ZERO };
             *tolerance * (terms[j] + change) + (negligible + negligible) / sizes[j]
         })
     }
@@ -161,11 +170,11 @@ impl<S: Shape> Study<S> {
     /// Holds the constraints that carry the best multipliers of the right signs, which Lawson and
     /// Hanson's method for non-negative least squares finds.
     fn hold_sign_correct_set(&mut self) {
-        let mut chosen: Selection<S> = Array::from_fn(|k| self.site.standings[k] == Standing::Equality);
-        let mut multipliers: Joint<S> = Vector::zeros();
+        let mut chosen = Array::from_fn(|k| self.site.standings[k] == Standing::Equality);
+        let mut multipliers = JointVector::<S>::zeros();
         for _ in 0..=4 * S::Joint::len() {
             self.hold(&chosen);
-            let target: Joint<S> = self.balancing(&self.site.point.gradient);
+            let target = self.balancing(&self.site.point.gradient);
             if let Some((leaving, fraction)) = self.first_to_change_sign(&multipliers, &target) {
                 multipliers = multipliers + (target - multipliers) * fraction;
                 (chosen[leaving], multipliers[leaving]) = (false, Real::ZERO);
@@ -178,7 +187,7 @@ impl<S: Shape> Study<S> {
         }
     }
 
-    fn first_to_change_sign(&self, from: &Joint<S>, to: &Joint<S>) -> Option<(usize, S::Scalar)> {
+    fn first_to_change_sign(&self, from: &JointVector<S>, to: &JointVector<S>) -> Option<(usize, S::Scalar)> {
         from.indices()
             .filter(|&k| self.outward(k) * to[k] < Real::ZERO)
             .map(|k| (k, from[k] / (from[k] - to[k])))
@@ -187,13 +196,12 @@ impl<S: Shape> Study<S> {
 
     /// The active inequality outside `chosen` that steepest descent would cross most squarely.
     fn most_pressed(&self, chosen: &Selection<S>) -> Option<usize> {
-        let slopes: Point<S> = self.site.residuals().times_each(&self.site.sizes);
-        let rounding: S::Scalar =
-            S::Scalar::NOISE * self.site.point.gradient.times_each(&self.site.sizes).norm();
-        let mut most: (Option<usize>, S::Scalar) = (None, rounding);
+        let slopes = self.site.residuals().times_each(&self.site.sizes);
+        let rounding = S::Scalar::NOISE * self.site.point.gradient.times_each(&self.site.sizes).norm();
+        let mut most = (None, rounding);
         for k in chosen.indices().filter(|&k| !chosen[k] && self.outward(k) != Real::ZERO) {
-            let normal: Point<S> = self.scaled_normal(k);
-            let pressure: S::Scalar = -self.outward(k) * normal.dot(&slopes) / normal.norm();
+            let normal = self.scaled_normal(k);
+            let pressure = -self.outward(k) * normal.dot(&slopes) / normal.norm();
             if pressure > most.1 {
                 most = (Some(k), pressure);
             }

@@ -5,12 +5,12 @@ use bytemuck::Zeroable;
 use super::first_order::Study;
 use super::point::all_as_written;
 use super::second_order::{Doubt, Signs};
-use super::site::{Joint, Standing, split};
+use super::site::Standing;
 use super::{Cause, Constraint, Stored, standard_tolerance};
 use crate::api::{Multipliers, Number, Problem, Slot, Vars, VectorN, as_written, plain_data};
 use crate::engine::Culprit;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Parametric, Partial, Point, RowVector, Shape};
+use crate::model::{JointVector, Parametric, Partial, Point, Shape, rows_of, variables_of};
 use crate::scalar::Real;
 
 /// The derivative of a [`Solution`](crate::Solution) of `P` with respect to one parameter.
@@ -40,11 +40,11 @@ impl<P: Problem> Sensitivity<P> {
         vars: &Vars<P>,
     ) -> Result<M::Named<Self>, Cause> {
         let mut study: Stored<P, Study<P::Shape>> = Zeroable::zeroed();
-        let study: &mut Study<P::Shape> = study.get_or_create();
-        let curvatures: Point<P::Shape> = factorise(study, model, &P::Shape::from_vars(vars))?;
-        let mut outcome: Result<(), Cause> = Ok(());
-        let named: M::Named<Self> = M::named(|parameter| {
-            let push: Push<P::Shape> = Push::new(study, model, parameter);
+        let study = study.get_or_create();
+        let curvatures = factorise(study, model, &P::Shape::from_vars(vars))?;
+        let mut outcome = Ok(());
+        let named = M::named(|parameter| {
+            let push = Push::new(study, model, parameter);
             outcome = outcome.and(push.check(study));
             Self::responding_to(&push, study, &curvatures)
         });
@@ -52,11 +52,11 @@ impl<P: Problem> Sensitivity<P> {
     }
 
     fn responding_to(push: &Push<P::Shape>, study: &Study<P::Shape>, curvatures: &Point<P::Shape>) -> Self {
-        let gaps: Joint<P::Shape> = push.gaps(study);
-        let (motion, multipliers): (Point<P::Shape>, Joint<P::Shape>) =
-            study.kkt_step(&push.slopes, &gaps, curvatures, Real::INFINITY);
-        let (of_bounds, of_rows): (Point<P::Shape>, RowVector<P::Shape>) =
-            split::<P::Shape>(&all_as_written::<P::Shape, _>(&multipliers));
+        let gaps = push.gaps(study);
+        let (motion, multipliers) = study.kkt_step(&push.slopes, &gaps, curvatures, Real::INFINITY);
+        let multipliers = all_as_written::<P::Shape, _>(&multipliers);
+        let (of_bounds, of_rows) =
+            (variables_of::<P::Shape>(&multipliers), rows_of::<P::Shape>(&multipliers));
         Self {
             vars: P::Shape::to_vars(&motion),
             objective: as_written::<P::Shape>(push.objective - study.multipliers.dot(&gaps)),
@@ -73,8 +73,8 @@ fn factorise<S: Shape>(
     model: &impl Parametric<S>,
     x: &Point<S>,
 ) -> Result<Point<S>, Cause> {
-    let dependent: Option<Constraint> = study.begin(model, x, standard_tolerance())?;
-    if !study.is_roughly_solved() {
+    let dependent = study.begin(model, x, standard_tolerance())?;
+    if !study.is_roughly_solved(model) {
         return Err(Cause::NotASolution);
     }
     if let Some(constraint) = dependent {
@@ -86,7 +86,7 @@ fn factorise<S: Shape>(
     if !study.site.point.hessian.values.is_finite() {
         return Err(Cause::NotFinite(Culprit::Objective));
     }
-    let curvatures: Point<S> = study.principal_curvatures();
+    let curvatures = study.principal_curvatures();
     match study.signs(&curvatures, &Doubt::new(model, study, &curvatures), &|_| true) {
         Signs { negative: true, .. } => Err(Cause::NotASolution),
         Signs { unknown: true, .. } => Err(Cause::SingularHessian),
@@ -100,14 +100,14 @@ fn factorise<S: Shape>(
 struct Push<S: Shape> {
     objective: S::Scalar,
     slopes: Point<S>,
-    values: Joint<S>,
-    lower: Joint<S>,
-    upper: Joint<S>,
+    values: JointVector<S>,
+    lower: JointVector<S>,
+    upper: JointVector<S>,
 }
 
 impl<S: Shape> Push<S> {
     fn new(study: &Study<S>, model: &impl Parametric<S>, parameter: usize) -> Self {
-        let (mut push, first_row): (Self, usize) = (Self::zeroed(), S::Variables::len());
+        let (mut push, first_row) = (Self::zeroed(), S::Variables::len());
         let point = &study.site.point;
         model.partials(&point.x, &point.multipliers, &mut |what, scalar, derivative| {
             if scalar == parameter {
@@ -126,7 +126,7 @@ impl<S: Shape> Push<S> {
     }
 
     /// How fast each active constraint's limit draws away from its value.
-    fn gaps(&self, study: &Study<S>) -> Joint<S> {
+    fn gaps(&self, study: &Study<S>) -> JointVector<S> {
         let limit = |k: usize| study.site.standings[k].limit(self.lower[k], self.upper[k]);
         Vector::from_fn(|k| limit(k).map_or(Real::ZERO, |limit| limit - self.values[k]))
     }

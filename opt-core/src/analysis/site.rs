@@ -5,11 +5,8 @@ use bytemuck::Zeroable;
 use super::Cause;
 use crate::engine::{Iterate, Units};
 use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape};
+use crate::model::{Bounds, InputError, JointVector, Model, Point, Shape, rows_of, variables_of};
 use crate::scalar::Real;
-
-/// One number for each constraint: the variables' bounds first, and then the rows.
-pub type Joint<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Joint>;
 
 /// A variable's bounds, or a row of `subject to`, by its position in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,8 +62,7 @@ pub struct Site<S: Shape> {
     pub tolerance: S::Scalar,
     /// The size of each variable. Tests are made in these units, so that the user's do not matter.
     pub sizes: Point<S>,
-    /// The size of an objective whose optimum is near zero.
-    pub objective_unit: S::Scalar,
+    pub units: Units<S>,
     pub standings: Array<Standing, S::Joint>,
     /// The largest violation of a row or a bound.
     pub violation: S::Scalar,
@@ -80,12 +76,13 @@ impl<S: Shape> Site<S> {
             return Err(Cause::PointNotFinite(variable));
         }
         self.tolerance = tolerance;
+        self.point.note_fixed(&self.bounds);
         self.find_units(model, x);
         self.point.x = *x;
         if !self.point.evaluate(model) {
             return Err(Cause::NotFinite(self.point.culprit()));
         }
-        let reach: RowVector<S> = self.point.jacobian.reach(&self.sizes);
+        let reach = self.point.jacobian.reach(&self.sizes);
         for k in 0..S::Joint::len() {
             self.place(k, k.checked_sub(S::Variables::len()).map_or_else(|| self.sizes[k], |row| reach[row]));
         }
@@ -101,16 +98,16 @@ impl<S: Shape> Site<S> {
             self.point.x = *x;
             self.point.evaluate(model);
         }
-        let mut units: Units<S> = Units::zeroed();
-        units.estimate(model, &self.bounds, &mut self.point);
-        self.sizes = Vector::from_fn(|j| x[j].abs().max(units.variables[j]));
-        self.objective_unit = self.point.objective.abs().min(Real::ONE);
+        self.units.estimate(model, &self.bounds, &mut self.point);
+        self.units.assume_travel(model, x);
+        self.units.objective = self.point.objective.abs().min(Real::ONE);
+        self.sizes = self.units.sizes(x);
     }
 
     fn place(&mut self, k: usize, size: S::Scalar) {
-        let (value, lower, upper): (S::Scalar, S::Scalar, S::Scalar) = self.reading(k);
-        let (above_lower, below_upper): (S::Scalar, S::Scalar) = (value - lower, upper - value);
-        let (slack, near): (S::Scalar, S::Scalar) = (above_lower.min(below_upper), self.tolerance * size);
+        let (value, lower, upper) = self.reading(k);
+        let (above_lower, below_upper) = (value - lower, upper - value);
+        let (slack, near) = (above_lower.min(below_upper), self.tolerance * size);
         self.violation = self.violation.max(-slack);
         self.standings[k] = match slack {
             _ if slack < -near => Standing::Violated,
@@ -131,7 +128,7 @@ impl<S: Shape> Site<S> {
 
     /// The gradient of constraint `k`.
     pub fn normal(&self, k: usize) -> Point<S> {
-        let mut normal: Point<S> = Vector::zeros();
+        let mut normal = Point::<S>::zeros();
         match Constraint::at::<S>(k) {
             Constraint::Bound(j) => normal[j] = Real::ONE,
             Constraint::Row(row) => self.point.jacobian.for_each(|i, j, slope| {
@@ -146,48 +143,45 @@ impl<S: Shape> Site<S> {
     /// How squarely `direction` leaves constraint `k`, from -1 to 1: the rate of change beside the
     /// terms that make it up. It is positive outwards, and for an equality upwards.
     pub fn departure(&self, k: usize, direction: &Point<S>) -> S::Scalar {
-        let sign: S::Scalar =
-            if self.standings[k] == Standing::AtLower { -S::Scalar::ONE } else { Real::ONE };
+        let sign = if self.standings[k] == Standing::AtLower { -S::Scalar::ONE } else { Real::ONE };
         sign * self.relative_rate(&self.normal(k), direction)
     }
 
     /// `gradient · direction` over the sum of its terms' magnitudes. The divisor has a floor, so
     /// that rounding in a component of `direction` that should be zero does not count.
     pub fn relative_rate(&self, gradient: &Point<S>, direction: &Point<S>) -> S::Scalar {
-        let length: S::Scalar = Point::<S>::from_fn(|j| direction[j] / self.sizes[j]).max_abs();
-        let rounding: S::Scalar = S::Scalar::NOISE * length * gradient.times_each(&self.sizes).max_abs();
-        let terms: S::Scalar = gradient.magnitudes().dot(&direction.magnitudes()) + rounding / self.tolerance;
+        let length = Point::<S>::from_fn(|j| direction[j] / self.sizes[j]).max_abs();
+        let rounding = S::Scalar::NOISE * length * gradient.times_each(&self.sizes).max_abs();
+        let terms = gradient.magnitudes().dot(&direction.magnitudes()) + rounding / self.tolerance;
         if terms == Real::ZERO { Real::ZERO } else { gradient.dot(direction) / terms }
     }
 
     /// Stores the multipliers of all the constraints in the point.
-    pub fn set_multipliers(&mut self, multipliers: &Joint<S>) {
-        (self.point.bound_multipliers, self.point.multipliers) = split::<S>(multipliers);
+    pub fn set_multipliers(&mut self, multipliers: &JointVector<S>) {
+        (self.point.bound_multipliers, self.point.multipliers) =
+            (variables_of::<S>(multipliers), rows_of::<S>(multipliers));
     }
 
     /// The change that would put each active constraint exactly on its limit; zero for the others.
-    pub fn gaps(&self) -> Joint<S> {
+    pub fn gaps(&self) -> JointVector<S> {
         Vector::from_fn(|k| {
-            let (value, lower, upper): (S::Scalar, S::Scalar, S::Scalar) = self.reading(k);
+            let (value, lower, upper) = self.reading(k);
             self.standings[k].limit(lower, upper).map_or(Real::ZERO, |limit| limit - value)
         })
     }
 
     /// The value of constraint `k`, and its limits.
     fn reading(&self, k: usize) -> (S::Scalar, S::Scalar, S::Scalar) {
-        match Constraint::at::<S>(k) {
-            Constraint::Bound(j) => (self.point.x[j], self.bounds.lower[j], self.bounds.upper[j]),
-            Constraint::Row(i) => (self.point.rows[i], self.bounds.row_lower[i], self.bounds.row_upper[i]),
-        }
+        let (lower, upper) = self.bounds.range(k);
+        (
+            k.checked_sub(S::Variables::len()).map_or_else(|| self.point.x[k], |row| self.point.rows[row]),
+            lower,
+            upper,
+        )
     }
 
     /// The slopes of the Lagrangian, bounds included.
     pub fn residuals(&self) -> Point<S> {
         self.point.lagrangian_gradient(&self.point.multipliers) + self.point.bound_multipliers
     }
-}
-
-/// The parts that belong to the bounds and to the rows.
-pub fn split<S: Shape>(joint: &Joint<S>) -> (Point<S>, RowVector<S>) {
-    (Vector::from_fn(|j| joint[j]), Vector::from_fn(|i| joint[S::Variables::len() + i]))
 }

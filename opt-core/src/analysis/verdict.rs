@@ -1,9 +1,9 @@
 //! What kind of point it is.
 
 use super::first_order::Study;
-use super::second_order::Signs;
 use super::site::Site;
-use crate::model::{Model, Shape};
+use crate::engine::Opinion;
+use crate::model::{Model, Shape, Smoothness};
 use crate::scalar::Real;
 
 /// What the optimality conditions say of a point. Minimum and maximum are local, and speak of the
@@ -24,7 +24,7 @@ pub enum Verdict {
     /// The objective is higher at some feasible points nearby, and lower at others.
     Saddle,
     /// Curvature improves the objective along some direction and worsens it along none, so this is
-    /// either a saddle or the opposite of what is sought.
+    /// either a saddle or the opposite of what is sought. Or the point is on a kink, and one side is better.
     NotOptimal,
     /// The first-order conditions hold, and second derivatives do not decide.
     Inconclusive,
@@ -41,21 +41,36 @@ impl Verdict {
     }
 
     pub(super) fn of<S: Shape>(study: &mut Study<S>, model: &impl Model<S>, is_regular: bool) -> Self {
-        match () {
-            () if !study.site.is_feasible() => Self::Infeasible,
-            () if study.imbalance > Real::ONE => Self::NotStationary,
-            () if study.has_wrong_sign() => Self::WrongMultiplierSign,
-            () => Self::of_kkt_point(study, model, is_regular),
+        if !study.site.is_feasible() {
+            return Self::Infeasible;
+        }
+        match study.opinion(model) {
+            // On a kink, the derivatives tell of one side only.
+            Opinion::Stationary { has_lower_neighbour: true, .. }
+                if S::smoothness() != Smoothness::Smooth =>
+            {
+                match Self::of_kkt_point(study, model, is_regular) {
+                    verdict if verdict == Self::best_and_worst::<S>().0 || verdict == Self::Inconclusive => {
+                        Self::NotOptimal
+                    }
+                    verdict => verdict,
+                }
+            }
+            Opinion::Stationary { error, .. } if error <= study.site.tolerance => {
+                Self::of_kkt_point(study, model, is_regular)
+            }
+            _ if study.imbalance <= Real::ONE && study.has_wrong_sign() => Self::WrongMultiplierSign,
+            _ => Self::NotStationary,
         }
     }
 
     fn of_kkt_point<S: Shape>(study: &mut Study<S>, model: &impl Model<S>, is_regular: bool) -> Self {
-        let signs: Signs = study.signs_on_critical_cone(model);
-        let (best, worst): (Self, Self) = Self::best_and_worst::<S>();
+        let signs = study.signs_on_critical_cone(model);
+        let (best, worst) = Self::best_and_worst::<S>();
         let mut active = study.multipliers.indices().filter(|&k| study.site.standings[k].is_active());
         // With dependent curved rows, other multipliers could give other curvatures.
-        let refutes: bool = signs.negative && (is_regular || active.clone().all(Site::<S>::is_linear));
-        let is_pressed: bool = active.any(|k| study.outward(k) != Real::ZERO && !study.is_weak(k));
+        let refutes = signs.negative && (is_regular || active.clone().all(Site::<S>::is_linear));
+        let is_pressed = active.any(|k| study.outward(k) != Real::ZERO && !study.is_weak(k));
         match () {
             () if signs.are_all_positive() => best,
             () if !refutes => Self::Inconclusive,

@@ -1,5 +1,6 @@
 //! The types that users hold: problems, solvers and their results.
 
+mod conflict_message;
 #[allow(missing_docs, reason = "only generated code names it")]
 mod definition;
 mod failure;

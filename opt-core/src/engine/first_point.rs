@@ -1,7 +1,7 @@
 //! Makes the user's start one that a method can begin from.
 
 use super::{Iterate, Reason};
-use crate::model::{Bounds, InputError, Model, Point, Shape};
+use crate::model::{Bounds, InputError, Model, Shape};
 use crate::scalar::Real;
 
 /// Moves `point.x` into the bounds, and evaluates it.
@@ -12,10 +12,8 @@ pub fn prepare<S: Shape>(
     point: &mut Iterate<S>,
 ) -> Result<(), Reason> {
     bounds.project(&mut point.x);
+    point.note_fixed(bounds);
     for variable in point.x.indices() {
-        if S::has_bounds() {
-            point.is_fixed[variable] = bounds.lower[variable] == bounds.upper[variable];
-        }
         if !point.x[variable].is_finite() {
             return Err(InputError::StartNotFinite { variable }.into());
         }
@@ -31,19 +29,18 @@ fn step_off_singularity<S: Shape>(
     bounds: &Bounds<S>,
     point: &mut Iterate<S>,
 ) -> Result<(), Reason> {
-    let reason: Reason = Reason::NotFinite(point.culprit());
-    let has_values: bool = point.objective.is_finite() && point.rows.is_finite();
+    let reason = Reason::NotFinite(point.culprit());
+    let has_values = point.objective.is_finite() && point.rows.is_finite();
     // A variable that is on no bound stays, then goes up, then down, but only if the values are finite.
     let up: S::Scalar = if has_values { Real::ONE } else { Real::ZERO };
-    let start: Point<S> = point.x;
+    let start = point.x;
     for attempt in 0..6 {
-        let fraction: S::Scalar = if attempt < 3 { Real::of(1e-2) } else { Real::of(1e-4) };
-        let free_sign: S::Scalar = [Real::ZERO, up, -up][attempt % 3];
+        let fraction = if attempt < 3 { Real::of(1e-2) } else { Real::of(1e-4) };
+        let free_sign = [Real::ZERO, up, -up][attempt % 3];
         for j in start.indices() {
             // Unequal moves also separate variables whose difference is the trouble.
-            let spread: S::Scalar =
-                S::Scalar::ONE + S::Scalar::of_count(j) / S::Scalar::of_count(start.indices().len());
-            let (mut sign, mut size): (S::Scalar, S::Scalar) = (free_sign, start[j].abs().max(Real::ONE));
+            let spread = S::Scalar::ONE + S::Scalar::of_count(j) / S::Scalar::of_count(start.indices().len());
+            let (mut sign, mut size) = (free_sign, start[j].abs().max(Real::ONE));
             if S::has_bounds() {
                 size = size.min(bounds.upper[j] - bounds.lower[j]);
                 if start[j] == bounds.lower[j] {

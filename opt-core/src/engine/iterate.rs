@@ -20,13 +20,20 @@ pub struct Iterate<S: Shape> {
     pub rows: RowVector<S>,
     pub gradient: Point<S>,
     pub jacobian: Jacobian<S>,
-    /// Scratch space, shared by the method and the optimality test.
+    /// Scratch space, shared by the method and the judge.
     pub hessian: Hessian<S>,
     /// The variables whose bounds coincide.
     pub is_fixed: Array<bool, S::Variables>,
 }
 
 impl<S: Shape> Iterate<S> {
+    #[inline]
+    pub fn note_fixed(&mut self, bounds: &Bounds<S>) {
+        if S::has_bounds() {
+            self.is_fixed = Array::from_fn(|j| bounds.lower[j] == bounds.upper[j]);
+        }
+    }
+
     /// Brings the values and slopes up to date with `x`, and says whether they are all finite.
     #[inline]
     pub fn evaluate(&mut self, model: &impl Model<S>) -> bool {
@@ -69,8 +76,8 @@ impl<S: Shape> Iterate<S> {
 
     /// Moves to `x` if the model is finite there, and says whether it is.
     pub fn try_move(&mut self, model: &impl Model<S>, x: &Point<S>) -> bool {
-        let origin: Point<S> = core::mem::replace(&mut self.x, *x);
-        let is_finite: bool = self.evaluate(model);
+        let origin = core::mem::replace(&mut self.x, *x);
+        let is_finite = self.evaluate(model);
         if !is_finite {
             self.x = origin;
             self.evaluate(model);
@@ -84,7 +91,7 @@ impl<S: Shape> Iterate<S> {
         if !self.objective.is_finite() {
             return Culprit::Objective;
         }
-        let mut row: Option<usize> = self.rows.indices().find(|&i| !self.rows[i].is_finite());
+        let mut row = self.rows.indices().find(|&i| !self.rows[i].is_finite());
         self.jacobian.for_each(|i, _, slope| {
             if !slope.is_finite() {
                 row = row.or(Some(i));
@@ -96,7 +103,7 @@ impl<S: Shape> Iterate<S> {
     /// `∇f + Jᵀ multipliers`.
     #[inline]
     pub fn lagrangian_gradient(&self, multipliers: &RowVector<S>) -> Point<S> {
-        let mut gradient: Point<S> = self.gradient;
+        let mut gradient = self.gradient;
         self.jacobian.add_transposed_times(multipliers, &mut gradient);
         gradient
     }
@@ -104,10 +111,10 @@ impl<S: Shape> Iterate<S> {
     /// The multipliers of the bounds that `x` is on, and the largest slope that they leave.
     #[inline]
     pub fn balance(&self, bounds: &Bounds<S>) -> (Point<S>, S::Scalar) {
-        let zero: S::Scalar = Real::ZERO;
-        let slopes: Point<S> = self.lagrangian_gradient(&self.multipliers);
-        let multipliers: Point<S> = Point::<S>::from_fn(|j| {
-            let bound: S::Scalar = if slopes[j] > zero { bounds.lower[j] } else { bounds.upper[j] };
+        let zero = S::Scalar::ZERO;
+        let slopes = self.lagrangian_gradient(&self.multipliers);
+        let multipliers = Point::<S>::from_fn(|j| {
+            let bound = if slopes[j] > zero { bounds.lower[j] } else { bounds.upper[j] };
             if S::has_bounds() && self.x[j] == bound { -slopes[j] } else { zero }
         });
         (multipliers, (slopes + multipliers).max_abs())

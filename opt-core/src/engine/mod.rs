@@ -1,23 +1,26 @@
-//! What every method shares: the iterate, the test that grants `Ok`, and the record of progress.
+//! What every method shares: the iterate, the judge, and the record of progress.
 
 mod algorithm;
 mod first_point;
 mod iterate;
+mod judge;
 mod observer;
-mod optimality;
-mod ray;
 mod reason;
 mod run;
+mod scatter;
+mod setbacks;
 mod settings;
 mod state;
 mod units;
 
 pub use algorithm::{Accepts, Algorithm, Method};
 pub use iterate::Iterate;
-pub use observer::{Detail, Iteration, MatrixView, Observer, Unobserved};
-pub use optimality::Optimal;
+pub use judge::{Cue, Factors, Hearing, Hold, Holds, LastStep, Lender, Opinion, Optimal, Steps, Stop};
+pub use observer::{Detail, Details, Extra, Iteration, MatrixView, Observer, Unobserved};
 pub use reason::{Conflict, Culprit, Reason};
 pub use run::{Host, Run};
+pub use scatter::scatter;
+pub use setbacks::Setbacks;
 pub use settings::{Limits, Settings};
 pub use state::{Origin, State};
 pub use units::Units;

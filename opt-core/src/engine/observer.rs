@@ -83,6 +83,12 @@ pub enum Detail<'a, T = f64> {
     Matrix(MatrixView<'a, T>),
 }
 
+/// Named values for an observer.
+pub type Details<'a, T> = [(&'static str, Detail<'a, T>)];
+
+/// A detail that a method may have to report.
+pub type Extra<'a, T> = Option<(&'static str, Detail<'a, T>)>;
+
 /// A matrix in a solver's workspace.
 #[derive(Clone, Copy)]
 pub struct MatrixView<'a, T = f64>(&'a dyn ByRows<T>);
@@ -107,7 +113,7 @@ impl<'a, T: Real> Detail<'a, T> {
 impl<'a, T> MatrixView<'a, T> {
     /// The rows, from the top.
     pub fn rows(&self) -> impl Iterator<Item = &'a [T]> + use<'a, T> {
-        let matrix: &'a dyn ByRows<T> = self.0;
+        let matrix = self.0;
         (0..).map_while(|i| matrix.row(i))
     }
 }

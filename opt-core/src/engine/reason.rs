@@ -58,19 +58,14 @@ pub struct Conflict {
 impl Conflict {
     const KEPT: usize = 8;
 
-    /// The rows that carry weight where the violation is least. The weights must be comparable,
-    /// as the multipliers of scaled rows are.
-    pub(crate) fn among<T: Real, D: Dim>(weights: &Vector<T, D>, is_linear: fn(usize) -> bool) -> Self {
-        let mut conflict: Self = Self { first_rows: [0; Self::KEPT], count: 0, local: false };
-        let negligible: T = T::TOLERANCE.sqrt() * weights.max_abs();
-        for row in weights.indices() {
-            if weights[row].abs() > negligible {
-                if let Some(slot) = conflict.first_rows.get_mut(usize::from(conflict.count)) {
-                    *slot = row as u16;
-                }
-                conflict.count = conflict.count.saturating_add(1);
-                conflict.local |= !is_linear(row);
+    /// The rows whose force is not zero.
+    pub(crate) fn among<T: Real, D: Dim>(forces: &Vector<T, D>, local: bool) -> Self {
+        let mut conflict = Self { first_rows: [0; Self::KEPT], count: 0, local };
+        for row in forces.indices().filter(|&row| forces[row] != T::ZERO) {
+            if let Some(slot) = conflict.first_rows.get_mut(usize::from(conflict.count)) {
+                *slot = row as u16;
             }
+            conflict.count = conflict.count.saturating_add(1);
         }
         conflict
     }

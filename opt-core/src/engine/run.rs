@@ -2,10 +2,13 @@
 
 use bytemuck::Zeroable;
 
-use super::optimality::{Rounding, Test};
-use super::{Detail, Iterate, Iteration, Limits, Observer, Optimal, Reason, Units};
-use crate::model::{Bounds, Form, Model, Point, RowVector, Shape, sense};
+use super::judge::Schedule;
+use super::{Detail, Details, Extra, Iterate, Iteration, Limits, Observer, Stop, Units};
+use crate::model::{Bounds, Model, Point, RowVector, Shape, sense};
 use crate::scalar::Real;
+
+/// The most details that a step with extras reports.
+const MOST_DETAILS: usize = 6;
 
 /// Names a model's type and an observer's together, to keep signatures short.
 pub trait Host<S: Shape> {
@@ -24,20 +27,13 @@ impl<S: Shape, M: Model<S>, O: Observer<S::Scalar>> Host<S> for (M, O) {
 pub struct Best<S: Shape> {
     pub x: Point<S>,
     pub multipliers: RowVector<S>,
+    /// Those of the rows in the last conflict found.
+    pub forces: RowVector<S>,
     objective: S::Scalar,
     /// Zero if within the tolerance.
     violation: S::Scalar,
 }
 
-impl<S: Shape> Best<S> {
-    #[inline]
-    pub fn is_feasible(&self) -> bool {
-        self.violation == Real::ZERO
-    }
-}
-
-/// A method's loop asks for the [`verdict`](Self::verdict), calls [`begin_step`](Self::begin_step),
-/// moves the point, and calls [`record`](Self::record).
 pub struct Run<'a, S: Shape, H: Host<S>> {
     pub model: &'a H::Model,
     pub bounds: &'a Bounds<S>,
@@ -46,13 +42,12 @@ pub struct Run<'a, S: Shape, H: Host<S>> {
     pub warm: bool,
     pub iterations: usize,
     pub units: &'a mut Units<S>,
+    pub(super) schedule: Schedule<S>,
     observer: &'a mut H::Observer,
-    best: &'a mut Best<S>,
-    /// An objective below this, or a variable beyond that, has diverged.
-    objective_floor: S::Scalar,
-    variable_ceiling: S::Scalar,
-    /// When a variable outgrows this, it is time to look where the steps are heading.
-    lookout: S::Scalar,
+    pub(super) best: &'a mut Best<S>,
+    first: Point<S>,
+    /// A variable beyond this has diverged.
+    ceiling: S::Scalar,
 }
 
 impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
@@ -67,144 +62,123 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
         limits: Limits<S::Scalar>,
         first: &Iterate<S>,
     ) -> Self {
-        let (one, diverged): (S::Scalar, S::Scalar) = (Real::ONE, Real::DIVERGED);
-        let first_size: S::Scalar = first.x.max_abs().max(units.variables.max_abs()).max(one);
+        let size = units.sizes(&first.x).max_abs().max(Real::ONE);
         best.violation = Real::INFINITY;
-        let mut run: Self = Self {
+        let mut run = Self {
             model,
             bounds,
             limits,
             warm: false,
             iterations: 0,
+            schedule: Schedule::new(first, size),
             observer,
             best,
             units,
-            objective_floor: -diverged * diverged * first.objective.abs().max(one),
-            variable_ceiling: diverged * first_size,
-            lookout: S::Scalar::of(1e4) * first_size,
+            first: first.x,
+            ceiling: S::Scalar::DIVERGED * size,
         };
         run.consider(first);
         run
     }
 
-    /// Judges `point`, whose values and slopes must be up to date. May overwrite its Hessian.
+    /// Whether an evaluated point needs no restoration. At a stall, what rounding explains is let pass.
     #[inline]
-    pub fn verdict(&self, point: &mut Iterate<S>) -> Option<Optimal> {
-        self.test(Rounding::Counted).judge(self.model, point)
-    }
-
-    /// Judges a point that the method cannot improve, excusing what rounding explains.
-    #[cold]
-    pub fn verdict_at_stall(&self, point: &mut Iterate<S>) -> Result<Optimal, Reason> {
-        self.test(Rounding::Excused).judge(self.model, point).ok_or(Reason::Stalled)
-    }
-
-    /// Whether an evaluated point is as feasible as a solution must be.
     pub fn is_feasible(&self, point: &Iterate<S>, at_stall: bool) -> bool {
-        self.test(if at_stall { Rounding::Excused } else { Rounding::Counted }).is_feasible(point)
+        // Small sizes make the test stricter.
+        let sizes = Point::<S>::from_fn(|j| point.x[j].abs().max(self.units.variables[j].min(Real::ONE)));
+        let reach = point.jacobian.reach(&sizes);
+        let mut holds = true;
+        for i in reach.indices() {
+            let rounding = if at_stall { S::Scalar::NOISE * reach[i] } else { Real::ZERO };
+            let allowed = (self.limits.feasibility_tolerance * reach[i].min(Real::ONE)).max(rounding);
+            holds &= self.bounds.row_violation(i, point.rows[i]) <= allowed;
+        }
+        holds
     }
 
+    /// Whether any point so far was feasible.
     #[inline]
-    fn test(&self, rounding: Rounding) -> Test<'_, S> {
-        Test { bounds: self.bounds, limits: &self.limits, units: self.units, rounding }
+    pub(super) fn was_feasible(&self) -> bool {
+        self.best.violation == Real::ZERO
     }
 
     /// Fails if the budget allows no further step.
     #[inline]
-    pub fn begin_step(&self) -> Result<(), Reason> {
-        if self.iterations < self.limits.max_iterations { Ok(()) } else { Err(Reason::IterationLimit) }
+    pub fn begin_step(&self) -> Result<(), Stop> {
+        if self.iterations < self.limits.max_iterations { Ok(()) } else { Err(Stop::OutOfBudget) }
     }
 
     /// Counts a step that led to `point`, whose values and slopes must be up to date. Fails if the
-    /// observer stops the solve or the iterates have diverged.
+    /// observer stops the solve.
     #[inline(always)]
     pub fn record(
         &mut self,
         point: &Iterate<S>,
-        step_length: S::Scalar,
-        details: &[(&'static str, Detail<'_, S::Scalar>)],
-    ) -> Result<(), Reason> {
+        length: S::Scalar,
+        details: &Details<'_, S::Scalar>,
+    ) -> Result<(), Stop> {
         self.iterations += 1;
         self.consider(point);
-        self.report(point, step_length, details)?;
-        if self.has_diverged(point) && self.is_roughly_feasible(point) {
-            self.keep(point, Real::ZERO);
-            return Err(Reason::Unbounded);
-        }
-        Ok(())
+        if self.report(point, length, details) { Ok(()) } else { Err(Stop::by_observer()) }
     }
 
-    /// Fails if the step to `point`, not yet recorded, has gone far and shows the problem unbounded.
-    #[inline]
-    pub fn look_ahead(&mut self, point: &Iterate<S>) -> Result<(), Reason> {
-        if point.x.max_abs() > self.lookout {
-            self.lookout = S::Scalar::of(4.0) * point.x.max_abs();
-            if self.is_on_endless_ray(point, &self.best.x) {
-                return Err(Reason::Unbounded);
+    /// The same, with some details that may be absent.
+    #[inline(always)]
+    pub fn record_with<'d, const N: usize>(
+        &mut self,
+        point: &Iterate<S>,
+        length: S::Scalar,
+        always: [(&'static str, Detail<'d, S::Scalar>); N],
+        extras: [Extra<'d, S::Scalar>; 3],
+    ) -> Result<(), Stop> {
+        let (mut details, mut count) = ([("", Detail::Count(0)); MOST_DETAILS], 0);
+        if Self::WATCHED {
+            for (slot, detail) in
+                details.iter_mut().zip(always.into_iter().chain(extras.into_iter().flatten()))
+            {
+                (*slot, count) = (detail, count + 1);
             }
         }
-        Ok(())
+        self.record(point, length, details.get(..count).unwrap_or(&[]))
     }
 
-    /// Whether the objective or a variable is beyond any size that a solution could have.
+    /// Whether a variable has outgrown the start by more than steps that converge ever do.
     #[inline]
     pub fn has_diverged(&self, point: &Iterate<S>) -> bool {
-        self.is_beyond_reason(point.objective, &point.x)
-    }
-
-    #[inline]
-    pub(super) fn is_beyond_reason(&self, objective: S::Scalar, x: &Point<S>) -> bool {
-        objective < self.objective_floor || x.max_abs() > self.variable_ceiling
-    }
-
-    /// Feasible as far as one can tell so far out, and no worse than the best feasible point.
-    #[cold]
-    fn is_roughly_feasible(&self, point: &Iterate<S>) -> bool {
-        let reach: RowVector<S> = point.jacobian.reach(&point.x);
-        let improves: bool = !self.best.is_feasible() || point.objective <= self.best.objective;
-        improves
-            && S::objective_form() != Form::Constant
-            && point.rows.indices().all(|i| {
-                self.bounds.row_violation(i, point.rows[i])
-                    <= self.limits.feasibility_tolerance.max(S::Scalar::NOISE * reach[i])
-            })
+        point.x.max_abs() > self.ceiling
     }
 
     #[inline]
     fn consider(&mut self, point: &Iterate<S>) {
-        let mut violation: S::Scalar = self.bounds.violation(&point.rows);
+        let mut violation = self.bounds.violation(&point.rows);
         if violation > Real::ZERO
             && violation <= self.limits.feasibility_tolerance
             && self.is_feasible(point, false)
         {
             violation = Real::ZERO;
         }
-        self.units.objective = self.units.objective.max(point.objective.abs()).min(Real::ONE);
+        self.units.note(point, &self.first);
         if violation < self.best.violation
             || (violation == self.best.violation && point.objective <= self.best.objective)
         {
-            self.keep(point, violation);
+            (self.best.x, self.best.multipliers) = (point.x, point.multipliers);
+            (self.best.objective, self.best.violation) = (point.objective, violation);
         }
     }
 
-    #[inline]
-    fn keep(&mut self, point: &Iterate<S>, violation: S::Scalar) {
-        *self.best =
-            Best { x: point.x, multipliers: point.multipliers, objective: point.objective, violation };
-    }
-
+    /// Shows `point` to the observer, and says whether that lets the solve go on.
     #[inline(always)]
     pub(super) fn report(
         &mut self,
         point: &Iterate<S>,
         step_length: S::Scalar,
-        details: &[(&'static str, Detail<'_, S::Scalar>)],
-    ) -> Result<(), Reason> {
+        details: &Details<'_, S::Scalar>,
+    ) -> bool {
         if !Self::WATCHED {
-            return Ok(());
+            return true;
         }
-        let multipliers: RowVector<S> = point.multipliers * sense::<S>();
-        let iteration: Iteration<'_, S::Scalar> = Iteration {
+        let multipliers = point.multipliers * sense::<S>();
+        let iteration = Iteration {
             number: self.iterations,
             point: point.x.as_slice(),
             multipliers: multipliers.as_slice(),
@@ -214,6 +188,6 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
             step_length,
             details,
         };
-        if self.observer.observe(&iteration).is_break() { Err(Reason::Stopped) } else { Ok(()) }
+        self.observer.observe(&iteration).is_continue()
     }
 }

@@ -48,6 +48,12 @@ impl<T: Real> Limits<T> {
         }
     }
 
+    /// The distance within which a limit may be what holds a point.
+    #[inline]
+    pub fn near(&self) -> T {
+        T::of(100.0) * self.feasibility_tolerance
+    }
+
     #[inline]
     pub fn check(&self) -> Result<(), InputError> {
         let is_fraction = |value: T| value > T::ZERO && value < T::ONE;

@@ -50,19 +50,25 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         origin: &Origin<S>,
         observer: &mut O,
     ) -> Result<(), Reason> {
-        let warm: bool = self.place_first_point(model, origin);
+        let warm = self.place_first_point(model, origin);
         self.check_input(method, &limits, model)?;
         first_point::prepare(model, &self.bounds, &mut self.point)?;
         if !(warm && self.units.are_known()) {
             self.units.estimate(model, &self.bounds, &mut self.point);
+            if warm {
+                self.units.assume_travel(model, &self.point.x);
+            }
         }
+        self.units.objective = Real::ZERO;
 
         let mut run: Run<'_, S, (M, O)> =
             Run::new((model, observer), &self.bounds, (&mut self.units, &mut self.best), limits, &self.point);
         run.warm = warm;
-        let outcome: Result<_, Reason> = run
-            .report(&self.point, Real::ZERO, &[])
-            .and_then(|()| method.run(&mut run, &mut self.point, &mut self.workspace));
+        let outcome = if run.report(&self.point, Real::ZERO, &[]) {
+            method.run(&mut run, &mut self.point, &mut self.workspace)
+        } else {
+            Err(Reason::Stopped)
+        };
         self.iterations = run.iterations;
         self.resume = Resume {
             is_set: true,
@@ -70,7 +76,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
             multipliers: self.point.multipliers,
             bound_multipliers: self.point.bound_multipliers,
         };
-        outcome.map(drop).map_err(|reason| self.return_to_best(model, reason))
+        outcome.map(drop).inspect_err(|&reason| self.return_to_best(model, reason))
     }
 
     /// Forgets the last result, so that a solve that cannot begin does not report it.
@@ -116,7 +122,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     }
 
     #[cold]
-    fn return_to_best(&mut self, model: &impl Model<S>, reason: Reason) -> Reason {
+    fn return_to_best(&mut self, model: &impl Model<S>, reason: Reason) {
         // Only an interrupted solve is worth resuming; any other failure ended somewhere bad.
         self.resume.is_set =
             matches!(reason, Reason::IterationLimit | Reason::Stopped) && self.resume.x.is_finite();
@@ -124,29 +130,8 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         self.point.multipliers = self.best.multipliers;
         self.point.evaluate(model);
         self.point.bound_multipliers = self.point.balance(&self.bounds).0;
-        match reason {
-            // A method can lose its way after it has passed through a feasible point.
-            Reason::Infeasible(_) if self.best.is_feasible() => Reason::Stalled,
-            Reason::Stalled if S::has_bounds() && self.best.is_feasible() && self.falls_into_bound(model) => {
-                Reason::Unbounded
-            }
-            _ => reason,
+        if S::has_rows() && matches!(reason, Reason::Infeasible(_)) {
+            (self.point.multipliers, self.point.bound_multipliers) = (self.best.forces, Vector::zeros());
         }
-    }
-
-    /// Whether the objective is minus infinity on the bounds that the point has crept up to, as
-    /// `ln(x)` is at 0.
-    fn falls_into_bound(&self, model: &impl Model<S>) -> bool {
-        let edge: Point<S> = Vector::from_fn(|j| {
-            let (x, near): (S::Scalar, S::Scalar) =
-                (self.point.x[j], S::Scalar::TOLERANCE * self.units.variables[j]);
-            [self.bounds.lower[j], self.bounds.upper[j]]
-                .into_iter()
-                .find(|&bound| (x - bound).abs() <= near)
-                .unwrap_or(x)
-        });
-        let mut rows: RowVector<S> = Vector::zeros();
-        model.values(&edge, &mut rows) == -S::Scalar::INFINITY
-            && self.bounds.violation(&rows) <= Real::TOLERANCE
     }
 }

@@ -14,7 +14,9 @@ use crate::scalar::Real;
 pub struct Units<S: Shape> {
     /// 1, unless the evidence is that the variable's unit is far from that.
     pub variables: Point<S>,
-    /// The largest objective seen, up to 1.
+    /// The furthest that each variable has been from its first value.
+    pub travel: Point<S>,
+    /// The largest objective seen in this solve, up to 1.
     pub objective: S::Scalar,
 }
 
@@ -29,12 +31,33 @@ impl<S: Shape> Units<S> {
         self.variables[0] > Real::ZERO
     }
 
+    /// Each variable's magnitude at `x`, or its unit if that is more.
+    #[inline]
+    pub fn sizes(&self, x: &Point<S>) -> Point<S> {
+        Vector::from_fn(|j| x[j].abs().max(self.variables[j]))
+    }
+
+    /// Learns from a point of a solve that began at `first`.
+    #[inline]
+    pub fn note(&mut self, point: &Iterate<S>, first: &Point<S>) {
+        self.objective = self.objective.max(point.objective.abs()).min(Real::ONE);
+        self.travel = Vector::from_fn(|j| self.travel[j].max((point.x[j] - first[j]).abs()));
+    }
+
+    /// Takes a point that an earlier solve found to have come from the model's start.
+    #[inline]
+    pub fn assume_travel(&mut self, model: &impl Model<S>, x: &Point<S>) {
+        let mut start = Point::<S>::zeros();
+        model.start(&mut start);
+        self.travel = (*x - start).magnitudes();
+    }
+
     /// Estimates the units at the first point. May overwrite its Hessian.
     #[inline]
     pub fn estimate(&mut self, model: &impl Model<S>, bounds: &Bounds<S>, point: &mut Iterate<S>) {
-        let one: S::Scalar = Real::ONE;
-        self.objective = Real::ZERO;
-        let mut all_told: bool = true;
+        let one = S::Scalar::ONE;
+        self.travel = Vector::zeros();
+        let mut all_told = true;
         for j in point.x.indices() {
             // A large start may just be far away.
             self.variables[j] = (point.x[j].abs() * (one / ordinary())).max(one);
@@ -45,7 +68,7 @@ impl<S: Shape> Units<S> {
         }
         if S::has_bounds() {
             for j in point.x.indices() {
-                let width: S::Scalar = bounds.upper[j] - bounds.lower[j];
+                let width = bounds.upper[j] - bounds.lower[j];
                 if width > Real::TINY {
                     self.variables[j] = self.variables[j].min(width);
                 }
@@ -62,11 +85,11 @@ impl<S: Shape> Units<S> {
         bounds: &Bounds<S>,
         point: &mut Iterate<S>,
     ) {
-        let mut sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs());
+        let mut sizes = Point::<S>::from_fn(|j| point.x[j].abs());
         // The second pass reaches functions that are zero at the start, through the units found.
         for _ in 0..2 {
-            let weights: (S::Scalar, RowVector<S>) = inverse_sizes(bounds, point, &sizes);
-            let mut evidence: Evidence<S> = Evidence::new();
+            let weights = inverse_sizes(bounds, point, &sizes);
+            let mut evidence = Evidence::new();
             for j in sizes.indices() {
                 evidence.add(j, point.gradient[j] * weights.0);
             }
@@ -78,7 +101,7 @@ impl<S: Shape> Units<S> {
                 point.evaluate_hessian(model, weights.0, weights.1);
                 evidence.add_curvatures(&point.hessian);
             }
-            let mut all_told: bool = true;
+            let mut all_told = true;
             for j in sizes.indices() {
                 if is_near_zero(point.x[j]) {
                     match evidence.unit(j, point.x[j]) {
@@ -106,11 +129,11 @@ fn inverse_sizes<S: Shape>(
     sizes: &Point<S>,
 ) -> (S::Scalar, RowVector<S>) {
     let invert = |size: S::Scalar| if size > Real::TINY { S::Scalar::ONE / size } else { Real::ZERO };
-    let reach: RowVector<S> = point.jacobian.reach(sizes);
+    let reach = point.jacobian.reach(sizes);
     (
         invert(point.objective.abs() + point.gradient.times_each(sizes).max_abs()),
         Vector::from_fn(|i| {
-            let limit: S::Scalar =
+            let limit =
                 if bounds.row_lower[i].is_finite() { bounds.row_lower[i] } else { bounds.row_upper[i] };
             invert((point.rows[i] - limit).abs() + reach[i])
         }),
@@ -130,7 +153,7 @@ impl<S: Shape> Evidence<S> {
 
     #[inline]
     fn add(&mut self, j: usize, rate: S::Scalar) {
-        let rate: S::Scalar = rate.abs();
+        let rate = rate.abs();
         if rate * S::Scalar::DIVERGED > Real::ONE && rate < Real::DIVERGED {
             self.slowest[j] = self.slowest[j].min(rate);
             self.fastest[j] = self.fastest[j].max(rate);
@@ -139,23 +162,18 @@ impl<S: Shape> Evidence<S> {
 
     #[inline]
     fn add_curvatures(&mut self, hessian: &Hessian<S>) {
-        let mut diagonal: Point<S> = Vector::zeros();
-        hessian.for_each(|i, j, curvature| {
-            if i == j {
-                diagonal[j] = curvature;
-            }
-        });
+        let diagonal = hessian.diagonal();
         for j in diagonal.indices() {
             self.add(j, diagonal[j].abs().sqrt());
         }
     }
 
     fn unit(&self, j: usize, start: S::Scalar) -> Option<S::Scalar> {
-        let one: S::Scalar = Real::ONE;
-        let rate: S::Scalar = one.clamp(self.slowest[j], self.fastest[j]);
+        let one = S::Scalar::ONE;
+        let rate = one.clamp(self.slowest[j], self.fastest[j]);
         // A start that is tiny, and not just left at zero, is evidence of its own.
-        let fast: S::Scalar = if start == Real::ZERO { ordinary() } else { Real::of(30.0) };
-        let is_extreme: bool = rate > fast || rate < one / ordinary();
+        let fast = if start == Real::ZERO { ordinary() } else { Real::of(30.0) };
+        let is_extreme = rate > fast || rate < one / ordinary();
         (rate > Real::ZERO).then(|| if is_extreme { one / rate } else { one })
     }
 }

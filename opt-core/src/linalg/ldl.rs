@@ -64,8 +64,7 @@ impl<T: Real, D: Dim> Ldl<T, D> {
         self.factor_bounded(size, least_pivot, self.square_bound(size));
     }
 
-    /// The same, with the squares of `L √D` bounded by a number of the caller's choice. With twice
-    /// the usual one, a matrix that is indefinite is sure to show a negative pivot.
+    /// The same, for a caller that has the [`square_bound`](Self::square_bound) already.
     #[inline]
     pub fn factor_bounded(&mut self, size: usize, least_pivot: T, square_bound: T) {
         let size: usize = size.min(D::len());

@@ -4,14 +4,11 @@ use core::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
-use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run};
+use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run, Steps};
 use crate::linalg::Vector;
 use crate::model::{Model, Point, Shape};
-use crate::parts::feasible::{
-    Assessment, Heading, Line, Progress, ReducedHessian, Start, Step, Stride, WorkingSet, descend_to_minimum,
-};
+use crate::parts::feasible::{Heading, Line, Progress, ReducedHessian, Start, Stride, WorkingSet};
 use crate::parts::line_search::LineSearch;
-use crate::parts::scaling::Scaling;
 use crate::scalar::{Real, Scalar};
 
 /// `active_set`: Newton steps on a working set of linear constraints.
@@ -51,10 +48,10 @@ impl<S: Shape> Algorithm<S> for ActiveSet<S::Scalar> {
         point: &mut Iterate<S>,
         Workspace { start, set, hessian }: &mut Workspace<S>,
     ) -> Result<Optimal, Reason> {
-        descend_to_minimum(run, point, start, |run, point, start| {
+        run.preside(point, start, |run, point, start, _| {
             start.satisfy_linear_rows(run, point)?;
             set.reset(run.bounds, &start.scaling, point, &start.scaling.sizes);
-            self.descend(run, point, &mut start.scaling, set, hessian)
+            self.descend(run, point, start, set, hessian)
         })
     }
 }
@@ -64,23 +61,19 @@ impl<T: Scalar> ActiveSet<T> {
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        scaling: &mut Scaling<S>,
+        Start { scaling, qp, .. }: &mut Start<S>,
         set: &mut WorkingSet<S>,
         hessian: &mut ReducedHessian<S>,
-    ) -> Result<Optimal, Reason> {
-        let mut stride: Stride<T> = Stride::new(self.line_search);
-        let mut progress: Progress<T> = Progress::FRESH;
-        let mut assessment: Assessment<S> = set.assess(run.bounds, point, &progress);
+    ) -> Steps {
+        let mut stride = Stride::new(self.line_search);
+        let mut progress = Progress::FRESH;
+        let mut assessment = set.assess(run.bounds, point, &progress);
         loop {
-            if let Some(outcome) = progress.conclusion(run, point, assessment.error(), Heading::Newton) {
-                return outcome;
-            }
-            let released: Option<(usize, T)> =
-                set.release(run.bounds, point, &mut assessment, progress.is_settling);
-            let mut line: Line<S> =
-                newton_line(run.model, point, set, hessian, &assessment.slopes, stride.radius);
-            let blocker: Option<(usize, T)> = line.limit(run.bounds, scaling, point, |k| !set.is_held(k));
-            let step: Step<T> = stride.descend((run.model, run.bounds), scaling, point, &mut line, |_| true);
+            progress.begin_step(run, point, qp, (assessment.error(), Heading::Newton))?;
+            let released = set.release(run.bounds, point, &mut assessment, progress.is_settling);
+            let mut line = newton_line(run.model, point, set, hessian, &assessment.slopes, stride.radius);
+            let blocker = line.limit(run.bounds, scaling, point, |k| !set.is_held(k));
+            let step = stride.descend((run.model, run.bounds), scaling, point, &mut line, |_| true);
             if let Some(blocker) = blocker.filter(|_| step.is_blocked) {
                 set.add(run.bounds, point, blocker);
             }
@@ -103,12 +96,12 @@ fn newton_line<S: Shape>(
     radius: S::Scalar,
 ) -> Line<S> {
     point.evaluate_hessian(model, Real::ONE, Vector::zeros());
-    let count: usize = set.free_directions().len();
+    let count = set.free_directions().len();
     for (a, free) in set.free_directions().iter().enumerate() {
         hessian.matrix[a] = set.free_slopes(&point.hessian.times(free));
     }
-    let (coordinates, heading): (Point<S>, Heading) = hessian.direction(count, slopes, radius);
-    let mut line: Line<S> = Line::new(point, set.free_move(&coordinates), heading);
+    let (coordinates, heading) = hessian.direction(count, slopes, radius);
+    let mut line = Line::new(point, set.free_move(&coordinates), heading);
     (line.slope, line.curvature) = (slopes.dot(&coordinates), Some(hessian.curvature(count, &coordinates)));
     line.allow_for_hessian(point);
     line

@@ -4,10 +4,13 @@ use core::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
+use super::levenberg_marquardt;
+use super::newton::modified::{Modification, ModifiedNewton};
 use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp};
-use crate::engine::{Accepts, Algorithm, Host, Iterate, Method, Optimal, Reason, Run};
+use crate::engine::{Accepts, Algorithm, Cue, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Vector;
 use crate::model::{Point, Shape, class};
+use crate::parts::descent::{self, DenseFactors, Lent, ModelObjective};
 use crate::scalar::Scalar;
 
 /// `auto`: chooses from the model's structure, at compile time.
@@ -83,7 +86,7 @@ impl<S: Shape> Strategy<S> for class::Sparse {
 }
 
 impl<S: Shape> Strategy<S> for class::LeastSquares {
-    type Workspace = (WorkspaceOf<LevenbergMarquardt<S::Scalar>, S>, WorkspaceOf<GillMurray<S::Scalar>, S>);
+    type Workspace = (levenberg_marquardt::Workspace<S>, DenseFactors<S>);
 
     /// Gauss-Newton steps find the right valley more often; Newton's finish what they leave.
     #[inline]
@@ -92,8 +95,18 @@ impl<S: Shape> Strategy<S> for class::LeastSquares {
         point: &mut Iterate<S>,
         (fit, newton): &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        LevenbergMarquardt::default().run_while_it_pays(run, point, fit)?;
-        GillMurray::default().run(run, point, newton)
+        let rule = ModifiedNewton::new(Modification::Pivots, newton);
+        run.preside(point, &mut Lent(rule), |run, point, Lent(rule), cue| {
+            if cue == Cue::Start {
+                LevenbergMarquardt::default().iterate(run, point, (fit, rule), true)?;
+            }
+            descent::minimise(
+                &mut ModelObjective::new(run, point),
+                rule,
+                &GillMurray::default().options(),
+                cue,
+            )
+        })
     }
 }
 
@@ -109,9 +122,9 @@ impl<S: Shape> Strategy<S> for class::Constrained {
         point: &mut Iterate<S>,
         (qp, path): &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        let (start, budget): (Point<S>, usize) = (point.x, run.limits.max_iterations);
+        let (start, budget) = ((point.x, run.units.variables), run.limits.max_iterations);
         run.limits.max_iterations = if budget >= LEAST_SHARED_BUDGET { budget / 5 * 2 } else { budget };
-        let outcome: Result<Optimal, Reason> = Sqp::default().run(run, point, qp);
+        let outcome = Sqp::default().run(run, point, qp);
         run.limits.max_iterations = budget;
         match outcome {
             Err(reason) if is_worth_another_method(reason) && run.iterations < budget => {
@@ -130,7 +143,7 @@ fn interior_point_twice<S: Shape>(
     point: &mut Iterate<S>,
     path: &mut WorkspaceOf<InteriorPoint<S::Scalar>, S>,
 ) -> Result<Optimal, Reason> {
-    let (start, method): (Point<S>, InteriorPoint<S::Scalar>) = (point.x, InteriorPoint::default());
+    let (start, method) = ((point.x, run.units.variables), InteriorPoint::default());
     match method.run(run, point, path) {
         Err(reason @ Reason::Infeasible(conflict)) if conflict.is_local() && !run.warm => {
             return_to(run, point, &start);
@@ -147,18 +160,21 @@ fn is_worth_another_method(reason: Reason) -> bool {
     }
 }
 
+/// Goes back to the first point, and the units estimated there.
 #[cold]
 #[inline(never)]
-fn return_to<S: Shape>(run: &mut Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, start: &Point<S>) {
-    (point.x, point.multipliers, point.bound_multipliers) = (*start, Vector::zeros(), Vector::zeros());
+fn return_to<S: Shape>(
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    start: &(Point<S>, Point<S>),
+) {
+    (point.x, run.units.variables) = *start;
+    (point.multipliers, point.bound_multipliers) = (Vector::zeros(), Vector::zeros());
     point.evaluate(run.model);
     run.warm = false;
 }
 
-/// A diagnosis says more than a lack of progress does.
+/// A diagnosis says more than a stall does. But a method that ran out of budget might have refuted it.
 fn more_telling(first: Reason, second: Reason) -> Reason {
-    match (first, second) {
-        (Reason::Infeasible(_), Reason::Infeasible(_) | Reason::Stalled | Reason::IterationLimit) => first,
-        _ => second,
-    }
+    if matches!((first, second), (Reason::Infeasible(_), Reason::Stalled)) { first } else { second }
 }

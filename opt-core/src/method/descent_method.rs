@@ -6,7 +6,7 @@ use crate::scalar::Real;
 /// The limits of a method that converges only linearly, or has no derivatives to finish with.
 #[inline]
 pub(super) fn patient_limits<T: Real>() -> Limits<T> {
-    let tolerance: T = (T::of(100.0) * T::TOLERANCE).min(T::of(1e-3));
+    let tolerance = (T::of(100.0) * T::TOLERANCE).min(T::of(1e-3));
     Limits { tolerance, max_iterations: 20_000, ..Limits::standard() }
 }
 
@@ -100,8 +100,7 @@ macro_rules! descent_algorithm {
                 point: &mut $crate::engine::Iterate<S>,
                 workspace: &mut $workspace,
             ) -> Result<$crate::engine::Optimal, $crate::Reason> {
-                let mut objective = $crate::parts::descent::ModelObjective::new(run, point);
-                $crate::parts::descent::minimise(&mut objective, &mut $rule(self, workspace), &self.descent())
+                $crate::parts::descent::solve(run, point, $rule(self, workspace), &self.descent())
             }
         }
     };

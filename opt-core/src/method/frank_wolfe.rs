@@ -2,12 +2,10 @@
 
 use core::marker::PhantomData;
 
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Limits, Method, Optimal, Reason, Run};
+use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Limits, Method, Optimal, Reason, Run, Steps};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Point, Shape};
-use crate::parts::feasible::{
-    Heading, Line, Progress, Start, Step, Stride, descend_to_minimum, first_order_limits, gap,
-};
+use crate::parts::feasible::{Heading, Line, Progress, Start, Step, Stride, first_order_limits, gap};
 use crate::parts::line_search::LineSearch;
 use crate::scalar::{Real, Scalar};
 
@@ -49,7 +47,7 @@ impl<S: Shape> Algorithm<S> for FrankWolfe<S::Scalar> {
         point: &mut Iterate<S>,
         start: &mut Start<S>,
     ) -> Result<Optimal, Reason> {
-        descend_to_minimum(run, point, start, |run, point, start| {
+        run.preside(point, start, |run, point, start, _| {
             start.satisfy_linear_rows(run, point)?;
             self.descend(run, point, start)
         })
@@ -62,34 +60,31 @@ impl<T: Scalar> FrankWolfe<T> {
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         start: &mut Start<S>,
-    ) -> Result<Optimal, Reason> {
-        let mut stride: Stride<T> = Stride::new(self.line_search);
-        let mut progress: Progress<T> = Progress::FRESH;
+    ) -> Steps {
+        let mut stride = Stride::new(self.line_search);
+        let mut progress = Progress::FRESH;
         let mut step: Option<Step<T>> = None;
         loop {
-            let polytope: Bounds<S> = enclose(run.bounds, &point.x, &run.units.variables);
-            let reduced_costs: Point<S> = start.solve_lp(&polytope, point, &point.gradient);
+            let polytope = enclose(run.bounds, &point.x, &run.units.variables);
+            let reduced_costs = start.solve_lp(&polytope, point, &point.gradient);
             point.multipliers = start.basis.multipliers(&reduced_costs);
-            let mut vertex: Point<S> = start.basis.point();
-            let mut line: Line<S> = Line::new(point, vertex - point.x, Heading::Gradient);
+            let mut vertex = start.basis.point();
+            let mut line = Line::new(point, vertex - point.x, Heading::Gradient);
             line.largest_step = T::ONE;
-            let duality_gap: T = (-line.slope).max(T::ZERO);
+            let duality_gap = (-line.slope).max(T::ZERO);
             if let Some(step) = step {
                 progress.note(step.is_measurable, false, duality_gap);
             }
-            if let Some(outcome) = progress.conclusion(run, point, duality_gap, Heading::Gradient) {
-                return outcome;
-            }
+            progress.begin_step(run, point, &mut start.qp, (duality_gap, Heading::Gradient))?;
 
-            let mut kind: &'static str = "towards";
+            let mut kind = "towards";
             if self.away_steps {
-                let (worst, away): (Point<S>, Line<S>) = away_line(run.bounds, &polytope, point, start);
+                let (worst, away) = away_line(run.bounds, &polytope, point, start);
                 if away.slope < line.slope && away.largest_step > T::ZERO {
                     (kind, vertex, line) = ("away", worst, away);
                 }
             }
-            let taken: Step<T> =
-                stride.descend((run.model, run.bounds), &start.scaling, point, &mut line, |_| true);
+            let taken = stride.descend((run.model, run.bounds), &start.scaling, point, &mut line, |_| true);
             step = Some(taken);
             let details = [
                 ("step", Detail::Word(kind)),
@@ -105,9 +100,9 @@ impl<T: Scalar> FrankWolfe<T> {
 
 /// Gives the linear programme a solution, by putting each missing bound some way off from `x`.
 fn enclose<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, units: &Point<S>) -> Bounds<S> {
-    let mut polytope: Bounds<S> = *bounds;
+    let mut polytope = *bounds;
     for j in 0..S::Variables::len() {
-        let distance: S::Scalar = S::Scalar::of(10.0) * x[j].abs().max(units[j]);
+        let distance = S::Scalar::of(10.0) * x[j].abs().max(units[j]);
         let or = |bound: S::Scalar, stand_in: S::Scalar| if bound.is_finite() { bound } else { stand_in };
         polytope.lower[j] = or(bounds.lower[j], x[j] - distance);
         polytope.upper[j] = or(bounds.upper[j], x[j] + distance);
@@ -122,12 +117,12 @@ fn away_line<S: Shape>(
     point: &Iterate<S>,
     start: &mut Start<S>,
 ) -> (Point<S>, Line<S>) {
-    let one: S::Scalar = Real::ONE;
+    let one = S::Scalar::ONE;
     let gaps: Vector<S::Scalar, S::Joint> = Vector::from_fn(|k| {
         gap(bounds, &start.scaling, point, k, one).min(gap(bounds, &start.scaling, point, k, -one))
     });
     let is_active = |k: usize| gaps[k] <= Real::NEGLIGIBLE;
-    let mut face: Bounds<S> = *polytope;
+    let mut face = *polytope;
     for k in (0..S::Joint::len()).filter(|&k| is_active(k)) {
         match k.checked_sub(S::Variables::len()) {
             Some(i) => (face.row_lower[i], face.row_upper[i]) = (point.rows[i], point.rows[i]),
@@ -135,8 +130,8 @@ fn away_line<S: Shape>(
         }
     }
     start.solve_lp(&face, point, &-point.gradient);
-    let worst: Point<S> = start.basis.point();
-    let mut line: Line<S> = Line::new(point, point.x - worst, Heading::Gradient);
+    let worst = start.basis.point();
+    let mut line = Line::new(point, point.x - worst, Heading::Gradient);
     line.limit(bounds, &start.scaling, point, |k| !is_active(k));
     (worst, line)
 }

@@ -4,12 +4,10 @@ use core::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
-use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run};
-use crate::linalg::Vector;
+use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run, Steps};
 use crate::model::{Model, Point, RowVector, Shape};
 use crate::parts::feasible::{
-    Assessment, Heading, Line, Progress, Start, Step, Stride, WorkingSet, descend_to_minimum,
-    first_order_limits, gap, is_linear,
+    Heading, Line, Progress, Start, Step, Stride, WorkingSet, first_order_limits, gap, is_linear,
 };
 use crate::parts::line_search::LineSearch;
 use crate::parts::scaling::Scaling;
@@ -54,10 +52,10 @@ impl<S: Shape> Algorithm<S> for GradientProjection<S::Scalar> {
         point: &mut Iterate<S>,
         Workspace { start, set }: &mut Workspace<S>,
     ) -> Result<Optimal, Reason> {
-        descend_to_minimum(run, point, start, |run, point, start| {
+        run.preside(point, start, |run, point, start, _| {
             start.satisfy_rows(run, point)?;
             set.reset(run.bounds, &start.scaling, point, &run.units.variables);
-            self.descend(run, point, &mut start.scaling, set)
+            self.descend(run, point, start, set)
         })
     }
 }
@@ -67,29 +65,26 @@ impl<T: Scalar> GradientProjection<T> {
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        scaling: &mut Scaling<S>,
+        Start { scaling, qp, .. }: &mut Start<S>,
         set: &mut WorkingSet<S>,
-    ) -> Result<Optimal, Reason> {
-        let mut stride: Stride<T> = Stride::new(self.line_search);
-        let mut progress: Progress<T> = Progress::FRESH;
-        let mut assessment: Assessment<S> = set.assess(run.bounds, point, &progress);
+    ) -> Steps {
+        let mut stride = Stride::new(self.line_search);
+        let mut progress = Progress::FRESH;
+        let mut assessment = set.assess(run.bounds, point, &progress);
         loop {
-            if let Some(outcome) = progress.conclusion(run, point, assessment.error(), Heading::Gradient) {
-                return outcome;
-            }
-            let released: Option<(usize, T)> =
-                set.release(run.bounds, point, &mut assessment, progress.is_settling);
-            let mut line: Line<S> = Line::new(point, set.free_move(&-assessment.slopes), Heading::Gradient);
+            progress.begin_step(run, point, qp, (assessment.error(), Heading::Gradient))?;
+            let released = set.release(run.bounds, point, &mut assessment, progress.is_settling);
+            let mut line = Line::new(point, set.free_move(&-assessment.slopes), Heading::Gradient);
             line.slope = -assessment.slopes.dot(&assessment.slopes);
             // The tangent of a curved row tells where it is met only from close by.
             let is_within = |point: &Iterate<S>, k: usize, distance: T| {
                 gap(run.bounds, scaling, point, k, T::ONE).min(gap(run.bounds, scaling, point, k, -T::ONE))
                     <= distance
             };
-            let blocker: Option<(usize, T)> = line.limit(run.bounds, scaling, point, |k| {
+            let blocker = line.limit(run.bounds, scaling, point, |k| {
                 !set.is_held(k) && (is_linear::<S>(k) || is_within(point, k, T::TOLERANCE.sqrt()))
             });
-            let step: Step<T> = if S::rows_are_linear() {
+            let step = if S::rows_are_linear() {
                 stride.descend((run.model, run.bounds), scaling, point, &mut line, |_| true)
             } else {
                 search_on_surface(run, point, scaling, set, &mut stride, &mut line)
@@ -120,7 +115,7 @@ fn search_on_surface<S: Shape>(
     stride: &mut Stride<S::Scalar>,
     line: &mut Line<S>,
 ) -> Step<S::Scalar> {
-    let multipliers: RowVector<S> = point.multipliers;
+    let multipliers = point.multipliers;
     let lagrangian =
         |point: &Iterate<S>| point.objective + multipliers.dot(&set.residuals(run.bounds, &point.rows));
     line.value = lagrangian(point);
@@ -130,7 +125,7 @@ fn search_on_surface<S: Shape>(
         if !(point.evaluate(run.model) && run.is_feasible(point, true)) {
             return None;
         }
-        let mut balanced: RowVector<S> = multipliers;
+        let mut balanced = multipliers;
         for _ in 0..3 {
             balanced = balanced + set.row_multipliers(&point.lagrangian_gradient(&balanced));
         }
@@ -145,12 +140,12 @@ fn return_to_rows<S: Shape>(
     set: &WorkingSet<S>,
     mut x: Point<S>,
 ) -> Option<Point<S>> {
-    let mut rows: RowVector<S> = Vector::zeros();
-    let mut last_distance: S::Scalar = Real::INFINITY;
+    let mut rows = RowVector::<S>::zeros();
+    let mut last_distance = S::Scalar::INFINITY;
     for _ in 0..CORRECTIONS {
         run.model.values(&x, &mut rows);
-        let correction: Point<S> = set.correction(&set.residuals(run.bounds, &rows));
-        let distance: S::Scalar = scaling.length(&correction);
+        let correction = set.correction(&set.residuals(run.bounds, &rows));
+        let distance = scaling.length(&correction);
         if !correction.is_finite() {
             return None;
         }

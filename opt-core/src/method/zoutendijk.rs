@@ -4,11 +4,11 @@ use core::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Limits, Method, Optimal, Reason, Run};
+use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Limits, Method, Optimal, Reason, Run, Steps};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Point, RowVector, Shape};
 use crate::parts::feasible::{
-    Heading, Line, Progress, Start, Step, Stride, descend_to_minimum, first_order_limits, gap, is_linear,
+    Heading, Line, Progress, Start, Step, Stride, first_order_limits, gap, is_linear,
 };
 use crate::parts::line_search::LineSearch;
 use crate::parts::scaling::Scaling;
@@ -51,10 +51,10 @@ impl<S: Shape> Algorithm<S> for Zoutendijk<S::Scalar> {
         point: &mut Iterate<S>,
         Workspace { start, programme }: &mut Workspace<S>,
     ) -> Result<Optimal, Reason> {
-        descend_to_minimum(run, point, start, |run, point, start| {
+        run.preside(point, start, |run, point, start, _| {
             start.satisfy_rows(run, point)?;
             programme.units = run.units.variables;
-            self.descend(run, point, &mut start.scaling, programme)
+            self.descend(run, point, start, programme)
         })
     }
 }
@@ -64,44 +64,40 @@ impl<T: Scalar> Zoutendijk<T> {
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        scaling: &mut Scaling<S>,
+        Start { scaling, qp, .. }: &mut Start<S>,
         programme: &mut Programme<S>,
-    ) -> Result<Optimal, Reason> {
-        let mut stride: Stride<T> = Stride::new(self.line_search);
-        let mut progress: Progress<T> = Progress::FRESH;
+    ) -> Steps {
+        let mut stride = Stride::new(self.line_search);
+        let mut progress = Progress::FRESH;
         let mut step: Option<Step<T>> = None;
-        let mut margin: T = T::ONE;
+        let mut margin = T::ONE;
         loop {
             // Counting the constraints within a margin as active prevents jamming against them. The
             // margin narrows when it leaves no good direction.
             scaling.update(point);
             margin = (margin * T::of(10.0)).min(T::of(1e-2));
-            let (direction, value): (Point<S>, T) = loop {
-                let (direction, value): (Point<S>, T) = programme.solve(run.bounds, scaling, point, margin);
+            let (direction, value) = loop {
+                let (direction, value) = programme.solve(run.bounds, scaling, point, margin);
                 if value < -margin || margin <= T::NEGLIGIBLE {
                     break (direction, value);
                 }
                 margin *= T::of(0.1);
             };
-            let mut line: Line<S> = Line::new(point, direction, Heading::Gradient);
-            let error: T = (-line.slope).max(T::ZERO);
+            let mut line = Line::new(point, direction, Heading::Gradient);
+            let error = (-line.slope).max(T::ZERO);
             if let Some(step) = step {
                 progress.note(step.is_measurable, false, error);
             }
-            if let Some(outcome) = progress.conclusion(run, point, error, Heading::Gradient) {
-                return outcome;
-            }
+            progress.begin_step(run, point, qp, (error, Heading::Gradient))?;
 
             line.limit(run.bounds, scaling, point, is_linear::<S>);
-            let allowed: RowVector<S> = Vector::from_fn(|i| {
+            let allowed = RowVector::<S>::from_fn(|i| {
                 run.bounds.row_violation(i, point.rows[i]).max(T::EPSILON * scaling.reach[i])
             });
-            let taken: Step<T> =
-                stride.descend((run.model, run.bounds), scaling, point, &mut line, |trial| {
-                    (0..S::Rows::len()).all(|i| {
-                        S::row_is_linear(i) || run.bounds.row_violation(i, trial.rows[i]) <= allowed[i]
-                    })
-                });
+            let taken = stride.descend((run.model, run.bounds), scaling, point, &mut line, |trial| {
+                (0..S::Rows::len())
+                    .all(|i| S::row_is_linear(i) || run.bounds.row_violation(i, trial.rows[i]) <= allowed[i])
+            });
             step = Some(taken);
             let details = [
                 ("direction", Detail::Vector(direction.as_slice())),
@@ -138,19 +134,19 @@ impl<S: Shape> Programme<S> {
         point: &mut Iterate<S>,
         margin: S::Scalar,
     ) -> (Point<S>, S::Scalar) {
-        let one: S::Scalar = Real::ONE;
-        let mut cost: Extended<S> = Vector::from_slice(point.gradient.times_each(&self.units).as_slice());
-        let steepness: S::Scalar = normalise::<S>(&mut cost);
+        let one = S::Scalar::ONE;
+        let mut cost = Vector::from_slice(point.gradient.times_each(&self.units).as_slice());
+        let steepness = normalise::<S>(&mut cost);
         cost[S::Variables::len()] = one;
-        let divisors: RowVector<S> = self.load(bounds, scaling, point, margin, &cost);
-        let reduced_costs: Extended<S> = self.tableau.minimise(&cost);
-        let duals: RowVector<S> = self.tableau.multipliers(&reduced_costs);
-        let objective_dual: S::Scalar =
+        let divisors = self.load(bounds, scaling, point, margin, &cost);
+        let reduced_costs = self.tableau.minimise(&cost);
+        let duals = self.tableau.multipliers(&reduced_costs);
+        let objective_dual =
             (0..S::Rows::len()).filter(|&i| !S::row_is_linear(i)).fold(one, |left, i| left - duals[i]);
         if objective_dual > Real::NOISE {
             point.multipliers = Vector::from_fn(|i| duals[i] / objective_dual * steepness / divisors[i]);
         }
-        let solution: Extended<S> = self.tableau.point();
+        let solution = self.tableau.point();
         (Point::<S>::from_slice(solution.as_slice()).times_each(&self.units), cost.dot(&solution))
     }
 
@@ -164,7 +160,7 @@ impl<S: Shape> Programme<S> {
         cost: &Extended<S>,
     ) -> RowVector<S> {
         let (zero, one): (S::Scalar, S::Scalar) = (Real::ZERO, Real::ONE);
-        let n: usize = S::Variables::len();
+        let n = S::Variables::len();
         // The rates that constraint `k` allows, if none is to exceed `free`.
         let cone = |k: usize, free: S::Scalar| {
             let end = |side: S::Scalar| {
@@ -178,15 +174,15 @@ impl<S: Shape> Programme<S> {
         self.tableau.columns[n] = Variable::new(n, zero, (zero, Real::INFINITY), one);
         self.tableau.entries.clear();
         point.jacobian.for_each(|i, j, slope| self.tableau.entries[i][j] = slope * self.units[j]);
-        let mut divisors: RowVector<S> = Vector::zeros();
+        let mut divisors = RowVector::<S>::zeros();
         for i in 0..S::Rows::len() {
-            let row: &mut Extended<S> = &mut self.tableau.entries[i];
-            let mut range: (S::Scalar, S::Scalar) = cone(n + i, Real::INFINITY);
+            let row = &mut self.tableau.entries[i];
+            let mut range = cone(n + i, Real::INFINITY);
             divisors[i] = normalise::<S>(row);
             if !S::row_is_linear(i) && (range.0 == zero || range.1 == zero) {
-                let is_upper: bool =
+                let is_upper =
                     gap(bounds, scaling, point, n + i, one) <= gap(bounds, scaling, point, n + i, -one);
-                let side: S::Scalar = if is_upper { one } else { -one };
+                let side = if is_upper { one } else { -one };
                 (*row, range) = (*row * side - *cost, (-S::Scalar::INFINITY, zero));
                 divisors[i] *= side;
             }
@@ -198,7 +194,7 @@ impl<S: Shape> Programme<S> {
 
 /// Divides a nonzero `gradient` by its largest magnitude, and returns the divisor.
 fn normalise<S: Shape>(gradient: &mut Extended<S>) -> S::Scalar {
-    let largest: S::Scalar = gradient.max_abs().max(Real::TINY);
+    let largest = gradient.max_abs().max(Real::TINY);
     *gradient = *gradient * (S::Scalar::ONE / largest);
     largest
 }

@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::{InputError, Model, Point, RowVector, Shape};
+use crate::linalg::Dim;
 use crate::scalar::Real;
 
 /// A missing bound is infinite, and an equality has equal bounds.
@@ -19,7 +20,7 @@ impl<S: Shape> Bounds<S> {
     /// Reads the model's bounds, and checks that each range holds a number.
     #[inline]
     pub fn load(&mut self, model: &impl Model<S>) -> Result<(), InputError> {
-        let infinity: S::Scalar = Real::INFINITY;
+        let infinity = S::Scalar::INFINITY;
         self.lower.fill(-infinity);
         self.upper.fill(infinity);
         self.row_lower.fill(-infinity);
@@ -48,6 +49,15 @@ impl<S: Shape> Bounds<S> {
         }
     }
 
+    /// The limits of constraint `k`, counting the variables first and the rows after them.
+    #[inline(always)]
+    pub fn range(&self, k: usize) -> (S::Scalar, S::Scalar) {
+        match k.checked_sub(S::Variables::len()) {
+            None => (self.lower[k], self.upper[k]),
+            Some(row) => (self.row_lower[row], self.row_upper[row]),
+        }
+    }
+
     #[inline]
     pub fn is_equality(&self, row: usize) -> bool {
         self.row_lower[row] == self.row_upper[row]
@@ -68,7 +78,7 @@ impl<S: Shape> Bounds<S> {
     /// The largest violation of a row; infinite if one is not finite.
     #[inline]
     pub fn violation(&self, rows: &RowVector<S>) -> S::Scalar {
-        let mut largest: S::Scalar = Real::ZERO;
+        let mut largest = S::Scalar::ZERO;
         for row in rows.indices() {
             largest = largest.max(self.row_lower[row] - rows[row]).max(rows[row] - self.row_upper[row]);
         }

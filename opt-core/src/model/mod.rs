@@ -3,6 +3,7 @@
 mod bounds;
 mod functions;
 mod input_error;
+mod joint;
 mod kkt_pattern;
 mod parametric;
 mod shape;
@@ -11,6 +12,7 @@ mod sparse;
 pub use bounds::Bounds;
 pub use functions::{Model, Residual};
 pub use input_error::InputError;
+pub use joint::{JointVector, join, rows_of, variables_of};
 pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};
 pub use parametric::{Parametric, Partial};
 pub use shape::{Form, Shape, Smoothness, class, is_quadratic_program, sense};

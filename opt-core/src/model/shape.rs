@@ -38,6 +38,10 @@ pub trait Shape: Element {
     fn is_sum_of_squares() -> bool;
     /// Whether the model has a `bounds` clause that bounds something.
     fn has_bounds() -> bool;
+    #[inline(always)]
+    fn has_rows() -> bool {
+        Self::Rows::len() > 0
+    }
     fn rows_are_linear() -> bool;
     fn row_is_linear(row: usize) -> bool;
     #[inline]

@@ -52,7 +52,7 @@ impl<S: Shape> Jacobian<S> {
 
     #[inline]
     pub fn times(&self, direction: &Point<S>) -> RowVector<S> {
-        let mut product: RowVector<S> = Vector::zeros();
+        let mut product = RowVector::<S>::zeros();
         self.for_each(|i, j, value| product[i] += value * direction[j]);
         product
     }
@@ -66,12 +66,12 @@ impl<S: Shape> Jacobian<S> {
     /// `sum += Jᵀ diag(weights) J`.
     pub fn add_weighted_gram(&self, weights: &RowVector<S>, sum: &mut Square<S>) {
         let entries = || S::jacobian_pattern().iter().zip(self.values.as_slice());
-        let mut row_start: usize = 0;
+        let mut row_start = 0;
         for (k, (&[i, j], &value)) in entries().enumerate() {
             if S::jacobian_pattern().get(row_start).is_some_and(|first| first[0] != i) {
                 row_start = k;
             }
-            let weighted: S::Scalar = weights[usize::from(i)] * value;
+            let weighted = weights[usize::from(i)] * value;
             if weighted != Real::ZERO {
                 for (&[_, other], &slope) in entries().skip(row_start).take_while(|(at, _)| at[0] == i) {
                     sum[usize::from(j)][usize::from(other)] += weighted * slope;
@@ -83,7 +83,7 @@ impl<S: Shape> Jacobian<S> {
     /// `|J| sizes`: how much each row can move when each variable moves by its size.
     #[inline]
     pub fn reach(&self, sizes: &Point<S>) -> RowVector<S> {
-        let mut reach: RowVector<S> = Vector::zeros();
+        let mut reach = RowVector::<S>::zeros();
         self.for_each(|i, j, value| reach[i] += (value * sizes[j]).abs());
         reach
     }
@@ -108,7 +108,7 @@ impl<S: Shape> Hessian<S> {
 
     #[inline]
     pub fn times(&self, direction: &Point<S>) -> Point<S> {
-        let mut product: Point<S> = Vector::zeros();
+        let mut product = Point::<S>::zeros();
         self.for_each(|i, j, value| {
             product[i] += value * direction[j];
             if i != j {
@@ -116,6 +116,17 @@ impl<S: Shape> Hessian<S> {
             }
         });
         product
+    }
+
+    #[inline]
+    pub fn diagonal(&self) -> Point<S> {
+        let mut diagonal = Point::<S>::zeros();
+        self.for_each(|i, j, value| {
+            if i == j {
+                diagonal[j] = value;
+            }
+        });
+        diagonal
     }
 
     /// Zeroes what is not finite, as the curvature of `x^1.5` is at 0, so that a step can be made.
@@ -133,7 +144,7 @@ impl<S: Shape> Hessian<S> {
     /// `|H| sizes`: how much each slope can move when each variable moves by its size.
     #[inline]
     pub fn reach(&self, sizes: &Point<S>) -> Point<S> {
-        let mut reach: Point<S> = Vector::zeros();
+        let mut reach = Point::<S>::zeros();
         self.for_each(|i, j, value| {
             reach[i] += (value * sizes[j]).abs();
             if i != j {

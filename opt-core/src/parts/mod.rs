@@ -2,14 +2,13 @@
 
 pub mod descent;
 pub mod feasible;
-pub mod flat;
 pub mod kkt;
+pub mod krylov;
 pub mod line_search;
 pub mod linearised_squares;
 pub mod qp;
 pub mod reduced_gradient;
 pub mod restoration;
-pub mod saddle;
 pub mod scaling;
 pub mod simplex;
 pub mod symmetry;

@@ -1,7 +1,7 @@
 //! Arbitrary moves, for where symmetry leaves derivatives nothing to choose a direction by.
 
-use crate::engine::{Detail, Host, Iterate, Reason, Run};
-use crate::linalg::{Array, Dim, Vector};
+use crate::engine::{Detail, Host, Iterate, Run, Stop, scatter};
+use crate::linalg::{Array, Dim};
 use crate::model::{Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -10,14 +10,11 @@ use crate::scalar::Real;
 /// Points that must keep apart, but all start in one place, are on such a ridge. The slopes across it are
 /// exactly zero, so Newton's steps never part them, and end where the constraints degenerate.
 #[inline]
-pub fn leave_ridge<S: Shape>(
-    run: &mut Run<'_, S, impl Host<S>>,
-    point: &mut Iterate<S>,
-) -> Result<(), Reason> {
+pub fn leave_ridge<S: Shape>(run: &mut Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) -> Result<(), Stop> {
     if run.warm || S::rows_are_linear() || !point.jacobian.values.as_slice().contains(&Real::ZERO) {
         return Ok(());
     }
-    let sizes: Point<S> = sizes_across_ridge(run, point);
+    let sizes = sizes_across_ridge(run, point);
     // A first shake is so small that a barrier's push off the bounds would undo it.
     if sizes.max_abs() > Real::ZERO && run.begin_step().is_ok() && shake(run, point, &sizes, 2) {
         run.record(point, Real::ONE, &[("step", Detail::Word("probe"))])?;
@@ -29,16 +26,16 @@ pub fn leave_ridge<S: Shape>(
 #[inline(never)]
 fn sizes_across_ridge<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) -> Point<S> {
     let (zero, one): (S::Scalar, S::Scalar) = (Real::ZERO, Real::ONE);
-    let mut pressures: RowVector<S> = Vector::zeros();
+    let mut pressures = RowVector::<S>::zeros();
     let mut is_level: Array<bool, S::Variables> = Array::from_fn(|_| false);
     point.jacobian.for_each(|i, j, slope| {
-        let is_above: bool = point.rows[i] >= run.bounds.row_upper[i];
-        let is_pressed: bool = is_above || point.rows[i] <= run.bounds.row_lower[i];
+        let is_above = point.rows[i] >= run.bounds.row_upper[i];
+        let is_pressed = is_above || point.rows[i] <= run.bounds.row_lower[i];
         if slope == zero && is_pressed && !run.bounds.is_equality(i) {
             (pressures[i], is_level[j]) = (if is_above { one } else { -one }, true);
         }
     });
-    let mut sizes: Point<S> = Vector::zeros();
+    let mut sizes = Point::<S>::zeros();
     if is_level.as_slice().contains(&true) {
         run.model.curvature(&point.x, zero, &pressures, &mut point.hessian);
         point.hessian.for_each(|i, j, curvature| {
@@ -60,16 +57,13 @@ pub fn shake<S: Shape>(
     sizes: &Point<S>,
     attempt: usize,
 ) -> bool {
-    let mut x: Point<S> = point.x;
-    let size: S::Scalar = S::Scalar::of(0.1) * S::Scalar::of_count(attempt * attempt);
+    let mut x = point.x;
+    let size = S::Scalar::of(0.1) * S::Scalar::of_count(attempt * attempt);
     for j in 0..S::Variables::len() {
-        // A multiplicative hash keeps the solve deterministic.
-        let hash: u32 = ((j + 97 * attempt) as u32).wrapping_mul(0x9E37_79B9);
-        let distance: S::Scalar =
-            size * sizes[j] * S::Scalar::of_count(128 + (hash >> 25) as usize) / Real::of(256.0);
-        let downwards: bool = attempt > 1 && hash & (1 << 20) != 0;
-        let fits_below: bool = x[j] - distance >= run.bounds.lower[j];
-        let fits_above: bool = x[j] + distance <= run.bounds.upper[j];
+        let share = scatter::<S::Scalar>(j, attempt);
+        let (distance, downwards) = (size * sizes[j] * share.abs(), attempt > 1 && share < Real::ZERO);
+        let fits_below = x[j] - distance >= run.bounds.lower[j];
+        let fits_above = x[j] + distance <= run.bounds.upper[j];
         x[j] += if fits_below && (downwards || !fits_above) { -distance } else { distance };
     }
     run.bounds.project(&mut x);

@@ -17,7 +17,7 @@ pub struct Freedom<S: Shape>(Study<S>);
 impl<S: Shape> Freedom<S> {
     pub fn survey(&mut self, model: &impl Model<S>, x: &Point<S>) -> Result<(), Cause> {
         self.0.begin(model, x, standard_tolerance())?;
-        if !self.0.is_roughly_solved() {
+        if !self.0.is_roughly_solved(model) {
             return Err(Cause::NotASolution);
         }
         self.0.hold(&self.0.binding());

@@ -1,10 +1,11 @@
 //! The nonlinear conjugate gradient method.
 
-use crate::engine::Detail;
+use crate::engine::{Detail, Extra, Factors};
 use crate::linalg::{Dim, Vector};
 use crate::method::descent_method::{descent_algorithm, descent_method, patient_limits};
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule};
+use crate::parts::descent::{Direction, Held, Length, Lesson, Objective, Rule};
+use crate::parts::krylov::Krylov;
 use crate::scalar::Real;
 
 /// How much of its last direction [`ConjugateGradient`] keeps. On a quadratic with exact searches
@@ -32,9 +33,10 @@ descent_method! {
     restart_every: Option<usize> = None, "at least 1" if |steps| steps != Some(0);
 }
 
-descent_algorithm!(ConjugateGradient, (), |options, _| Conjugate::<S>::new(options));
+descent_algorithm!(ConjugateGradient, Krylov<S>, Conjugate::<S>::new);
 
-struct Conjugate<S: Shape> {
+struct Conjugate<'a, S: Shape> {
+    krylov: &'a mut Krylov<S>,
     formula: Conjugacy,
     period: usize,
     /// The steps since the last restart.
@@ -46,9 +48,10 @@ struct Conjugate<S: Shape> {
     square: S::Scalar,
 }
 
-impl<S: Shape> Conjugate<S> {
-    fn new(options: &ConjugateGradient<S::Scalar>) -> Self {
+impl<'a, S: Shape> Conjugate<'a, S> {
+    fn new(options: &ConjugateGradient<S::Scalar>, krylov: &'a mut Krylov<S>) -> Self {
         Self {
+            krylov,
             formula: options.formula,
             period: options.restart_every.unwrap_or(5 * S::Variables::len()),
             age: 0,
@@ -60,19 +63,23 @@ impl<S: Shape> Conjugate<S> {
     }
 }
 
-impl<S: Shape> Rule<S> for Conjugate<S> {
+impl<S: Shape> Rule<S> for Conjugate<'_, S> {
     const PATIENCE: usize = 100;
 
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        self.krylov
+    }
+
     fn direction(&mut self, objective: &impl Objective<S>, _: &Held<S>, _: &Point<S>) -> Direction<S> {
-        let downhill: Point<S> = objective.downhill();
-        let square: S::Scalar = -downhill.dot(objective.gradient());
+        let downhill = objective.downhill();
+        let square = -downhill.dot(objective.gradient());
         self.beta = match self.formula {
             Conjugacy::FletcherReeves => square / self.square,
             Conjugacy::PolakRibiere => -downhill.dot(&self.change) / self.square,
         };
         self.square = square;
         self.direction = downhill + self.direction * self.beta;
-        let descends: bool = self.direction.dot(objective.gradient()) < S::Scalar::of(-1e-3) * square;
+        let descends = self.direction.dot(objective.gradient()) < S::Scalar::of(-1e-3) * square;
         if !((1..self.period).contains(&self.age) && self.beta > Real::ZERO && descends) {
             (self.direction, self.beta, self.age) = (downhill, Real::ZERO, 0);
         }

@@ -5,61 +5,57 @@
 //! search: if a step does not cut the error, the barrier takes over again.
 
 use super::barrier::is_pinned;
-use crate::engine::{Host, Iterate, Optimal, Reason, Run};
-use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Bounds, Model, Point, RowVector, Shape};
-use crate::parts::kkt::{Inertia, JointVector, Kkt, coupling_times, join, range, rows_of, variables_of};
-use crate::parts::qp::Hold;
+use super::path::submit;
+use crate::engine::{Hold, Holds, Host, Iterate, LastStep, Run, Stop};
+use crate::linalg::{Array, Dim};
+use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, join, rows_of, variables_of};
+use crate::parts::kkt::{Inertia, Kkt, coupling_times};
 use crate::scalar::Real;
 
 /// The guesses at the active set that one step may try.
 const GUESSES: usize = 6;
 
-pub struct ActiveSet<S: Shape> {
-    pub holds: Array<Hold, S::Joint>,
+/// Each step must cut the error to this share.
+const CONTRACTION: f64 = 0.7;
+
+struct Guess<S: Shape> {
+    holds: Holds<S>,
 }
 
-/// A solution, and whether the last step has already shown that its curvature is that of a minimum.
-pub struct Finish {
-    pub optimal: Optimal,
-    pub saw_minimum: bool,
-}
-
-/// Takes steps from an evaluated point with its multipliers. If they do not lead to a solution, it
-/// leaves the point at the last of them.
+/// Takes steps from an evaluated point with its multipliers. `Ok` if they do not lead to a solution; the
+/// point is then at the last of them.
 #[inline(never)]
 pub fn converge<S: Shape>(
     run: &mut Run<'_, S, impl Host<S>>,
     point: &mut Iterate<S>,
     kkt: &mut Kkt<S>,
-) -> Result<Option<Finish>, Reason> {
-    let mut set: ActiveSet<S> = ActiveSet { holds: Array::zeros() };
+) -> Result<(), Stop> {
+    let mut set = Guess { holds: Array::zeros() };
     set.revise(
         run.bounds,
         kkt,
         &join::<S>(&point.x, &point.rows),
         &join::<S>(&point.bound_multipliers, &point.multipliers),
     );
-    let mut error: S::Scalar = optimality_error(run.bounds, point, kkt);
+    let mut error = optimality_error(run.bounds, point, kkt);
     loop {
         run.begin_step()?;
-        let before: Snapshot<S> = Snapshot::of(point);
-        let is_finite: bool = set.step(run, point, kkt);
-        let verdict: Option<Optimal> = if is_finite { run.verdict(point) } else { None };
-        if verdict.is_none() {
-            let last_error: S::Scalar = error;
-            error = optimality_error(run.bounds, point, kkt);
-            if !(is_finite && error < S::Scalar::of(0.7) * last_error) {
-                before.restore(run.model, point);
-                return Ok(None);
-            }
+        let (before, last_error) = (Snapshot::of(point), error);
+        let is_finite = set.step(run, point, kkt);
+        error = optimality_error(run.bounds, point, kkt);
+        let has_gained = error < S::Scalar::of(CONTRACTION) * last_error;
+        if is_finite && (has_gained || run.looks_stationary(point)) {
+            run.record(point, Real::ONE, &super::details("active set", Real::ZERO, kkt.shift))?;
+            let last = (kkt.shift == Real::ZERO).then(|| LastStep {
+                step: point.x - before.x,
+                holds: set.holds,
+                multipliers: before.multipliers,
+            });
+            submit(run, point, kkt, last.as_ref())?;
         }
-        run.record(point, Real::ONE, &super::details("active set", Real::ZERO, kkt.shift))?;
-        if let Some(optimal) = verdict {
-            let is_near: bool = kkt.scaling.length(&(point.x - before.x)) < Real::of(1e-3);
-            let saw_minimum: bool =
-                is_near && kkt.shift == Real::ZERO && set.is_strict(run.bounds, point, kkt);
-            return Ok(Some(Finish { optimal, saw_minimum }));
+        if !(is_finite && has_gained) {
+            before.restore(run.model, point);
+            return Ok(());
         }
     }
 }
@@ -89,36 +85,19 @@ impl<S: Shape> Snapshot<S> {
 /// size. It is zero just where the optimality conditions hold.
 #[inline(never)]
 pub fn optimality_error<S: Shape>(bounds: &Bounds<S>, point: &Iterate<S>, kkt: &Kkt<S>) -> S::Scalar {
-    let values: JointVector<S> = join::<S>(&point.x, &point.rows);
-    let multipliers: JointVector<S> =
-        join::<S>(&-point.lagrangian_gradient(&point.multipliers), &point.multipliers);
-    let mut error: S::Scalar = Real::ZERO;
+    let values = join::<S>(&point.x, &point.rows);
+    let multipliers = join::<S>(&-point.lagrangian_gradient(&point.multipliers), &point.multipliers);
+    let mut error = S::Scalar::ZERO;
     for node in 0..S::Joint::len() {
-        let (lower, upper): (S::Scalar, S::Scalar) = range(bounds, node);
-        let size: S::Scalar = kkt.size(node);
-        let push: S::Scalar = multipliers[node] * size * size / kkt.unit;
+        let (lower, upper) = bounds.range(node);
+        let size = kkt.size(node);
+        let push = multipliers[node] * size * size / kkt.unit;
         error = error.max(push.clamp(lower - values[node], upper - values[node]).abs() / size);
     }
     error
 }
 
-impl<S: Shape> ActiveSet<S> {
-    /// The limits whose multipliers are clearly not zero, with those that are always active.
-    pub fn strongly_active(bounds: &Bounds<S>, point: &Iterate<S>, kkt: &Kkt<S>) -> Self {
-        let multipliers: JointVector<S> = join::<S>(&point.bound_multipliers, &point.multipliers);
-        let weak: S::Scalar = S::Scalar::of(100.0) * S::Scalar::TOLERANCE * kkt.unit;
-        let holds: Array<Hold, S::Joint> = Array::from_fn(|node| match range(bounds, node) {
-            (lower, upper) if is_pinned(lower, upper) => Hold::Lower,
-            _ if multipliers[node].abs() * kkt.size(node) > weak => Hold::pressed_by(multipliers[node]),
-            _ => Hold::No,
-        });
-        Self { holds }
-    }
-
-    fn is_strict(&self, bounds: &Bounds<S>, point: &Iterate<S>, kkt: &Kkt<S>) -> bool {
-        self.holds.as_slice() == Self::strongly_active(bounds, point, kkt).holds.as_slice()
-    }
-
+impl<S: Shape> Guess<S> {
     /// Holds each node that its multiplier would push up to a limit. Says whether anything changed.
     #[inline(never)]
     fn revise(
@@ -128,18 +107,17 @@ impl<S: Shape> ActiveSet<S> {
         values: &JointVector<S>,
         multipliers: &JointVector<S>,
     ) -> bool {
-        let mut has_changed: bool = false;
+        let mut has_changed = false;
         for node in 0..S::Joint::len() {
-            let (lower, upper): (S::Scalar, S::Scalar) = range(bounds, node);
-            let (below, above): (S::Scalar, S::Scalar) = (values[node] - lower, upper - values[node]);
-            let mut hold: Hold = if is_pinned(lower, upper) { Hold::Lower } else { Hold::No };
+            let (lower, upper) = bounds.range(node);
+            let (below, above) = (values[node] - lower, upper - values[node]);
+            let mut hold = if is_pinned(lower, upper) { Hold::Lower } else { Hold::No };
             if hold == Hold::No && below.min(above).is_finite() {
-                let size: S::Scalar = kkt.size(node);
+                let size = kkt.size(node);
                 // The margin keeps a limit that is only just active from coming and going for ever.
-                let margin: S::Scalar =
-                    if self.holds[node].is_held() { S::Scalar::NOISE } else { -S::Scalar::NOISE };
-                let push: S::Scalar = multipliers[node] * size * size / kkt.unit;
-                let (side, excess): (Hold, S::Scalar) =
+                let margin = if self.holds[node].is_held() { S::Scalar::NOISE } else { -S::Scalar::NOISE };
+                let push = multipliers[node] * size * size / kkt.unit;
+                let (side, excess) =
                     if below <= above { (Hold::Lower, -push - below) } else { (Hold::Upper, push - above) };
                 if excess + margin * size > Real::ZERO {
                     hold = side;
@@ -151,38 +129,19 @@ impl<S: Shape> ActiveSet<S> {
         has_changed
     }
 
-    /// Gives the KKT matrix the diagonal that holds these limits and ignores the others.
-    pub fn load_diagonal(&self, kkt: &mut Kkt<S>) {
-        for node in 0..S::Joint::len() {
-            kkt.diagonal[node] = match (node < S::Variables::len(), self.holds[node].is_held()) {
-                (true, true) => kkt.rigid(node),
-                (false, false) => -kkt.rigid(node),
-                _ => Real::ZERO,
-            };
-        }
-    }
-
-    /// The limit that `node` is held to.
-    #[inline]
-    pub fn limit(&self, bounds: &Bounds<S>, node: usize) -> Option<S::Scalar> {
-        let (lower, upper): (S::Scalar, S::Scalar) = range(bounds, node);
-        self.holds[node].is_held().then_some(if self.holds[node] == Hold::Upper { upper } else { lower })
-    }
-
     /// Moves to the solution of the quadratic model, revising the set until it agrees with that
     /// solution. Says whether it did, and the model is finite there.
     fn step(&mut self, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, kkt: &mut Kkt<S>) -> bool {
         point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
-        let slopes: Point<S> = point.lagrangian_gradient(&point.multipliers);
+        let slopes = point.lagrangian_gradient(&point.multipliers);
         for _ in 0..GUESSES {
-            self.load_diagonal(kkt);
+            kkt.hold(&self.holds);
             if kkt.factorise(point, Real::ZERO) == Inertia::Wrong
                 && kkt.raise_shift(point, S::Scalar::TOLERANCE) == Inertia::Wrong
             {
                 return false;
             }
-            let (values, multipliers): (JointVector<S>, JointVector<S>) =
-                self.solve(run.bounds, point, kkt, &slopes);
+            let (values, multipliers) = self.solve(run.bounds, point, kkt, &slopes);
             if !(values.is_finite() && multipliers.is_finite()) {
                 return false;
             }
@@ -205,19 +164,20 @@ impl<S: Shape> ActiveSet<S> {
         kkt: &Kkt<S>,
         slopes: &Point<S>,
     ) -> (JointVector<S>, JointVector<S>) {
-        let n: usize = S::Variables::len();
-        let mut values: JointVector<S> = join::<S>(&point.x, &point.rows);
-        let mut step: JointVector<S> = Vector::from_fn(|node| match (node < n, self.limit(bounds, node)) {
-            (true, None) => -slopes[node],
-            (true, Some(limit)) => kkt.diagonal[node] * (limit - values[node]),
-            (false, None) => -kkt.diagonal[node] * point.multipliers[node - n],
-            (false, Some(limit)) => limit - values[node],
-        });
+        let n = S::Variables::len();
+        let mut values = join::<S>(&point.x, &point.rows);
+        let mut step =
+            JointVector::<S>::from_fn(|node| match (node < n, self.holds[node].limit(bounds.range(node))) {
+                (true, None) => -slopes[node],
+                (true, Some(limit)) => kkt.diagonal[node] * (limit - values[node]),
+                (false, None) => -kkt.diagonal[node] * point.multipliers[node - n],
+                (false, Some(limit)) => limit - values[node],
+            });
         kkt.solve(point, &mut step);
-        let changes: JointVector<S> = coupling_times(point, &step);
-        let mut multipliers: JointVector<S> = Vector::zeros();
+        let changes = coupling_times(point, &step);
+        let mut multipliers = JointVector::<S>::zeros();
         for node in 0..S::Joint::len() {
-            (values[node], multipliers[node]) = match (node < n, self.limit(bounds, node)) {
+            (values[node], multipliers[node]) = match (node < n, self.holds[node].limit(bounds.range(node))) {
                 (true, None) => (values[node] + step[node], Real::ZERO),
                 (true, Some(limit)) => (limit, -slopes[node] - changes[node]),
                 (false, None) => (values[node] + changes[node], Real::ZERO),

@@ -3,8 +3,8 @@
 use bytemuck::Zeroable;
 
 use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Bounds, Shape};
-use crate::parts::kkt::{JointVector, Kkt, range};
+use crate::model::{Bounds, JointVector, Shape};
+use crate::parts::kkt::Kkt;
 use crate::scalar::Real;
 
 #[derive(Clone, Copy, Zeroable)]
@@ -65,25 +65,24 @@ impl<S: Shape> Barrier<S> {
     ) {
         self.count = 0;
         for node in 0..S::Joint::len() {
-            let (lower, upper): (S::Scalar, S::Scalar) = range(bounds, node);
+            let (lower, upper) = bounds.range(node);
             if !(lower.is_finite() || upper.is_finite()) {
                 continue;
             }
             position[node] = position[node].clamp(lower, upper);
-            let width: S::Scalar = upper - lower;
+            let width = upper - lower;
             if is_pinned(lower, upper) {
                 continue;
             }
-            let size: S::Scalar = kkt.size(node);
-            let least_gap: S::Scalar = margin * size.min(width);
+            let size = kkt.size(node);
+            let least_gap = margin * size.min(width);
             position[node] = position[node].clamp(lower + least_gap, upper - least_gap);
             for (side, limit) in [(S::Scalar::ONE, lower), (-S::Scalar::ONE, upper)] {
-                let gap: S::Scalar = (side * (position[node] - limit)).max(least_gap);
+                let gap = (side * (position[node] - limit)).max(least_gap);
                 // A limit such as 1e30 stands for none.
                 if gap < S::Scalar::DIVERGED * size {
-                    let inverse_gap: S::Scalar = S::Scalar::ONE / gap;
-                    let tether: S::Scalar =
-                        if width.is_finite() { Real::ZERO } else { tether(size.max(gap)) };
+                    let inverse_gap = S::Scalar::ONE / gap;
+                    let tether = if width.is_finite() { Real::ZERO } else { tether(size.max(gap)) };
                     self.walls[self.count / 2][self.count % 2] =
                         Wall { node, side, limit, tether, gap, inverse_gap, ..Wall::zeroed() };
                     self.count += 1;
@@ -111,7 +110,7 @@ impl<S: Shape> Barrier<S> {
     /// The net force on each node, signed as a multiplier.
     #[inline]
     pub fn multipliers(&self) -> JointVector<S> {
-        let mut multipliers: JointVector<S> = Vector::zeros();
+        let mut multipliers = JointVector::<S>::zeros();
         for wall in self.walls() {
             multipliers[wall.node] -= wall.side * wall.force;
         }
@@ -131,7 +130,7 @@ impl<S: Shape> Barrier<S> {
     /// step's changes in the two. Returns the push that this gives each node.
     #[inline]
     pub fn aim(&mut self, target: S::Scalar, correction: S::Scalar) -> JointVector<S> {
-        let mut push: JointVector<S> = Vector::zeros();
+        let mut push = JointVector::<S>::zeros();
         for wall in self.walls_mut() {
             wall.target = target;
             if correction > Real::ZERO {
@@ -172,7 +171,7 @@ impl<S: Shape> Barrier<S> {
     /// The mean of `gap * force` after steps of these lengths.
     #[inline]
     pub fn complementarity_after(&self, primal: S::Scalar, dual: S::Scalar) -> S::Scalar {
-        let mut sum: S::Scalar = Real::ZERO;
+        let mut sum = S::Scalar::ZERO;
         for wall in self.walls() {
             sum += (wall.gap + primal * wall.gap_step) * (wall.force + dual * wall.force_step);
         }
@@ -197,8 +196,8 @@ impl<S: Shape> Barrier<S> {
             {
                 trial[wall.node] = rows[row];
             }
-            let measured: S::Scalar = wall.side * (trial[wall.node] - wall.limit);
-            let is_accurate: bool = measured > S::Scalar::NOISE * wall.limit.abs();
+            let measured = wall.side * (trial[wall.node] - wall.limit);
+            let is_accurate = measured > S::Scalar::NOISE * wall.limit.abs();
             wall.trial_gap = if is_accurate { measured } else { wall.gap + length * wall.gap_step };
             change += wall.tether * (wall.trial_gap - wall.gap);
             // One logarithm serves for as many walls as their product has range for.
@@ -214,8 +213,7 @@ impl<S: Shape> Barrier<S> {
     /// Moves the gaps to the last trial, and the forces by `dual` times their step.
     #[inline]
     pub fn advance(&mut self, dual: S::Scalar) {
-        let (least, most): (S::Scalar, S::Scalar) =
-            (self.mu * S::Scalar::of(1e-10), self.mu * S::Scalar::of(1e10));
+        let (least, most) = (self.mu * S::Scalar::of(1e-10), self.mu * S::Scalar::of(1e10));
         for wall in self.walls_mut() {
             wall.gap = wall.trial_gap;
             wall.inverse_gap = S::Scalar::ONE / wall.gap;

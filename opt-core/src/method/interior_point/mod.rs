@@ -7,15 +7,13 @@ mod filter;
 mod path;
 mod recovery;
 mod restoration;
-mod saddle;
 mod schedule;
 mod search;
 
-use self::active_set::Finish;
-use self::descent::{Descent, choose_unit};
-use self::path::Path;
+use self::descent::{BarrierDescent, choose_unit};
+use self::path::{Path, submit};
 use self::recovery::Recovery;
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
+use crate::engine::{Accepts, Algorithm, Cue, Detail, Host, Iterate, Method, Optimal, Reason, Run, Steps};
 use crate::linalg::Dim;
 use crate::model::{InputError, Shape};
 use crate::parts::symmetry;
@@ -58,7 +56,7 @@ impl<T: Scalar> Method for InteriorPoint<T> {
     const ACCEPTS: Accepts = Accepts::Anything;
 
     fn check_options(&self) -> Result<(), InputError> {
-        let is_positive: bool = self.initial_barrier > T::ZERO && self.initial_barrier.is_finite();
+        let is_positive = self.initial_barrier > T::ZERO && self.initial_barrier.is_finite();
         InputError::unless(is_positive, "initial_barrier", "positive and finite")
     }
 }
@@ -72,7 +70,7 @@ impl<S: Shape> Algorithm<S> for InteriorPoint<S::Scalar> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
     ) -> Result<Optimal, Reason> {
-        self.follow_path(run, point, path, Recovery::FRESH)
+        self.follow_path(run, point, path, Cue::Start)
     }
 }
 
@@ -86,11 +84,7 @@ impl<T: Scalar> InteriorPoint<T> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
     ) -> Result<Optimal, Reason> {
-        let mut recovery: Recovery<S> = Recovery::FRESH;
-        path.kkt.reset(run.units);
-        path.kkt.measure(run.bounds, point);
-        recovery.recover(run, point, path)?;
-        self.follow_path(run, point, path, recovery)
+        self.follow_path(run, point, path, Cue::Retry)
     }
 
     #[inline(never)]
@@ -99,30 +93,27 @@ impl<T: Scalar> InteriorPoint<T> {
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         path: &mut Path<S>,
-        mut recovery: Recovery<S>,
+        first: Cue,
     ) -> Result<Optimal, Reason> {
         if S::FactorEntries::len() < S::Joint::len() {
-            let needs: &str = "a sparse factor of at most 2,000,000 entries";
+            let needs = "a sparse factor of at most 2,000,000 entries";
             return Err(InputError::Unsupported { method: Self::NAME, needs }.into());
         }
-        symmetry::leave_ridge(run, point)?;
-        let mut is_warm: bool = run.warm;
-        loop {
-            match self.descend(run, point, path, is_warm, &recovery) {
-                Ok(finish) if finish.saw_minimum || !saddle::escape(run, point, &mut path.kkt)? => {
-                    return Ok(finish.optimal);
-                }
-                Ok(_) => is_warm = true,
-                Err(Reason::Stalled) => {
-                    recovery.recover(run, point, path)?;
-                    is_warm = false;
-                }
-                Err(reason) => return Err(reason),
+        let mut recovery = Recovery::FRESH;
+        run.preside(point, path, |run, point, path, cue| {
+            if cue == Cue::Start {
+                symmetry::leave_ridge(run, point)?;
             }
-        }
+            let cue = if cue == Cue::Start { first } else { cue };
+            if cue == Cue::Retry {
+                recovery.recover(run, point, path)?;
+            }
+            let is_warm = cue == Cue::Moved || (cue == Cue::Start && run.warm);
+            self.descend(run, point, path, is_warm, &recovery)
+        })
     }
 
-    /// Goes from `point` to a stationary one, or stalls.
+    /// Goes on from `point` by the active set if it is warm, and otherwise through the interior.
     #[inline]
     fn descend<S: Shape<Scalar = T>>(
         &self,
@@ -131,22 +122,18 @@ impl<T: Scalar> InteriorPoint<T> {
         path: &mut Path<S>,
         is_warm: bool,
         recovery: &Recovery<S>,
-    ) -> Result<Finish, Reason> {
+    ) -> Steps {
         path.kkt.reset(&recovery.units(run.units));
-        if let Some(optimal) = run.verdict(point) {
-            return Ok(Finish { optimal, saw_minimum: false });
-        }
         path.kkt.measure(run.bounds, point);
-        let mut closeness: T = T::ONE;
+        submit(run, point, &mut path.kkt, None)?;
+        let mut closeness = T::ONE;
         if is_warm {
             choose_unit(run, point, &mut path.kkt);
-            if let Some(finish) = active_set::converge(run, point, &mut path.kkt)? {
-                return Ok(finish);
-            }
+            active_set::converge(run, point, &mut path.kkt)?;
             closeness =
                 active_set::optimality_error(run.bounds, point, &path.kkt).clamp(T::TOLERANCE.sqrt(), T::ONE);
         }
-        Descent::begin(self, run, point, path, closeness, recovery.freedom)?.converge(run, point, path)
+        BarrierDescent::begin(self, run, point, path, closeness, recovery.freedom)?.converge(run, point, path)
     }
 }
 

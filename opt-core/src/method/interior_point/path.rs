@@ -6,10 +6,10 @@
 use bytemuck::Zeroable;
 
 use super::barrier::{Barrier, Room, is_pinned};
-use crate::engine::{Host, Iterate, Run};
+use crate::engine::{Factors, Host, Iterate, LastStep, Lender, Run, Stop};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, Model, Point, RowVector, Shape};
-use crate::parts::kkt::{JointVector, Kkt, join, rows_of, variables_of};
+use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, join, rows_of, variables_of};
+use crate::parts::kkt::Kkt;
 use crate::scalar::Real;
 
 #[derive(Zeroable)]
@@ -33,15 +33,40 @@ pub struct Path<S: Shape> {
 
 /// What a line search needs to know of a step.
 #[derive(Clone, Copy)]
-pub struct Direction<T> {
+pub struct PathDirection<T> {
     pub room: Room<T>,
     pub barrier_slope: T,
 }
 
 /// The values at a trial point, whose residuals are in [`Path::trial_residuals`].
-pub struct Trial<T> {
+pub struct PathTrial<T> {
     pub objective: T,
     pub barrier_change: T,
+}
+
+impl<S: Shape> Lender<S> for Path<S> {
+    /// Each fresh descent is more cautious than the last.
+    const RETRIES: usize = 4;
+
+    #[inline(always)]
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        &mut self.kkt
+    }
+}
+
+/// Submits `point` to the judge if that is due.
+#[inline]
+pub fn submit<S: Shape>(
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    kkt: &mut Kkt<S>,
+    last: Option<&LastStep<S>>,
+) -> Result<(), Stop> {
+    if run.is_due(point) {
+        run.submit(point, kkt, last)?;
+        kkt.set_unit(kkt.unit);
+    }
+    Ok(())
 }
 
 impl<S: Shape> Path<S> {
@@ -57,8 +82,8 @@ impl<S: Shape> Path<S> {
         for _ in 0..8 {
             self.position = join::<S>(&point.x, &point.rows);
             self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin);
-            let inside: Point<S> = variables_of::<S>(&self.position);
-            let has_moved: bool = inside.as_slice() != point.x.as_slice();
+            let inside = variables_of::<S>(&self.position);
+            let has_moved = inside.as_slice() != point.x.as_slice();
             if has_moved && !(is_gentle(run.model, point, &inside) && point.try_move(run.model, &inside)) {
                 margin *= Real::of(0.03);
                 continue;
@@ -84,7 +109,7 @@ impl<S: Shape> Path<S> {
             }
         }
         for i in 0..S::Rows::len() {
-            let node: usize = S::Variables::len() + i;
+            let node = S::Variables::len() + i;
             self.compliances[i] = if is_pinned(bounds.row_lower[i], bounds.row_upper[i]) {
                 Real::ZERO
             } else {
@@ -103,9 +128,9 @@ impl<S: Shape> Path<S> {
         residuals: &RowVector<S>,
         target: S::Scalar,
         correction: S::Scalar,
-    ) -> Direction<S::Scalar> {
-        let n: usize = S::Variables::len();
-        let push: JointVector<S> = self.barrier.aim(target, correction);
+    ) -> PathDirection<S::Scalar> {
+        let n = S::Variables::len();
+        let push = self.barrier.aim(target, correction);
         for j in 0..n {
             self.step[j] = push[j] - self.slopes[j];
         }
@@ -121,14 +146,14 @@ impl<S: Shape> Path<S> {
             self.multiplier_step[i] = self.step[n + i];
             self.step[n + i] = (point.multipliers[i] + push[n + i] + self.step[n + i]) * self.compliances[i];
         }
-        let (room, barrier_slope): (Room<S::Scalar>, S::Scalar) = self.barrier.follow(&self.step);
-        Direction { room, barrier_slope }
+        let (room, barrier_slope) = self.barrier.follow(&self.step);
+        PathDirection { room, barrier_slope }
     }
 
     /// The length of a step that has this much room: all of it, or nearly up to the first wall.
     #[inline]
     pub fn longest(&self, room: S::Scalar) -> S::Scalar {
-        let kept: S::Scalar = (self.barrier.mu / self.kkt.unit).clamp(Real::TOLERANCE, S::Scalar::of(0.01));
+        let kept = (self.barrier.mu / self.kkt.unit).clamp(Real::TOLERANCE, S::Scalar::of(0.01));
         ((S::Scalar::ONE - kept) * room).min(Real::ONE)
     }
 
@@ -144,7 +169,7 @@ impl<S: Shape> Path<S> {
         &mut self,
         run: &Run<'_, S, impl Host<S>>,
         length: S::Scalar,
-    ) -> Option<Trial<S::Scalar>> {
+    ) -> Option<PathTrial<S::Scalar>> {
         for k in 0..S::Joint::len() {
             self.trial[k] = self.position[k] + length * self.step[k];
         }
@@ -156,17 +181,15 @@ impl<S: Shape> Path<S> {
         if !self.trial.is_finite() {
             return None;
         }
-        let objective: S::Scalar =
-            run.model.values(&variables_of::<S>(&self.trial), &mut self.trial_residuals);
+        let objective = run.model.values(&variables_of::<S>(&self.trial), &mut self.trial_residuals);
         if !(objective.is_finite() && self.trial_residuals.is_finite()) {
             return None;
         }
-        let barrier_change: S::Scalar =
-            self.barrier.change_at(&mut self.trial, &self.trial_residuals, length);
+        let barrier_change = self.barrier.change_at(&mut self.trial, &self.trial_residuals, length);
         for i in 0..S::Rows::len() {
             self.trial_residuals[i] -= self.trial[S::Variables::len() + i];
         }
-        Some(Trial { objective, barrier_change })
+        Some(PathTrial { objective, barrier_change })
     }
 
     /// Moves to the last trial point, unless a slope is not finite there. The multipliers of the
@@ -193,7 +216,7 @@ impl<S: Shape> Path<S> {
     /// Makes the walls' forces the multipliers of the bounds and of the inequalities.
     #[inline]
     pub fn publish_forces(&self, bounds: &Bounds<S>, point: &mut Iterate<S>) {
-        let forces: JointVector<S> = self.barrier.multipliers();
+        let forces = self.barrier.multipliers();
         point.bound_multipliers = Vector::from_fn(|j| forces[j]);
         for i in 0..S::Rows::len() {
             if !is_pinned(bounds.row_lower[i], bounds.row_upper[i]) {
@@ -211,7 +234,7 @@ impl<S: Shape> Path<S> {
     /// The largest slope that the forces leave, as a change in the objective.
     #[inline]
     pub fn dual_error(&self, bounds: &Bounds<S>, point: &Iterate<S>) -> S::Scalar {
-        let mut error: S::Scalar = Real::ZERO;
+        let mut error = S::Scalar::ZERO;
         for j in 0..S::Variables::len() {
             if !(S::has_bounds() && is_pinned(bounds.lower[j], bounds.upper[j])) {
                 error = error
@@ -225,6 +248,6 @@ impl<S: Shape> Path<S> {
 /// Whether the objective at `x` is of the order that its value and slope at `point` suggest. If not,
 /// some variable's size has been overestimated.
 fn is_gentle<S: Shape>(model: &impl Model<S>, point: &Iterate<S>, x: &Point<S>) -> bool {
-    let expected: S::Scalar = point.objective.abs() + point.gradient.times_each(&(*x - point.x)).max_abs();
+    let expected = point.objective.abs() + point.gradient.times_each(&(*x - point.x)).max_abs();
     expected == Real::ZERO || !(model.values(x, &mut Vector::zeros()) > S::Scalar::of(1e3) * expected)
 }

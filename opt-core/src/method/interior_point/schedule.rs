@@ -5,11 +5,10 @@
 //! (Nocedal, Wächter and Waltz 2009).
 
 use super::BarrierUpdate;
-use super::barrier::Room;
 use super::path::Path;
-use super::search::Step;
+use super::search::FilterStep;
 use crate::engine::Iterate;
-use crate::model::{Bounds, RowVector, Shape};
+use crate::model::{Bounds, Shape};
 use crate::scalar::Real;
 
 /// The errors in the optimality conditions, all as changes in the objective.
@@ -23,7 +22,7 @@ pub struct Errors<T> {
 impl<T: Real> Errors<T> {
     #[inline]
     pub fn at<S: Shape<Scalar = T>>(bounds: &Bounds<S>, point: &Iterate<S>, path: &Path<S>) -> Self {
-        let (mean_complementarity, largest_complementarity): (T, T) = path.barrier.complementarity();
+        let (mean_complementarity, largest_complementarity) = path.barrier.complementarity();
         Self {
             infeasibility: (path.kkt.unit * path.violation()).max(path.dual_error(bounds, point)),
             mean_complementarity,
@@ -37,7 +36,7 @@ impl<T: Real> Errors<T> {
     }
 }
 
-pub struct Schedule<T> {
+pub struct BarrierSchedule<T> {
     update: BarrierUpdate,
     is_free: bool,
     /// The errors at the last few points that made progress.
@@ -53,7 +52,7 @@ pub enum Choice {
     Predicted,
 }
 
-impl<T: Real> Schedule<T> {
+impl<T: Real> BarrierSchedule<T> {
     pub fn new(update: BarrierUpdate) -> Self {
         Self { update, is_free: update == BarrierUpdate::Adaptive, references: [T::INFINITY; 4] }
     }
@@ -65,15 +64,15 @@ impl<T: Real> Schedule<T> {
         point: &Iterate<S>,
         path: &mut Path<S>,
         errors: &Errors<T>,
-        last: &Step<T>,
+        last: &FilterStep<T>,
     ) -> Choice {
-        let is_idle: bool = last.is_centred;
+        let is_idle = last.is_centred;
         if path.barrier.count == 0 {
             return Choice::Kept;
         }
-        let (mu, unit): (T, T) = (path.barrier.mu, path.kkt.unit);
-        let least: T = unit * T::EPSILON * T::TOLERANCE;
-        let is_solved: bool =
+        let (mu, unit) = (path.barrier.mu, path.kkt.unit);
+        let least = unit * T::EPSILON * T::TOLERANCE;
+        let is_solved =
             is_idle || errors.infeasibility.max(errors.largest_complementarity) <= T::of(10.0) * mu;
         if !(self.is_free || is_solved) {
             // A step that a wall blocked at once shows that the barrier is too low for the forces at work.
@@ -83,10 +82,10 @@ impl<T: Real> Schedule<T> {
             }
             return Choice::Kept;
         }
-        let was_free: bool = self.is_free;
+        let was_free = self.is_free;
         self.is_free =
             self.update == BarrierUpdate::Adaptive && !is_idle && self.makes_progress(errors.total());
-        let (next, choice): (T, Choice) = if self.is_free {
+        let (next, choice) = if self.is_free {
             (predict(point, path, errors), Choice::Predicted)
         } else if was_free && !is_idle {
             (mu.max(T::of(0.8) * errors.mean_complementarity), Choice::Changed)
@@ -99,7 +98,7 @@ impl<T: Real> Schedule<T> {
 
     fn makes_progress(&mut self, error: T) -> bool {
         let [a, b, c, d] = self.references;
-        let is_less: bool = error < T::of(0.99) * a.max(b).max(c).max(d);
+        let is_less = error < T::of(0.99) * a.max(b).max(c).max(d);
         if is_less {
             self.references = [b, c, d, error];
         }
@@ -110,13 +109,12 @@ impl<T: Real> Schedule<T> {
 /// The further a step with no barrier can go, the less barrier is needed.
 #[inline]
 fn predict<S: Shape>(point: &Iterate<S>, path: &mut Path<S>, errors: &Errors<S::Scalar>) -> S::Scalar {
-    let (one, mean): (S::Scalar, S::Scalar) = (Real::ONE, errors.mean_complementarity);
-    let residuals: RowVector<S> = path.residuals;
-    let room: Room<S::Scalar> = path.find_step(point, &residuals, Real::ZERO, Real::ZERO).room;
-    let ratio: S::Scalar =
-        path.barrier.complementarity_after(room.primal.min(one), room.dual.min(one)) / mean;
-    let centring: S::Scalar = (ratio * ratio * ratio).min(one).max(S::Scalar::of(1e-4));
+    let (one, mean) = (Real::ONE, errors.mean_complementarity);
+    let residuals = path.residuals;
+    let room = path.find_step(point, &residuals, Real::ZERO, Real::ZERO).room;
+    let ratio = path.barrier.complementarity_after(room.primal.min(one), room.dual.min(one)) / mean;
+    let centring = (ratio * ratio * ratio).min(one).max(S::Scalar::of(1e-4));
     // A barrier that falls far ahead of the other errors traps the iterates at the walls.
-    let infeasibility: S::Scalar = errors.infeasibility;
+    let infeasibility = errors.infeasibility;
     (centring * mean).max((S::Scalar::of(1e-3) * infeasibility).min(path.barrier.mu))
 }

@@ -1,16 +1,15 @@
 //! The filter line search, with second-order corrections.
 
 use super::filter::{Demand, Filter, Score};
-use super::path::{Direction, Path, Trial};
+use super::path::{Path, PathDirection, PathTrial};
 use crate::engine::{Host, Iterate, Run};
 use crate::linalg::Dim;
-use crate::model::{RowVector, Shape};
-use crate::parts::kkt::variables_of;
+use crate::model::{RowVector, Shape, variables_of};
 use crate::scalar::Real;
 
 /// A step that was taken.
 #[derive(Clone, Copy)]
-pub struct Step<T> {
+pub struct FilterStep<T> {
     pub length: T,
     /// The largest move of a variable, relative to its size.
     pub distance: T,
@@ -23,7 +22,7 @@ pub struct Step<T> {
     pub is_centred: bool,
 }
 
-pub struct Search<S: Shape> {
+pub struct FilterSearch<S: Shape> {
     filter: Filter<S::Scalar>,
     /// The rows' weights in the violation.
     weights: RowVector<S>,
@@ -33,9 +32,9 @@ pub struct Search<S: Shape> {
     pub first_unit: S::Scalar,
 }
 
-impl<S: Shape> Search<S> {
+impl<S: Shape> FilterSearch<S> {
     pub fn new(path: &Path<S>, freedom: S::Scalar) -> Self {
-        let weights: RowVector<S> = path.kkt.row_weights;
+        let weights = path.kkt.row_weights;
         Self {
             filter: Filter::new(weights.dot(&path.residuals.magnitudes()), freedom),
             weights,
@@ -63,10 +62,10 @@ impl<S: Shape> Search<S> {
         run: &Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         path: &mut Path<S>,
-        direction: Direction<S::Scalar>,
+        direction: PathDirection<S::Scalar>,
         trials: usize,
-    ) -> Option<Step<S::Scalar>> {
-        let demand: Demand<S::Scalar> = Demand {
+    ) -> Option<FilterStep<S::Scalar>> {
+        let demand = Demand {
             current: Score {
                 violation: self.violation(&path.residuals),
                 merit: point.objective + self.barrier_level,
@@ -75,22 +74,21 @@ impl<S: Shape> Search<S> {
             unit: path.kkt.unit,
             noise: S::Scalar::NOISE * (point.objective.abs() + point.gradient.times_each(&point.x).max_abs()),
         };
-        let size: S::Scalar = path.step_size();
-        let mut length: S::Scalar = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / size);
+        let size = path.step_size();
+        let mut length = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / size);
         for attempt in 0..trials {
-            let trial: Option<Trial<S::Scalar>> = path.try_length(run, length);
+            let trial = path.try_length(run, length);
             if let Some(trial) = &trial {
-                let mut step: Option<Step<S::Scalar>> =
-                    self.take(run, point, path, &demand, trial, (length, direction));
+                let mut step = self.take(run, point, path, &demand, trial, (length, direction));
                 if step.is_none() && attempt == 0 && trials > 1 && self.needs_correction(path, &demand) {
                     step = self.correct(run, point, path, &demand, length);
                 }
                 if let Some(step) = step {
-                    return Some(Step { distance: length * size, was_cut: attempt > 0, ..step });
+                    return Some(FilterStep { distance: length * size, was_cut: attempt > 0, ..step });
                 }
             }
             length *= if trial.is_some() && attempt < 4 { Real::of(0.5) } else { Real::of(0.25) };
-            let is_feasible: bool = demand.current.violation <= S::Scalar::TOLERANCE;
+            let is_feasible = demand.current.violation <= S::Scalar::TOLERANCE;
             if !(length * size.max(Real::ONE) > if is_feasible { Real::NOISE } else { S::Scalar::of(1e-4) }) {
                 break;
             }
@@ -105,24 +103,31 @@ impl<S: Shape> Search<S> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
         demand: &Demand<S::Scalar>,
-        trial: &Trial<S::Scalar>,
-        (length, direction): (S::Scalar, Direction<S::Scalar>),
-    ) -> Option<Step<S::Scalar>> {
-        let score: Score<S::Scalar> = Score {
+        trial: &PathTrial<S::Scalar>,
+        (length, direction): (S::Scalar, PathDirection<S::Scalar>),
+    ) -> Option<FilterStep<S::Scalar>> {
+        let score = Score {
             violation: self.violation(&path.trial_residuals),
             merit: trial.objective + self.barrier_level + trial.barrier_change,
         };
-        let dual: S::Scalar = path.longest(direction.room.dual);
+        let dual = path.longest(direction.room.dual);
         if !(self.filter.accepts(demand, score, length) && path.advance(run, point, length, dual)) {
             return None;
         }
         self.barrier_level += trial.barrier_change;
-        let is_measurable: bool = score.merit < demand.current.merit - demand.noise
+        let is_measurable = score.merit < demand.current.merit - demand.noise
             || score.violation < demand.current.violation * Real::of(0.999) - Real::NOISE;
-        let little: S::Scalar = S::Scalar::of(0.5) * path.barrier.mu;
-        let is_centred: bool = (!is_measurable || demand.slope.abs() < little)
+        let little = S::Scalar::of(0.5) * path.barrier.mu;
+        let is_centred = (!is_measurable || demand.slope.abs() < little)
             && demand.current.violation <= (little / demand.unit).max(S::Scalar::TOLERANCE);
-        Some(Step { length, distance: Real::ZERO, kind: "newton", was_cut: false, is_measurable, is_centred })
+        Some(FilterStep {
+            length,
+            distance: Real::ZERO,
+            kind: "newton",
+            was_cut: false,
+            is_measurable,
+            is_centred,
+        })
     }
 
     #[inline]
@@ -141,18 +146,17 @@ impl<S: Shape> Search<S> {
         path: &mut Path<S>,
         demand: &Demand<S::Scalar>,
         mut length: S::Scalar,
-    ) -> Option<Step<S::Scalar>> {
-        let plain: RowVector<S> = path.residuals;
-        let mut residuals: RowVector<S> = plain;
+    ) -> Option<FilterStep<S::Scalar>> {
+        let plain = path.residuals;
+        let mut residuals = plain;
         for _ in 0..3 {
-            let violation: S::Scalar = self.violation(&path.trial_residuals);
+            let violation = self.violation(&path.trial_residuals);
             residuals = residuals * length + path.trial_residuals;
-            let direction: Direction<S::Scalar> =
-                path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
+            let direction = path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
             length = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / path.step_size());
             let Some(trial) = path.try_length(run, length) else { break };
             if let Some(step) = self.take(run, point, path, demand, &trial, (length, direction)) {
-                return Some(Step { kind: "corrected", ..step });
+                return Some(FilterStep { kind: "corrected", ..step });
             }
             if !(self.violation(&path.trial_residuals) < S::Scalar::of(0.9) * violation) {
                 break;

@@ -3,11 +3,25 @@
 mod region;
 mod step;
 
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
+use crate::engine::{
+    Accepts, Algorithm, Detail, Factors, Host, Iterate, Method, Optimal, Reason, Run, Setbacks, Stop,
+};
 use crate::model::{InputError, Shape};
+use crate::parts::descent::DenseFactors;
 use crate::scalar::{Real, Scalar};
 pub use step::Workspace;
-use step::{Kind, Step};
+use step::{Kind, RegionStep};
+
+/// The setbacks that make a stall.
+const PATIENCE: usize = 5;
+/// Steps pay while they remove this share of the sum (Fletcher and Xu's test), or while each promises this
+/// share of the last, and so gains a digit.
+const PAYING_DECREASE: f64 = 0.2;
+const PAYING_PROMISE: f64 = 0.01;
+/// The damped steps in a row that may not pay while a better method is waiting. They may only mean a distant
+/// start, but slow whole steps mean large residuals, and so count for more.
+const SLOW_STEPS: u8 = 8;
+const SLOW_WHOLE_STEP: u8 = 4;
 
 /// `levenberg_marquardt`: damped Gauss-Newton steps on a sum of squares, with bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,72 +47,61 @@ impl<T: Scalar> Method for LevenbergMarquardt<T> {
     const ACCEPTS: Accepts = Accepts::SumOfSquares;
 
     fn check_options(&self) -> Result<(), InputError> {
-        let is_positive: bool = self.initial_radius > T::ZERO && self.initial_radius.is_finite();
+        let is_positive = self.initial_radius > T::ZERO && self.initial_radius.is_finite();
         InputError::unless(is_positive, "initial_radius", "positive and finite")
     }
 }
 
 impl<S: Shape> Algorithm<S> for LevenbergMarquardt<S::Scalar> {
-    type Workspace = Workspace<S>;
+    type Workspace = (Workspace<S>, DenseFactors<S>);
 
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        workspace: &mut Workspace<S>,
+        (workspace, factors): &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        match self.iterate(run, point, workspace, Pace::default()) {
-            Ok(End::Solved(optimal)) => Ok(optimal),
-            Ok(End::NoProgress) => run.verdict_at_stall(point),
-            Ok(End::NegativeWeight) => {
-                Err(InputError::Unsupported { method: Self::NAME, needs: "no negative weight on a square" }
-                    .into())
-            }
-            Err(reason) => Err(reason),
-        }
+        run.preside(point, factors, |run, point, factors, _| {
+            Err(match self.iterate(run, point, (workspace, factors), false)? {
+                End::NoProgress => Stop::Stalled,
+                End::NegativeWeight => {
+                    InputError::Unsupported { method: Self::NAME, needs: "no negative weight on a square" }
+                        .into()
+                }
+            })
+        })
     }
 }
 
-enum End {
-    Solved(Optimal),
+/// Why Gauss-Newton steps are of no more use.
+pub enum End {
     NoProgress,
     NegativeWeight,
 }
 
 impl<T: Scalar> LevenbergMarquardt<T> {
-    /// Iterates for as long as Gauss-Newton steps pay, and leaves `point` evaluated for a method
-    /// that uses second derivatives to judge or to go on from.
+    /// Leaves `point` evaluated. If a method that uses second derivatives `is_waiting`, slow progress is a
+    /// reason to end.
     #[inline]
-    pub(crate) fn run_while_it_pays<S: Shape<Scalar = T>>(
+    pub(crate) fn iterate<S: Shape<Scalar = T>>(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        workspace: &mut Workspace<S>,
-    ) -> Result<(), Reason> {
-        self.iterate(run, point, workspace, Pace { hands_over: true, ..Pace::default() }).map(drop)
-    }
-
-    #[inline]
-    fn iterate<S: Shape<Scalar = T>>(
-        &self,
-        run: &mut Run<'_, S, impl Host<S>>,
-        point: &mut Iterate<S>,
-        workspace: &mut Workspace<S>,
-        mut pace: Pace<T>,
-    ) -> Result<End, Reason> {
+        (workspace, factors): (&mut Workspace<S>, &mut dyn Factors<S>),
+        is_waiting: bool,
+    ) -> Result<End, Stop> {
         if workspace.linearise(run.model, run.bounds, &point.x, &point.gradient).is_err() {
             return Ok(End::NegativeWeight);
         }
+        let mut pace = Pace { last_promise: T::ZERO, setbacks: Setbacks::NONE, slowness: 0 };
         workspace.region.reset(&workspace.squares, &point.x, self.initial_radius);
         workspace.looks_ahead = self.look_ahead;
-        let mut has_moved: bool = false;
+        let mut has_moved = false;
         loop {
-            if let Some(optimal) = run.verdict(point)
-                && (pace.may_stop() || run.begin_step().is_err())
-            {
-                return Ok(End::Solved(optimal));
+            if run.is_due(point) {
+                run.submit(point, factors, None)?;
             }
-            if pace.is_spent() {
+            if pace.setbacks.count >= PATIENCE || (is_waiting && pace.slowness >= SLOW_STEPS) {
                 return Ok(End::NoProgress);
             }
             run.begin_step()?;
@@ -118,10 +121,10 @@ impl<T: Scalar> LevenbergMarquardt<T> {
 
 #[inline(always)]
 fn details<S: Shape>(
-    step: &Step<S::Scalar>,
+    step: &RegionStep<S::Scalar>,
     workspace: &Workspace<S>,
 ) -> [(&'static str, Detail<'static, S::Scalar>); 4] {
-    let kind: &'static str = match step.kind {
+    let kind = match step.kind {
         Kind::GaussNewton => "gauss_newton",
         Kind::Damped => "damped",
         Kind::LookAhead => "look_ahead",
@@ -135,49 +138,20 @@ fn details<S: Shape>(
 }
 
 /// Follows the progress of the steps, to tell when more of them are of no use.
-#[derive(Default)]
 struct Pace<T> {
-    /// Whether slow progress is a reason to end, because a better method is waiting.
-    hands_over: bool,
     last_promise: T,
-    least_stationarity: Option<T>,
-    /// Whether the region cut the last step short of a visible gain.
-    was_held_back: bool,
-    steps_past_optimal: u8,
-    steps_in_noise: u8,
+    setbacks: Setbacks<T>,
     slowness: u8,
 }
 
 impl<T: Real> Pace<T> {
     #[inline]
-    fn note(&mut self, step: &Step<T>, stationarity: T) {
-        self.was_held_back = step.kind == Kind::Damped && !step.is_in_noise;
-        if !step.is_in_noise {
-            (self.steps_in_noise, self.least_stationarity) = (0, None);
-        } else if self.least_stationarity.is_none_or(|least| stationarity < least) {
-            (self.steps_in_noise, self.least_stationarity) = (0, Some(stationarity));
-        } else {
-            self.steps_in_noise += 1;
-        }
-        // Steps pay while they remove a fifth of the sum (Fletcher and Xu's test), or gain a digit each.
-        let pays: bool =
-            step.decrease >= T::of(0.2) * step.sum || step.promised <= T::of(0.01) * self.last_promise;
-        // Slow full steps mean large residuals. Slow damped ones may only mean a distant start.
-        let cost: u8 = if step.kind == Kind::Damped { 1 } else { 4 };
+    fn note(&mut self, step: &RegionStep<T>, stationarity: T) {
+        self.setbacks.note(!step.is_in_noise, stationarity);
+        let pays = step.decrease >= T::of(PAYING_DECREASE) * step.sum
+            || step.promised <= T::of(PAYING_PROMISE) * self.last_promise;
+        let cost = if step.kind == Kind::Damped { 1 } else { SLOW_WHOLE_STEP };
         self.slowness = if pays { 0 } else { self.slowness.saturating_add(cost) };
         self.last_promise = step.promised;
-    }
-
-    /// With an ill-conditioned Jacobian the slopes are small far from the solution, so an optimal
-    /// point that damping held back gets some more steps.
-    #[inline]
-    fn may_stop(&mut self) -> bool {
-        self.steps_past_optimal += 1;
-        !self.was_held_back || self.steps_past_optimal > 30
-    }
-
-    #[inline]
-    fn is_spent(&self) -> bool {
-        self.steps_in_noise >= 5 || (self.hands_over && self.slowness >= 8)
     }
 }

@@ -21,7 +21,7 @@ pub struct Workspace<S: Shape> {
 }
 
 /// A step that was taken.
-pub struct Step<T> {
+pub struct RegionStep<T> {
     pub kind: Kind,
     pub damping: T,
     pub decrease: T,
@@ -40,7 +40,7 @@ pub enum Kind {
 }
 
 /// The point that a step leaves from.
-struct Base<S: Shape> {
+struct Departure<S: Shape> {
     x: Point<S>,
     objective: S::Scalar,
     gradient: Point<S>,
@@ -70,33 +70,33 @@ impl<S: Shape> Workspace<S> {
         model: &impl Model<S>,
         bounds: &Bounds<S>,
         point: &mut Iterate<S>,
-    ) -> Option<Step<S::Scalar>> {
-        let base: Base<S> = Base {
+    ) -> Option<RegionStep<S::Scalar>> {
+        let base = Departure {
             x: point.x,
             objective: point.objective,
             gradient: point.gradient,
             noise: self.noise(point),
         };
-        let sum: S::Scalar = self.squares.sum;
+        let sum = self.squares.sum;
         for _ in 0..MOST_TRIALS {
-            let mut trial: Trial<S> = self.region.propose(&mut self.squares, &base.x, bounds);
+            let mut trial = self.region.propose(&mut self.squares, &base.x, bounds);
             if !(trial.promised > Real::ZERO
                 && trial.x.is_finite()
                 && (trial.x - base.x).max_abs() > Real::ZERO)
             {
                 break;
             }
-            let damping: S::Scalar = self.region.damping;
-            let mut kind: Kind = if damping > Real::ZERO { Kind::Damped } else { Kind::GaussNewton };
-            let mut decrease: S::Scalar = base.decrease_at(model, &trial, point);
+            let damping = self.region.damping;
+            let mut kind = if damping > Real::ZERO { Kind::Damped } else { Kind::GaussNewton };
+            let mut decrease = base.decrease_at(model, &trial, point);
             if trial.is_cut && base.has_lost_a_slope(point) {
                 trial.x = base.x + (trial.x - base.x) * Real::of(0.9);
                 trial.promised = self.squares.triangle.decrease(&(trial.x - base.x));
                 decrease = base.decrease_at(model, &trial, point);
             }
-            let promised: S::Scalar = trial.promised;
-            let is_in_noise: bool = promised <= base.noise;
-            let overshot: bool = decrease <= Real::ZERO && decrease.is_finite() && !is_in_noise;
+            let promised = trial.promised;
+            let is_in_noise = promised <= base.noise;
+            let overshot = decrease <= Real::ZERO && decrease.is_finite() && !is_in_noise;
             if overshot
                 && kind == Kind::GaussNewton
                 && self.looks_ahead
@@ -106,7 +106,7 @@ impl<S: Shape> Workspace<S> {
             }
             self.resize_region(&base, &trial, decrease);
             if decrease >= S::Scalar::of(1e-4) * promised {
-                return Some(Step { kind, damping, decrease, promised, sum, is_in_noise });
+                return Some(RegionStep { kind, damping, decrease, promised, sum, is_in_noise });
             }
         }
         (point.x, point.objective, point.gradient) = (base.x, base.objective, base.gradient);
@@ -116,7 +116,7 @@ impl<S: Shape> Workspace<S> {
     /// A residual is a difference, whose error goes with the size of its terms and not with its own.
     #[inline]
     fn noise(&self, point: &Iterate<S>) -> S::Scalar {
-        let terms: S::Scalar = Point::<S>::from_fn(|j| self.squares.column_norms[j] * point.x[j]).max_abs();
+        let terms = Point::<S>::from_fn(|j| self.squares.column_norms[j] * point.x[j]).max_abs();
         self.squares.noise * point.objective.abs().max(self.squares.sum)
             + S::Scalar::NOISE * terms * self.squares.sum.sqrt()
     }
@@ -128,12 +128,12 @@ impl<S: Shape> Workspace<S> {
         &mut self,
         model: &impl Model<S>,
         bounds: &Bounds<S>,
-        base: &Base<S>,
+        base: &Departure<S>,
         first: &Trial<S>,
         point: &mut Iterate<S>,
     ) -> bool {
         if self.linearise(model, bounds, &point.x, &point.gradient).is_ok() {
-            let second: Trial<S> = self.region.propose(&mut self.squares, &point.x, bounds);
+            let second = self.region.propose(&mut self.squares, &point.x, bounds);
             if second.length < first.length && second.x.is_finite() {
                 point.x = second.x;
                 if point.evaluate(model)
@@ -151,10 +151,10 @@ impl<S: Shape> Workspace<S> {
 
     /// Moré's rule: after a poor step, shrink to the minimum of the parabola along it.
     #[inline]
-    fn resize_region(&mut self, base: &Base<S>, trial: &Trial<S>, decrease: S::Scalar) {
+    fn resize_region(&mut self, base: &Departure<S>, trial: &Trial<S>, decrease: S::Scalar) {
         let (tenth, half): (S::Scalar, S::Scalar) = (Real::of(0.1), Real::of(0.5));
         if decrease < S::Scalar::of(0.25) * trial.promised {
-            let slope: S::Scalar = base.gradient.dot(&(trial.x - base.x));
+            let slope = base.gradient.dot(&(trial.x - base.x));
             self.region.shrink(trial, tenth.max(half * slope / (slope + decrease)).min(half));
         } else if decrease >= S::Scalar::of(0.75) * trial.promised || self.region.damping == Real::ZERO {
             self.region.grow(trial);
@@ -162,7 +162,7 @@ impl<S: Shape> Workspace<S> {
     }
 }
 
-impl<S: Shape> Base<S> {
+impl<S: Shape> Departure<S> {
     /// A bound is often where a term dies, as `a * exp(-k * t)` does at `a = 0`. The slopes that
     /// vanish there could not lead away from it, so a step that was only cut there stops short.
     #[inline]
@@ -177,7 +177,7 @@ impl<S: Shape> Base<S> {
         if !point.evaluate(model) {
             return -S::Scalar::INFINITY;
         }
-        let decrease: S::Scalar = self.objective - point.objective;
+        let decrease = self.objective - point.objective;
         if decrease.abs().max(trial.promised) > self.noise {
             return decrease;
         }

@@ -5,13 +5,18 @@ mod subproblem;
 
 use self::control::{Control, Standing};
 use self::subproblem::Linearisation;
-use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run};
+use crate::engine::{
+    Accepts, Algorithm, Cue, Host, Iterate, Limits, Method, Optimal, Reason, Run, Steps, Stop,
+};
 use crate::model::{InputError, Shape};
-use crate::parts::feasible::{Start, descend_to_minimum};
+use crate::parts::feasible::Start;
 use crate::parts::line_search::LineSearch;
 use crate::parts::reduced_gradient::{Minor, ReducedDirection, Workspace};
 use crate::parts::{restoration, symmetry};
 use crate::scalar::{Real, Scalar};
+
+/// The share of the violation that a restoration may leave to the major iterations.
+const RESTORED_SHARE: f64 = 0.01;
 
 /// `minos`: the projected Lagrangian method, for any model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,7 +56,7 @@ impl<T: Scalar> Method for Minos<T> {
     fn check_options(&self) -> Result<(), InputError> {
         let is_sound = |penalty: T| penalty > T::ZERO && penalty.is_finite();
         InputError::unless(self.penalty.is_none_or(is_sound), "penalty", "positive and finite")?;
-        let is_fraction: bool = self.subproblem_tolerance > T::ZERO && self.subproblem_tolerance < T::ONE;
+        let is_fraction = self.subproblem_tolerance > T::ZERO && self.subproblem_tolerance < T::ONE;
         InputError::unless(is_fraction, "subproblem_tolerance", "between 0 and 1")
     }
 }
@@ -71,22 +76,21 @@ impl<S: Shape> Algorithm<S> for Minos<S::Scalar> {
             return workspace.minimise((self.direction, self.line_search), run, point);
         }
         let Workspace { start, minor } = workspace;
-        start.scaling.reset(run.units);
-        symmetry::leave_ridge(run, point)?;
-        if !run.warm {
-            start.satisfy_linear_rows(run, point)?;
-        }
-        let mut control: Control<S::Scalar> = Control::new();
-        descend_to_minimum(run, point, start, |run, point, start| {
-            loop {
-                let outcome: Result<Optimal, Reason> =
-                    self.converge(run, point, (start, minor), &mut control);
-                control.restart();
-                if !matches!(outcome, Err(Reason::Stalled)) || run.is_feasible(point, true) {
-                    return outcome;
+        let mut control = Control::new();
+        run.preside(point, start, |run, point, start, cue| {
+            start.scaling.reset(run.units);
+            if cue == Cue::Start {
+                symmetry::leave_ridge(run, point)?;
+                if !run.warm {
+                    start.satisfy_linear_rows(run, point)?;
                 }
-                restoration::reduce_violation(run, point, &mut start.qp, Real::of(0.01))?;
+            } else {
+                control.restart();
             }
+            if cue == Cue::Retry && !run.is_feasible(point, true) {
+                restoration::reduce_violation(run, point, &mut start.qp, Real::of(RESTORED_SHARE))?;
+            }
+            self.converge(run, point, (start, minor), &mut control)
         })
     }
 }
@@ -99,20 +103,19 @@ impl<T: Scalar> Minos<T> {
         point: &mut Iterate<S>,
         (start, minor): (&mut Start<S>, &mut Minor<S>),
         control: &mut Control<T>,
-    ) -> Result<Optimal, Reason> {
+    ) -> Steps {
         loop {
-            if let Some(optimal) = run.verdict(point) {
-                return Ok(optimal);
+            if run.is_due(point) {
+                run.submit(point, &mut start.qp, None)?;
             }
-            if control.has_stalled() || run.has_diverged(point) {
-                return run.verdict_at_stall(point);
+            if control.has_stalled() || (run.has_diverged(point) && !run.is_feasible(point, true)) {
+                return Err(Stop::Stalled);
             }
             run.begin_step()?;
-            let before: Standing<S> = Standing::of(run.bounds, &mut start.scaling, point);
-            let Some(linearisation) = Linearisation::new(run.bounds, point, start, control.radius) else {
-                return run.verdict_at_stall(point);
-            };
-            let is_solved: bool = linearisation.solve(self, control, &before, run, point, (start, minor))?;
+            let before = Standing::of(run.bounds, &mut start.scaling, point);
+            let linearisation =
+                Linearisation::new(run.bounds, point, start, control.radius).ok_or(Stop::Stalled)?;
+            let is_solved = linearisation.solve(self, control, &before, run, point, (start, minor))?;
             if !(is_solved && control.accept(run.bounds, &before, point, linearisation.relaxation)) {
                 control.refuse(&before, point);
                 (point.x, point.multipliers) = (before.x, before.multipliers);

@@ -2,11 +2,11 @@
 
 use super::Minos;
 use super::control::{Control, Standing};
-use crate::engine::{Detail, Host, Iterate, Reason, Run};
+use crate::engine::{Detail, Host, Iterate, Run, Stop};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Point, RowVector, Shape};
 use crate::parts::feasible::Start;
-use crate::parts::reduced_gradient::{Descent, Minor};
+use crate::parts::reduced_gradient::{Minor, ReducedDescent};
 use crate::scalar::{Real, Scalar};
 
 /// How often the share of the violation that a subproblem must remove is halved.
@@ -30,19 +30,19 @@ impl<T: Scalar> Linearisation<T> {
         start: &mut Start<S>,
         radius: T,
     ) -> Option<Self> {
-        let mut ranges: Bounds<S> = *bounds;
+        let mut ranges = *bounds;
         // The linearisation is exact in a variable that has no curvature, so that one may go far.
-        let mut radii: Point<S> = Vector::filled(radius * T::of(1e4));
+        let mut radii = Point::<S>::filled(radius * T::of(1e4));
         point.hessian.for_each(|i, j, _| (radii[i], radii[j]) = (radius, radius));
         for j in 0..S::Variables::len() {
             ranges.lower[j] = bounds.lower[j].max(point.x[j] - radii[j] * start.scaling.sizes[j]);
             ranges.upper[j] = bounds.upper[j].min(point.x[j] + radii[j] * start.scaling.sizes[j]);
         }
-        let excess: RowVector<S> = Vector::from_fn(|i| {
+        let excess = RowVector::<S>::from_fn(|i| {
             point.rows[i] - point.rows[i].clamp(bounds.row_lower[i], bounds.row_upper[i])
         });
-        let violation: T = excess.times_each(&start.scaling.row_weights(bounds, &point.rows)).max_abs();
-        let mut share: T = T::ONE;
+        let violation = excess.times_each(&start.scaling.row_weights(bounds, &point.rows)).max_abs();
+        let mut share = T::ONE;
         for _ in 0..=RELAXATIONS {
             ranges.row_lower = bounds.row_lower + excess * (T::ONE - share);
             ranges.row_upper = bounds.row_upper + excess * (T::ONE - share);
@@ -67,7 +67,7 @@ impl<T: Scalar> Linearisation<T> {
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         (start, Minor { objective: lagrangian, hessian }): (&mut Start<S>, &mut Minor<S>),
-    ) -> Result<bool, Reason> {
+    ) -> Result<bool, Stop> {
         lagrangian.linearise(point);
         lagrangian.multipliers = point.multipliers;
         if point.multipliers.max_abs() == T::ZERO && before.violation <= T::of(1e-3) {
@@ -82,8 +82,8 @@ impl<T: Scalar> Linearisation<T> {
         if !point.evaluate(run.model) {
             return Ok(false);
         }
-        let mut descent: Descent<'_, S> =
-            Descent::new(lagrangian, (options.direction, options.line_search), &start.basis, point);
+        let mut descent =
+            ReducedDescent::new(lagrangian, (options.direction, options.line_search), &start.basis, point);
         let details = [
             ("step", Detail::Word("linearisation")),
             ("multipliers", Detail::Vector(lagrangian.multipliers.as_slice())),
@@ -93,7 +93,7 @@ impl<T: Scalar> Linearisation<T> {
         ];
         run.record(point, T::ONE - self.relaxation, &details)?;
 
-        let goal: T = options.subproblem_tolerance * descent.error;
+        let goal = options.subproblem_tolerance * descent.error;
         for _ in 0..MINOR_STEPS + 2 * S::Variables::len() {
             if (descent.progress.is_settling && descent.error <= goal) || descent.has_stalled() {
                 break;
@@ -106,10 +106,9 @@ impl<T: Scalar> Linearisation<T> {
 
 /// The solution of `Bᵀ λ = -g`, without the entries whose sign points to no limit.
 fn first_multipliers<S: Shape>(bounds: &Bounds<S>, start: &Start<S>, gradient: &Point<S>) -> RowVector<S> {
-    let estimate: RowVector<S> = start.basis.multipliers(&start.basis.reduce(gradient));
+    let estimate = start.basis.multipliers(&start.basis.reduce(gradient));
     Vector::from_fn(|i| {
-        let limit: S::Scalar =
-            if estimate[i] > Real::ZERO { bounds.row_upper[i] } else { bounds.row_lower[i] };
+        let limit = if estimate[i] > Real::ZERO { bounds.row_upper[i] } else { bounds.row_lower[i] };
         if limit.is_finite() { estimate[i] } else { Real::ZERO }
     })
 }

@@ -4,11 +4,17 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
+use bytemuck::Zeroable;
+
 use self::simplex::Simplex;
 use super::descent_method::{is_fraction, is_positive, patient_limits};
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Limits, Method, Optimal, Reason, Run};
+use crate::engine::{
+    Accepts, Algorithm, Cue, Detail, Factors, Host, Iterate, Lender, Limits, Method, Optimal, Reason, Run,
+    Steps, Stop,
+};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, InputError, Model, Point, Shape};
+use crate::model::{InputError, Model, Point, Shape};
+use crate::parts::descent::DenseFactors;
 use crate::scalar::{Real, Scalar};
 
 /// `nelder_mead`: a simplex search that moves without derivatives, for models with bounds at most.
@@ -44,7 +50,7 @@ pub enum SimplexRule {
 
 impl<T: Scalar> Default for NelderMead<T> {
     fn default() -> Self {
-        let half: T = T::of(0.5);
+        let half = T::of(0.5);
         Self {
             rule: SimplexRule::Standard,
             edge: half,
@@ -77,57 +83,79 @@ impl<T: Scalar> Method for NelderMead<T> {
 
 type SimplexOf<S> = Simplex<<S as Shape>::Scalar, <S as Shape>::Variables, <S as Shape>::Extended>;
 
+/// The side of a simplex that is built again: this much of the first after a gain, and this much of the
+/// last after none.
+const EDGE_AFTER_GAIN: f64 = 0.1;
+const EDGE_AFTER_NONE: f64 = 0.03;
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Workspace<S: Shape> {
+    simplex: SimplexOf<S>,
+    factors: DenseFactors<S>,
+}
+
+impl<S: Shape> Lender<S> for Workspace<S> {
+    /// A simplex can flatten, against a bound above all, so one that collapses is built again.
+    const RETRIES: usize = 2;
+
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        &mut self.factors
+    }
+}
+
 impl<S: Shape> Algorithm<S> for NelderMead<S::Scalar> {
-    type Workspace = SimplexOf<S>;
+    type Workspace = Workspace<S>;
 
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        simplex: &mut SimplexOf<S>,
+        workspace: &mut Workspace<S>,
     ) -> Result<Optimal, Reason> {
-        // A simplex can flatten, against a bound above all, so one that collapses is built again.
-        let (mut edge, mut idle_searches): (S::Scalar, usize) = (self.edge, 0);
-        while idle_searches < 3 {
-            let before: S::Scalar = point.objective;
-            if let Some(optimal) = search(self, edge, run, point, simplex)? {
-                return Ok(optimal);
+        let (mut edge, mut before) = (self.edge, point.objective);
+        run.preside(point, workspace, |run, point, workspace, cue| {
+            let has_gained = point.objective < before - S::Scalar::NOISE * before.abs();
+            if cue != Cue::Start {
+                edge = if has_gained {
+                    self.edge * Real::of(EDGE_AFTER_GAIN)
+                } else {
+                    edge * Real::of(EDGE_AFTER_NONE)
+                };
             }
-            if point.objective < before - S::Scalar::NOISE * before.abs() {
-                (edge, idle_searches) = (self.edge * Real::of(0.1), 0);
-            } else {
-                (edge, idle_searches) = (edge * Real::of(0.03), idle_searches + 1);
-            }
-        }
-        run.verdict_at_stall(point)
+            before = point.objective;
+            search(self, edge, run, point, workspace)
+        })
     }
 }
 
-/// Moves a new simplex until its best vertex is a solution, or it has collapsed. Leaves `point` there.
+/// Moves a new simplex until it has collapsed, with `point` at its best vertex.
 fn search<S: Shape, H: Host<S>>(
     options: &NelderMead<S::Scalar>,
     edge: S::Scalar,
     run: &mut Run<'_, S, H>,
     point: &mut Iterate<S>,
-    simplex: &mut SimplexOf<S>,
-) -> Result<Option<Optimal>, Reason> {
-    let (model, bounds): (&H::Model, &Bounds<S>) = (run.model, run.bounds);
+    Workspace { simplex, factors }: &mut Workspace<S>,
+) -> Steps {
+    let (model, bounds) = (run.model, run.bounds);
     let mut evaluate = |x: &mut Point<S>| {
         bounds.project(x);
-        let value: S::Scalar = model.values(x, &mut Vector::zeros());
+        let value = model.values(x, &mut Vector::zeros());
         if value.is_finite() && x.is_finite() { value } else { Real::INFINITY }
     };
     simplex.build(&point.x, &edges(run, &point.x, edge), &mut evaluate);
-    let mut next_look: S::Scalar = run.limits.tolerance.sqrt();
+    let mut next_look = run.limits.tolerance.sqrt();
     loop {
-        run.begin_step()?;
-        let name: &str = simplex.advance(options, &mut evaluate);
+        run.begin_step().inspect_err(|_| {
+            point.evaluate(model);
+        })?;
+        let name = simplex.advance(options, &mut evaluate);
         (point.x, point.objective) = (simplex.vertices[0], simplex.values[0]);
-        let diameter: S::Scalar = simplex.diameter(&sizes(run, &point.x));
-        let has_collapsed: bool =
+        let diameter = simplex.diameter(&run.units.sizes(&point.x));
+        let has_collapsed =
             diameter <= Real::NOISE || simplex.values[S::Variables::len()] <= simplex.values[0];
-        // Slopes serve only the optimality test and the observer.
-        let is_due: bool = diameter <= next_look || has_collapsed;
+        // Slopes serve only the judge and the observer.
+        let is_due = diameter <= next_look || has_collapsed || run.is_diverging(point);
         if is_due || Run::<S, H>::WATCHED {
             point.evaluate(model);
         }
@@ -138,24 +166,22 @@ fn search<S: Shape, H: Host<S>>(
         ];
         run.record(point, diameter, &details)?;
         if is_due {
-            let verdict: Option<Optimal> = run.verdict(point);
-            if verdict.is_some() || has_collapsed {
-                return Ok(verdict);
+            if run.is_due(point) {
+                run.submit(point, factors, None)?;
             }
-            next_look = diameter * Real::of(0.5);
+            if has_collapsed {
+                return Err(Stop::Stalled);
+            }
+            next_look = next_look.min(diameter * Real::of(0.5));
         }
     }
 }
 
-fn sizes<S: Shape>(run: &Run<'_, S, impl Host<S>>, x: &Point<S>) -> Point<S> {
-    Vector::from_fn(|j| x[j].abs().max(run.units.variables[j]))
-}
-
 /// The signed sides of a simplex at `x` that fits inside the bounds.
 fn edges<S: Shape>(run: &Run<'_, S, impl Host<S>>, x: &Point<S>, edge: S::Scalar) -> Point<S> {
-    let wanted: Point<S> = sizes(run, x) * edge;
+    let wanted = run.units.sizes(x) * edge;
     Vector::from_fn(|j| {
-        let (above, below): (S::Scalar, S::Scalar) = (run.bounds.upper[j] - x[j], x[j] - run.bounds.lower[j]);
+        let (above, below) = (run.bounds.upper[j] - x[j], x[j] - run.bounds.lower[j]);
         if above >= wanted[j].min(below) { wanted[j].min(above) } else { -wanted[j].min(below) }
     })
 }

@@ -1,10 +1,10 @@
 //! Newton's method with the Hessian shifted by a multiple of the identity.
 
-use super::Factors;
 use super::modified::{Modification, ModifiedNewton};
 use crate::engine::Limits;
 use crate::method::descent_method::{descent_algorithm, descent_method};
 use crate::model::{Shape, Square};
+use crate::parts::descent::DenseFactors;
 use crate::scalar::Real;
 
 descent_method! {
@@ -12,7 +12,7 @@ descent_method! {
     DennisSchnabel, "dennis_schnabel", accepts Bounds, limits Limits::standard(), search Cubic2, flatness 0.25;
 }
 
-descent_algorithm!(DennisSchnabel, Factors<S>, |_, factors| ModifiedNewton::<S>::new(
+descent_algorithm!(DennisSchnabel, DenseFactors<S>, |_, factors| ModifiedNewton::<S>::new(
     Modification::Shift,
     factors
 ));
@@ -21,7 +21,7 @@ descent_algorithm!(DennisSchnabel, Factors<S>, |_, factors| ModifiedNewton::<S>:
 pub fn gershgorin_shift<S: Shape>(upper: &Square<S>, size: usize) -> S::Scalar {
     let (mut lowest, mut highest): (S::Scalar, S::Scalar) = (Real::INFINITY, -S::Scalar::INFINITY);
     for i in 0..size {
-        let mut radius: S::Scalar = Real::ZERO;
+        let mut radius = S::Scalar::ZERO;
         for k in (0..size).filter(|&k| k != i) {
             radius += upper[i.min(k)][i.max(k)].abs();
         }

@@ -1,11 +1,10 @@
 //! Newton's method on Gill and Murray's modified Cholesky factors.
 
-use super::Factors;
 use super::modified::{Modification, ModifiedNewton};
 use crate::engine::{Algorithm, Host, Iterate, Limits, Optimal, Reason, Run};
 use crate::method::descent_method::descent_method;
 use crate::model::Shape;
-use crate::parts::descent::{self, ModelObjective, Options};
+use crate::parts::descent::{self, DenseFactors, Options};
 use crate::scalar::Scalar;
 
 descent_method! {
@@ -24,7 +23,7 @@ impl<T: Scalar> GillMurray<T> {
 }
 
 impl<S: Shape> Algorithm<S> for GillMurray<S::Scalar> {
-    type Workspace = Factors<S>;
+    type Workspace = DenseFactors<S>;
 
     /// Always inlined, so that a caller whose options are constants links only the search it uses.
     #[inline(always)]
@@ -32,9 +31,8 @@ impl<S: Shape> Algorithm<S> for GillMurray<S::Scalar> {
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        factors: &mut Factors<S>,
+        factors: &mut DenseFactors<S>,
     ) -> Result<Optimal, Reason> {
-        let mut rule: ModifiedNewton<'_, S> = ModifiedNewton::new(Modification::Pivots, factors);
-        descent::minimise(&mut ModelObjective::new(run, point), &mut rule, &self.options())
+        descent::solve(run, point, ModifiedNewton::new(Modification::Pivots, factors), &self.options())
     }
 }

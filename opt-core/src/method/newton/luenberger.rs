@@ -1,11 +1,10 @@
 //! Newton's method with all the pivots of `L D Lᵀ` raised by one amount.
 
-use super::Factors;
-use crate::engine::{Detail, Limits};
+use crate::engine::{Detail, Extra, Factors, Limits};
 use crate::linalg::{Dim, Vector};
 use crate::method::descent_method::{descent_algorithm, descent_method, is_positive};
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Objective, Rule};
+use crate::parts::descent::{DenseFactors, Direction, Held, Length, Objective, Rule};
 use crate::scalar::Real;
 
 /// How often the solve may come back from a displacement no lower, before the point is believed.
@@ -20,11 +19,11 @@ descent_method! {
     displacement: T = T::of(0.1), "positive" if is_positive;
 }
 
-descent_algorithm!(Luenberger, Factors<S>, RaisedPivots::<S>::new);
+descent_algorithm!(Luenberger, DenseFactors<S>, RaisedPivots::<S>::new);
 
 struct RaisedPivots<'a, S: Shape> {
     options: Luenberger<S::Scalar>,
-    factors: &'a mut Factors<S>,
+    factors: &'a mut DenseFactors<S>,
     /// The pivots before they were raised, and the least of them.
     pivots: Point<S>,
     lowest: S::Scalar,
@@ -35,8 +34,8 @@ struct RaisedPivots<'a, S: Shape> {
 }
 
 impl<'a, S: Shape> RaisedPivots<'a, S> {
-    fn new(options: &Luenberger<S::Scalar>, factors: &'a mut Factors<S>) -> Self {
-        let zero: S::Scalar = Real::ZERO;
+    fn new(options: &Luenberger<S::Scalar>, factors: &'a mut DenseFactors<S>) -> Self {
+        let zero = S::Scalar::ZERO;
         Self {
             options: *options,
             factors,
@@ -51,8 +50,7 @@ impl<'a, S: Shape> RaisedPivots<'a, S> {
     /// Along all the variables at once. That line can lead straight back, so later moves are uneven.
     fn displacement(&self, units: &Point<S>) -> Point<S> {
         Vector::from_fn(|j| {
-            let unevenness: S::Scalar =
-                S::Scalar::of_count(self.returns * j) / S::Scalar::of_count(S::Variables::len());
+            let unevenness = S::Scalar::of_count(self.returns * j) / S::Scalar::of_count(S::Variables::len());
             units[j] * (S::Scalar::ONE - unevenness)
         })
     }
@@ -61,17 +59,21 @@ impl<'a, S: Shape> RaisedPivots<'a, S> {
 impl<S: Shape> Rule<S> for RaisedPivots<'_, S> {
     const PATIENCE: usize = 10;
 
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        self.factors
+    }
+
     fn prepare(&mut self, objective: &mut impl Objective<S>) {
         objective.update_hessian();
         objective.load_hessian(&mut self.factors.matrix);
-        let units: &Point<S> = &objective.units().variables;
+        let units = &objective.units().variables;
         for i in units.indices() {
             self.factors.matrix[i] = self.factors.matrix[i].times_each(units) * units[i];
         }
         // A pivot that is zero to rounding has no factors, so the least allowed one stands in for it.
-        let least: S::Scalar = self.options.least_pivot;
+        let least = self.options.least_pivot;
         self.factors.factor_with(S::Variables::len(), |j, pivot, row| {
-            let divides_safely: bool =
+            let divides_safely =
                 (j + 1..S::Variables::len()).all(|k| pivot.abs() > S::Scalar::NOISE * row[k].abs());
             Some(if divides_safely && pivot != Real::ZERO { pivot } else { least })
         });
@@ -82,32 +84,26 @@ impl<S: Shape> Rule<S> for RaisedPivots<'_, S> {
     }
 
     fn direction(&mut self, objective: &impl Objective<S>, _: &Held<S>, _: &Point<S>) -> Direction<S> {
-        let units: &Point<S> = &objective.units().variables;
-        let scaled: Point<S> =
-            self.factors.solve(S::Variables::len(), &-objective.gradient().times_each(units));
+        let units = &objective.units().variables;
+        let scaled = self.factors.solve(S::Variables::len(), &-objective.gradient().times_each(units));
         Direction::new(
             scaled.times_each(units),
             if self.shift > Real::ZERO { Length::Estimated } else { Length::Exact },
         )
     }
 
-    fn leave_saddle<O: Objective<S>>(
-        &mut self,
-        objective: &mut O,
-        _: S::Scalar,
-    ) -> Option<(Point<S>, S::Scalar)> {
+    fn displace(&mut self, objective: &mut impl Objective<S>) -> Option<(Point<S>, S::Scalar)> {
         self.prepare(objective);
-        let (origin, value): (Point<S>, S::Scalar) = (*objective.x(), objective.value());
-        let margin: S::Scalar = S::Scalar::TOLERANCE * value.abs().max(objective.units().objective);
+        let (origin, value) = (*objective.x(), objective.value());
+        let margin = S::Scalar::TOLERANCE * value.abs().max(objective.units().objective);
         self.returns = if value < self.saddle - margin { 0 } else { self.returns + 1 };
         self.saddle = self.saddle.min(value);
         if self.lowest >= -S::Scalar::TOLERANCE * self.pivots.max_abs() || self.returns >= RETURNS {
             return None;
         }
-        let (line, length): (Point<S>, S::Scalar) =
-            (self.displacement(&objective.units().variables), self.options.displacement);
-        let backward: S::Scalar = objective.move_to(&(origin - line * length));
-        let forward: S::Scalar = objective.move_to(&(origin + line * length));
+        let (line, length) = (self.displacement(&objective.units().variables), self.options.displacement);
+        let backward = objective.move_to(&(origin - line * length));
+        let forward = objective.move_to(&(origin + line * length));
         if forward.is_finite() && forward <= backward {
             return Some((line, length));
         }

@@ -1,10 +1,10 @@
 //! Newton's direction on the free variables, from a Hessian that is made definite if it is not.
 
-use super::{Factors, dennis_schnabel, saddle};
-use crate::engine::Detail;
+use super::dennis_schnabel;
+use crate::engine::{Detail, Extra, Factors, Holds, Iterate, Units};
 use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule, Subset};
+use crate::model::{Point, RowVector, Shape};
+use crate::parts::descent::{DenseFactors, Direction, Held, Length, Lesson, Objective, Rule, Subset};
 use crate::scalar::Real;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Modification {
 
 pub struct ModifiedNewton<'a, S: Shape> {
     modification: Modification,
-    factors: &'a mut Factors<S>,
+    factors: &'a mut DenseFactors<S>,
     shift: S::Scalar,
     /// Grows when a modified direction turns out far too long, and shrinks when one does not.
     caution: S::Scalar,
@@ -30,7 +30,7 @@ pub struct ModifiedNewton<'a, S: Shape> {
 
 impl<'a, S: Shape> ModifiedNewton<'a, S> {
     #[inline(always)]
-    pub fn new(modification: Modification, factors: &'a mut Factors<S>) -> Self {
+    pub fn new(modification: Modification, factors: &'a mut DenseFactors<S>) -> Self {
         Self {
             modification,
             factors,
@@ -49,21 +49,22 @@ impl<'a, S: Shape> ModifiedNewton<'a, S> {
         free: &Subset<S>,
         right: &Point<S>,
     ) -> Point<S> {
-        let scales: Point<S> = free.gather(&scales(objective));
-        let right: Point<S> = right.times_each(&scales);
+        let scales = free.gather(&scales(objective.units(), objective.x()));
+        let right = right.times_each(&scales);
         // Along a direction with no curvature, this pivot gives a long step, but not an absurd one.
-        let flat: S::Scalar = self.caution * right.max_abs();
-        factor_scaled(self.factors, objective, free, Real::ONE, flat);
+        let flat = self.caution * right.max_abs();
+        objective.load_hessian(&mut self.factors.matrix);
+        factor_scaled(self.factors, &scales, free, flat);
         if self.modification == Modification::Shift {
-            let largest_added: S::Scalar =
-                (0..free.count()).fold(Real::ZERO, |most, k| self.factors.added[k].max(most));
-            load_scaled(self.factors, objective, free);
+            let largest_added = (0..free.count()).fold(Real::ZERO, |most, k| self.factors.added[k].max(most));
+            objective.load_hessian(&mut self.factors.matrix);
+            scale(self.factors, &scales, free);
             self.shift =
                 largest_added.min(dennis_schnabel::gershgorin_shift::<S>(&self.factors.matrix, free.count()));
             for k in 0..free.count() {
                 self.factors.matrix[k][k] += self.shift;
             }
-            let least: S::Scalar = least_pivot(self.factors.square_bound(free.count()), flat);
+            let least = least_pivot(self.factors.square_bound(free.count()), flat);
             self.factors.factor_modified(free.count(), least);
         }
         self.factors.solve(free.count(), &right).times_each(&scales)
@@ -72,7 +73,10 @@ impl<'a, S: Shape> ModifiedNewton<'a, S> {
 
 impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
     const PATIENCE: usize = 4;
-    const CRAWLS: bool = false;
+
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        self
+    }
 
     #[inline(always)]
     fn prepare(&mut self, objective: &mut impl Objective<S>) {
@@ -81,9 +85,9 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
 
     #[inline(always)]
     fn direction(&mut self, objective: &impl Objective<S>, held: &Held<S>, moves: &Point<S>) -> Direction<S> {
-        let free: Subset<S> = Subset::free(held);
+        let free = Subset::free(held);
         objective.load_hessian(&mut self.factors.matrix);
-        let mut right: Point<S> = -*objective.gradient();
+        let mut right = -*objective.gradient();
         for j in moves.indices() {
             if S::has_bounds() && moves[j] != Real::ZERO {
                 right.add_scaled(-moves[j], &self.factors.matrix[j]);
@@ -98,7 +102,7 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
             });
         }
         if self.factors.factor_definite(free.count()) {
-            let vector: Point<S> = self.factors.solve(free.count(), &right);
+            let vector = self.factors.solve(free.count(), &right);
             if vector.is_finite() {
                 self.definite_without = Some(*held);
                 return Direction::new(free.scatter(&vector, *moves), Length::Exact);
@@ -114,7 +118,7 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
     #[inline(always)]
     fn learn(&mut self, _: &impl Objective<S>, lesson: &Lesson<S>) {
         if self.definite_without.is_none() && lesson.length > Real::ZERO {
-            let factor: S::Scalar = (S::Scalar::ONE / lesson.length).clamp(Real::of(0.25), Real::of(10.0));
+            let factor = (S::Scalar::ONE / lesson.length).clamp(Real::of(0.25), Real::of(10.0));
             self.caution = (self.caution * factor).clamp(Real::of(1e-6), Real::of(1e3));
         }
     }
@@ -127,24 +131,14 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
     }
 
     #[inline(always)]
-    fn leave_saddle<O: Objective<S>>(
-        &mut self,
-        objective: &mut O,
-        distance: S::Scalar,
-    ) -> Option<(Point<S>, S::Scalar)> {
-        let held: Held<S> = saddle::firmly_held(objective);
-        let is_same_hessian: bool = O::is_quadratic() || distance < Real::of(1e-3);
-        let was_definite: bool = self
-            .definite_without
-            .take()
-            .is_some_and(|without| !S::has_bounds() || held.indices().all(|j| held[j] || !without[j]));
-        if is_same_hessian && was_definite { None } else { saddle::leave(objective, self.factors, held) }
+    fn newton_holds(&self) -> Option<&Held<S>> {
+        self.definite_without.as_ref().filter(|_| self.damping == Real::ZERO)
     }
 
     #[inline]
     fn details(&self) -> [Extra<'_, S::Scalar>; 3] {
-        let word: &str = if self.definite_without.is_some() { "definite" } else { "modified" };
-        let modification: (&str, Detail<'_, S::Scalar>) = match self.modification {
+        let word = if self.definite_without.is_some() { "definite" } else { "modified" };
+        let modification = match self.modification {
             Modification::Pivots => ("added", Detail::Vector(self.factors.added.as_slice())),
             Modification::Shift => ("shift", Detail::Number(self.shift)),
         };
@@ -156,10 +150,51 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
     }
 }
 
+impl<S: Shape> Factors<S> for ModifiedNewton<'_, S> {
+    fn factorise(
+        &mut self,
+        point: &Iterate<S>,
+        units: &Units<S>,
+        holds: &Holds<S>,
+        shift: &Point<S>,
+    ) -> bool {
+        self.factors.factorise(point, units, holds, shift)
+    }
+
+    fn solve(
+        &self,
+        point: &Iterate<S>,
+        holds: &Holds<S>,
+        slopes: &Point<S>,
+        gaps: &RowVector<S>,
+    ) -> (Point<S>, RowVector<S>) {
+        Factors::solve(self.factors, point, holds, slopes, gaps)
+    }
+
+    /// Gill and Murray's direction.
+    fn prescribed_escape(
+        &mut self,
+        point: &Iterate<S>,
+        units: &Units<S>,
+        holds: &Holds<S>,
+    ) -> Option<Point<S>> {
+        let (free, scales) = (Subset::<S>::of(|j| !holds[j].is_held()), scales(units, &point.x));
+        self.definite_without = None;
+        point.hessian.to_dense(&mut self.factors.matrix);
+        let size = factor_scaled(self.factors, &free.gather(&scales), &free, Real::ZERO);
+        let direction = self.factors.negative_curvature(free.count(), S::Scalar::EPSILON * size)?;
+        Some(free.scatter(&direction, Vector::zeros()).times_each(&scales))
+    }
+
+    fn describe_escape(&self) -> (&'static str, [Extra<'_, S::Scalar>; 3]) {
+        ("saddle", self.details())
+    }
+}
+
 /// The unit of each variable, or a tenth of its size once it has outgrown that.
 #[inline]
-pub fn scales<S: Shape>(objective: &impl Objective<S>) -> Point<S> {
-    Vector::from_fn(|j| objective.units().variables[j].max(S::Scalar::of(0.1) * objective.x()[j].abs()))
+fn scales<S: Shape>(units: &Units<S>, x: &Point<S>) -> Point<S> {
+    Vector::from_fn(|j| units.variables[j].max(S::Scalar::of(0.1) * x[j].abs()))
 }
 
 #[inline(always)]
@@ -167,11 +202,9 @@ fn least_pivot<T: Real>(square_bound: T, flat: T) -> T {
     (T::NOISE * square_bound).max(flat).max(T::TINY)
 }
 
-/// Loads the Hessian on the `free` variables, each measured in its scale.
+/// Cuts the loaded Hessian down to the `free` variables, each measured in its scale.
 #[inline(always)]
-fn load_scaled<S: Shape>(factors: &mut Factors<S>, objective: &impl Objective<S>, free: &Subset<S>) {
-    let scales: Point<S> = free.gather(&scales(objective));
-    objective.load_hessian(&mut factors.matrix);
+fn scale<S: Shape>(factors: &mut DenseFactors<S>, scales: &Point<S>, free: &Subset<S>) {
     free.pack(&mut factors.matrix);
     for i in 0..free.count() {
         for k in i..free.count() {
@@ -180,19 +213,17 @@ fn load_scaled<S: Shape>(factors: &mut Factors<S>, objective: &impl Objective<S>
     }
 }
 
-/// Gill and Murray's factors of that matrix, with their usual bound times `slack` and no pivot below
-/// `flat`. Returns the size of the matrix's entries.
+/// Gill and Murray's factors of that matrix, with no pivot below `flat`. Returns the size of its entries.
 #[inline(never)]
-pub fn factor_scaled<S: Shape>(
-    factors: &mut Factors<S>,
-    objective: &impl Objective<S>,
+fn factor_scaled<S: Shape>(
+    factors: &mut DenseFactors<S>,
+    scales: &Point<S>,
     free: &Subset<S>,
-    slack: S::Scalar,
     flat: S::Scalar,
 ) -> S::Scalar {
-    load_scaled(factors, objective, free);
+    scale(factors, scales, free);
     (factors.pivots, factors.added) = (Array::zeros(), Array::zeros());
-    let bound: S::Scalar = factors.square_bound(free.count());
-    factors.factor_bounded(free.count(), least_pivot(bound, flat), slack * bound);
+    let bound = factors.square_bound(free.count());
+    factors.factor_bounded(free.count(), least_pivot(bound, flat), bound);
     bound
 }

@@ -1,10 +1,11 @@
 //! Newton's method as it is, with whole steps.
 
-use super::{Factors, saddle};
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
-use crate::linalg::{Array, solve_by_elimination};
+use crate::engine::{
+    Accepts, Algorithm, Cue, Detail, Host, Iterate, Method, Optimal, Reason, Run, Steps, Stop,
+};
+use crate::linalg::solve_by_elimination;
 use crate::model::{InputError, Point, Shape, Square};
-use crate::parts::descent::{ModelObjective, Objective, RelativeTests, face};
+use crate::parts::descent::{DenseFactors, ModelObjective, Objective, RelativeTests, face};
 use crate::scalar::{Real, Scalar};
 
 /// `newton`: whole Newton steps, for models without constraints. It converges only from nearby, and
@@ -29,44 +30,47 @@ impl<T: Scalar> Method for Newton<T> {
 }
 
 impl<S: Shape> Algorithm<S> for Newton<S::Scalar> {
-    type Workspace = Factors<S>;
+    type Workspace = DenseFactors<S>;
 
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        factors: &mut Factors<S>,
+        factors: &mut DenseFactors<S>,
     ) -> Result<Optimal, Reason> {
-        let mut objective = ModelObjective::new(run, point);
-        let optimal: Optimal = self.converge(&mut objective, &mut factors.matrix)?;
-        let is_saddle: bool = saddle::leave(&mut objective, factors, Array::zeros()).is_some();
-        if is_saddle { Err(Reason::Stalled) } else { Ok(optimal) }
+        // Whole steps would only lead back to a point that the judge has refused.
+        run.preside(point, factors, |run, point, factors, cue| match cue {
+            Cue::Start => self.converge(run, point, factors),
+            Cue::Moved | Cue::Retry => Err(Stop::Stalled),
+        })
     }
 }
 
 impl<T: Scalar> Newton<T> {
-    fn converge<S: Shape<Scalar = T>, O: Objective<S>>(
+    fn converge<S: Shape<Scalar = T>>(
         &self,
-        objective: &mut O,
-        matrix: &mut Square<S>,
-    ) -> Result<O::Solved, Reason> {
-        let mut has_settled: bool = true;
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        factors: &mut DenseFactors<S>,
+    ) -> Steps {
+        let mut has_settled = true;
         loop {
-            if has_settled && let Some(optimal) = objective.verdict() {
-                return Ok(optimal);
+            if has_settled && run.is_due(point) {
+                run.submit(point, factors, None)?;
             }
-            objective.begin_step()?;
-            let (x, value): (Point<S>, S::Scalar) = (*objective.x(), objective.value());
-            let Some(direction) = newton_direction(objective, matrix) else { break };
-            let slope: S::Scalar = objective.gradient().dot(&direction);
-            let Some(length) = step_to_finite(objective, &direction) else { break };
+            run.begin_step()?;
+            let (x, value, gradient) = (point.x, point.objective, point.gradient);
+            let objective = &mut ModelObjective::new(run, point);
+            let direction = newton_direction(objective, &mut factors.matrix).ok_or(Stop::Stalled)?;
+            let length = step_to_finite(objective, &direction).ok_or(Stop::Stalled)?;
             has_settled = self.relative_tests().hold(objective, &x, value);
-            objective.record(
+            let slope = Detail::Number(gradient.dot(&direction));
+            run.record(
+                point,
                 length,
-                &[("direction", Detail::Vector(direction.as_slice())), ("slope", Detail::Number(slope))],
+                &[("direction", Detail::Vector(direction.as_slice())), ("slope", slope)],
             )?;
         }
-        objective.verdict_at_stall()
     }
 
     fn relative_tests(&self) -> RelativeTests<T> {
@@ -86,8 +90,8 @@ pub fn newton_direction<S: Shape>(
 
 /// Takes the whole step, halved only as often as it takes to stay in the objective's domain.
 fn step_to_finite<S: Shape>(objective: &mut impl Objective<S>, direction: &Point<S>) -> Option<S::Scalar> {
-    let (origin, span): (Point<S>, S::Scalar) = (*objective.x(), objective.distance(direction));
-    let mut length: S::Scalar = Real::ONE;
+    let (origin, span) = (*objective.x(), objective.distance(direction));
+    let mut length = S::Scalar::ONE;
     while length * span > S::Scalar::of(4.0) * S::Scalar::EPSILON {
         if face::follow(objective, &origin, direction, length).0.is_finite() {
             return Some(length);

@@ -1,10 +1,10 @@
 //! Newton's direction, reversed if it climbs and replaced if it is useless.
 
 use super::plain::newton_direction;
-use crate::engine::{Detail, Limits};
+use crate::engine::{Detail, Extra, Factors, Limits};
 use crate::method::descent_method::{descent_algorithm, descent_method, is_fraction};
-use crate::model::{Point, Shape, Square};
-use crate::parts::descent::{Direction, Extra, Held, Length, Objective, Rule};
+use crate::model::{Point, Shape};
+use crate::parts::descent::{DenseFactors, Direction, Held, Length, Objective, Rule};
 use crate::scalar::Real;
 
 descent_method! {
@@ -16,36 +16,40 @@ descent_method! {
     orthogonality: T = T::TOLERANCE, "between 0 and 1" if is_fraction;
 }
 
-descent_algorithm!(SafeguardedNewton, Square<S>, Safeguards::<S>::new);
+descent_algorithm!(SafeguardedNewton, DenseFactors<S>, Safeguards::<S>::new);
 
 struct Safeguards<'a, S: Shape> {
     orthogonality: S::Scalar,
-    matrix: &'a mut Square<S>,
+    factors: &'a mut DenseFactors<S>,
     newton: Option<Point<S>>,
     case: &'static str,
 }
 
 impl<'a, S: Shape> Safeguards<'a, S> {
-    fn new(options: &SafeguardedNewton<S::Scalar>, matrix: &'a mut Square<S>) -> Self {
-        Self { orthogonality: options.orthogonality, matrix, newton: None, case: "" }
+    fn new(options: &SafeguardedNewton<S::Scalar>, factors: &'a mut DenseFactors<S>) -> Self {
+        Self { orthogonality: options.orthogonality, factors, newton: None, case: "" }
     }
 }
 
 impl<S: Shape> Rule<S> for Safeguards<'_, S> {
     const PATIENCE: usize = 10;
 
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        self.factors
+    }
+
     fn prepare(&mut self, objective: &mut impl Objective<S>) {
-        self.newton = newton_direction(objective, self.matrix);
+        self.newton = newton_direction(objective, &mut self.factors.matrix);
     }
 
     fn direction(&mut self, objective: &impl Objective<S>, _: &Held<S>, _: &Point<S>) -> Direction<S> {
-        let steepest: Direction<S> = Direction::new(objective.downhill(), Length::Unknown);
+        let steepest = Direction::new(objective.downhill(), Length::Unknown);
         let Some(newton) = self.newton else {
             self.case = "singular";
             return steepest;
         };
-        let slope: S::Scalar = objective.gradient().dot(&newton);
-        let steepest_possible: S::Scalar =
+        let slope = objective.gradient().dot(&newton);
+        let steepest_possible =
             objective.gradient().times_each(&objective.sizes()).max_abs() * objective.distance(&newton);
         let direction: Direction<S>;
         (self.case, direction) = if slope.abs() <= self.orthogonality * steepest_possible {

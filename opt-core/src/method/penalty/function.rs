@@ -1,10 +1,10 @@
 //! The penalty function of one round, as the objective of a descent.
 
 use super::terms::Terms;
-use crate::engine::{Host, Iterate, Reason, Run, Units};
+use crate::engine::{Detail, Extra, Factors, Host, Iterate, LastStep, Run, Units};
 use crate::linalg::Vector;
 use crate::model::{Bounds, Point, RowVector, Shape, Square};
-use crate::parts::descent::{Details, Objective, face};
+use crate::parts::descent::{Objective, face};
 use crate::scalar::Real;
 
 /// What defines a round's problem.
@@ -17,6 +17,16 @@ pub struct Subproblem<S: Shape> {
     pub max_iterations: usize,
     /// One over the size of each row.
     pub row_weights: RowVector<S>,
+}
+
+/// Why a round's descent has ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RoundEnd {
+    Flat,
+    Stalled,
+    OutOfBudget,
+    /// The penalty is too light to keep the point near the rows.
+    RanAway,
 }
 
 /// Keeps the model's values, and the estimates of the multipliers, in `point`.
@@ -35,8 +45,8 @@ pub struct PenaltyFunction<'a, 'r, S: Shape, H: Host<S>> {
 impl<'a, 'r, S: Shape, H: Host<S>> PenaltyFunction<'a, 'r, S, H> {
     /// Begins at an evaluated `point`.
     pub fn new(run: &'a Run<'r, S, H>, subproblem: &'a Subproblem<S>, point: &'a mut Iterate<S>) -> Self {
-        let zero: S::Scalar = Real::ZERO;
-        let mut function: Self = Self {
+        let zero = S::Scalar::ZERO;
+        let mut function = Self {
             run,
             subproblem,
             point,
@@ -76,8 +86,8 @@ impl<S: Shape> Subproblem<S> {
 }
 
 impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
-    type Solved = ();
-    const WATCHED: bool = false;
+    type Stop = RoundEnd;
+    const STALLED: RoundEnd = RoundEnd::Stalled;
 
     fn is_quadratic() -> bool {
         false
@@ -107,7 +117,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
     #[inline(never)]
     fn move_to(&mut self, x: &Point<S>) -> S::Scalar {
         self.point.x = *x;
-        let is_finite: bool = self.point.evaluate(self.run.model);
+        let is_finite = self.point.evaluate(self.run.model);
         self.penalise();
         if is_finite && self.value.is_finite() && self.gradient.is_finite() {
             self.value
@@ -125,8 +135,8 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
     fn load_hessian(&self, dense: &mut Square<S>) {
         let (point, bounds): (&Iterate<S>, &Bounds<S>) = (self.point, self.run.bounds);
         point.hessian.to_dense(dense);
-        let stiffness: RowVector<S> = Vector::from_fn(|i| {
-            let is_active: bool = point.multipliers[i] != Real::ZERO || bounds.is_equality(i);
+        let stiffness = RowVector::<S>::from_fn(|i| {
+            let is_active = point.multipliers[i] != Real::ZERO || bounds.is_equality(i);
             if is_active { self.subproblem.rows.stiffness[i] } else { Real::ZERO }
         });
         point.jacobian.add_weighted_gram(&stiffness, dense);
@@ -140,32 +150,33 @@ impl<S: Shape, H: Host<S>> Objective<S> for PenaltyFunction<'_, '_, S, H> {
     }
 
     /// Every round takes a step if it can, so that the multipliers never move without the point.
-    fn verdict(&mut self) -> Option<()> {
-        let sizes: Point<S> = self.sizes();
+    fn looks_stationary(&self) -> bool {
+        let sizes = self.sizes();
         let is_flat = |j: usize| {
             self.gradient[j].abs() * sizes[j] <= self.subproblem.tolerance || face::is_pressed(self, j)
         };
-        (self.iterations > 0 && sizes.indices().all(is_flat)).then_some(())
+        self.iterations > 0 && sizes.indices().all(is_flat)
     }
 
-    /// It is for the sequence to judge a point where the descent can do no more.
-    fn verdict_at_stall(&mut self) -> Result<(), Reason> {
-        Ok(())
+    /// The judge hears the sequence, and not its rounds.
+    fn submit(&mut self, _: &mut dyn Factors<S>, _: Option<&LastStep<S>>) -> Result<(), RoundEnd> {
+        Err(RoundEnd::Flat)
     }
 
-    fn has_diverged(&self) -> bool {
-        self.run.has_diverged(self.point)
+    fn begin_step(&self) -> Result<(), RoundEnd> {
+        if self.iterations < self.subproblem.max_iterations { Ok(()) } else { Err(RoundEnd::OutOfBudget) }
     }
 
-    fn begin_step(&self) -> Result<(), Reason> {
-        if self.iterations < self.subproblem.max_iterations { Ok(()) } else { Err(Reason::IterationLimit) }
-    }
-
-    fn record(&mut self, _: S::Scalar, _: &Details<'_, S::Scalar>) -> Result<(), Reason> {
+    fn record<'d>(
+        &mut self,
+        _: S::Scalar,
+        _: [(&'static str, Detail<'d, S::Scalar>); 3],
+        _: impl FnOnce() -> [Extra<'d, S::Scalar>; 3],
+    ) -> Result<(), RoundEnd> {
         self.iterations += 1;
-        let runs_away: bool = self.value < self.first_value
-            && (self.has_diverged()
+        let runs_away = self.value < self.first_value
+            && (self.run.has_diverged(self.point)
                 || self.subproblem.violation(self.run.bounds, self.point) > self.violation_ceiling);
-        if runs_away { Err(Reason::Unbounded) } else { Ok(()) }
+        if runs_away { Err(RoundEnd::RanAway) } else { Ok(()) }
     }
 }

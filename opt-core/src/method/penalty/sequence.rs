@@ -2,17 +2,17 @@
 
 use bytemuck::Zeroable;
 
-use super::function::{PenaltyFunction, Subproblem};
+use super::function::{PenaltyFunction, RoundEnd, Subproblem};
 use super::terms::Terms;
 use super::{InnerMethod, InnerTolerance, multipliers};
-use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run};
+use crate::engine::{Cue, Detail, Host, Iterate, Optimal, Reason, Run, Steps, Stop};
 use crate::linalg::Vector;
 use crate::method::newton::modified::{Modification, ModifiedNewton};
 use crate::method::quasi_newton::Update;
 use crate::method::quasi_newton::secant::{self, Secant};
 use crate::method::{Bfgs, DennisSchnabel, Dfp, GillMurray, Sr1};
 use crate::model::{Point, RowVector, Shape};
-use crate::parts::descent::{self, Options};
+use crate::parts::descent::{self, Options, Rule};
 use crate::parts::qp::Qp;
 use crate::parts::restoration;
 use crate::scalar::Real;
@@ -42,26 +42,33 @@ pub fn solve<S: Shape>(
     plan: &Plan<S::Scalar>,
     run: &mut Run<'_, S, impl Host<S>>,
     point: &mut Iterate<S>,
-    workspace: &mut Workspace<S>,
+    Workspace { inner, restoration }: &mut Workspace<S>,
 ) -> Result<Optimal, Reason> {
-    let mut sequence: Sequence<'_, S> = Sequence::new(plan, run, point);
+    run.preside(point, restoration, |run, point, qp, _| rounds(plan, run, point, (inner, qp)))
+}
+
+fn rounds<S: Shape>(
+    plan: &Plan<S::Scalar>,
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    (inner, qp): (&mut secant::Workspace<S>, &mut Qp<S>),
+) -> Steps {
+    let mut sequence = Sequence::new(plan, run, point);
     while sequence.idle_rounds < IDLE_ROUNDS
         && sequence.epsilon > plan.epsilon * S::Scalar::EPSILON * Real::EPSILON
     {
         run.begin_step()?;
-        if let Some(optimal) = sequence.round(run, point, &mut workspace.inner)? {
-            return Ok(optimal);
-        }
+        sequence.round(run, point, (inner, qp))?;
         if sequence.resists_the_penalty(run, point) {
-            restoration::restore(run, point, &mut workspace.restoration)?;
+            restoration::restore(run, point, qp)?;
             sequence.restart_from(point);
         }
     }
     if !run.is_feasible(point, true) {
-        restoration::restore(run, point, &mut workspace.restoration)?;
+        restoration::restore(run, point, qp)?;
     }
     multipliers::refine(run.bounds, &run.units.variables, point);
-    run.verdict_at_stall(point)
+    Err(Stop::Stalled)
 }
 
 struct Sequence<'a, S: Shape> {
@@ -77,15 +84,15 @@ struct Sequence<'a, S: Shape> {
 
 impl<'a, S: Shape> Sequence<'a, S> {
     fn new(plan: &'a Plan<S::Scalar>, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) -> Self {
-        let units: &Point<S> = &run.units.variables;
-        let (objective_unit, row_weights): (S::Scalar, RowVector<S>) = function_units(run, point);
-        let stiffness: S::Scalar = S::Scalar::of(2.0) * objective_unit / plan.epsilon;
-        let kept: S::Scalar = if plan.keeps_multipliers { Real::ONE } else { Real::ZERO };
-        let tolerance: S::Scalar = match plan.inner_tolerance {
+        let units = &run.units.variables;
+        let (objective_unit, row_weights) = function_units(run, point);
+        let stiffness = S::Scalar::of(2.0) * objective_unit / plan.epsilon;
+        let kept = if plan.keeps_multipliers { Real::ONE } else { Real::ZERO };
+        let tolerance = match plan.inner_tolerance {
             InnerTolerance::Shrinking => Real::of(1e-2),
             InnerTolerance::Fixed => run.limits.tolerance,
         };
-        let subproblem: Subproblem<S> = Subproblem {
+        let subproblem = Subproblem {
             rows: Terms {
                 stiffness: row_weights.times_each(&row_weights) * stiffness,
                 multipliers: point.multipliers * kept,
@@ -98,71 +105,69 @@ impl<'a, S: Shape> Sequence<'a, S> {
             max_iterations: plan.max_inner_iterations,
             row_weights,
         };
-        let milestone: (S::Scalar, S::Scalar) = (Real::INFINITY, plan.epsilon);
+        let milestone = (Real::INFINITY, plan.epsilon);
         Self { plan, subproblem, epsilon: plan.epsilon, x: point.x, idle_rounds: 0, milestone }
     }
 
-    /// Minimises one penalty function, judges the result, and sets up the next.
+    /// Minimises one penalty function, submits the result, and sets up the next.
     fn round(
         &mut self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        workspace: &mut secant::Workspace<S>,
-    ) -> Result<Option<Optimal>, Reason> {
-        let start: Point<S> = self.x;
+        (workspace, qp): (&mut secant::Workspace<S>, &mut Qp<S>),
+    ) -> Result<(), Stop> {
+        let start = self.x;
         move_to(run, point, &start);
         let mut function = PenaltyFunction::new(run, &self.subproblem, point);
-        let outcome: Result<(), Reason> = minimise(self.plan.inner, &mut function, workspace);
-        let iterations: usize = function.iterations;
+        let end = minimise(self.plan.inner, &mut function, workspace);
+        let iterations = function.iterations;
         self.x = point.x;
-        let inside: Point<S> = self.inside(run, &self.x);
-        let is_lost: bool = !move_to(run, point, &inside) || outcome == Err(Reason::Unbounded);
+        let inside = self.inside(run, &self.x);
+        let is_lost = !move_to(run, point, &inside) || end == RoundEnd::RanAway;
         let details = [
             ("epsilon", Detail::Number(self.epsilon)),
             ("inner_iterations", Detail::Count(iterations)),
             ("minimiser", Detail::Vector(self.x.as_slice())),
         ];
         run.record(point, Real::ONE, &details)?;
+        let estimates = point.multipliers;
+        if run.is_feasible(point, false) {
+            multipliers::refine(run.bounds, &run.units.variables, point);
+        }
+        if run.is_due(point) {
+            run.submit(point, qp, None)?;
+        }
+        point.multipliers = estimates;
         if is_lost {
             // So light a penalty has no minimum here.
             self.x = start;
             move_to(run, point, &self.inside(run, &start));
             self.stiffen(self.plan.reduction.max(Real::of(10.0)));
-            return Ok(None);
-        }
-        let estimates: RowVector<S> = point.multipliers;
-        if run.is_feasible(point, false) {
-            multipliers::refine(run.bounds, &run.units.variables, point);
-            if let Some(optimal) = run.verdict(point) {
-                return Ok(Some(optimal));
-            }
-            point.multipliers = estimates;
-        }
-        if outcome.is_ok() {
-            self.advance(run, point)
+        } else if end == RoundEnd::OutOfBudget {
+            self.idle_rounds += 1;
         } else {
-            self.idle_rounds += 1
+            self.advance(run, point);
         }
-        Ok(None)
+        Ok(())
     }
 
     fn inside(&self, run: &Run<'_, S, impl Host<S>>, x: &Point<S>) -> Point<S> {
-        let mut x: Point<S> = *x;
+        let mut x = *x;
         run.bounds.project(&mut x);
         x
     }
 
     /// Takes the estimates, which come from the old `ε`, as the next multipliers. Then reduces `ε`.
     fn advance(&mut self, run: &Run<'_, S, impl Host<S>>, point: &Iterate<S>) {
-        let subproblem: &mut Subproblem<S> = &mut self.subproblem;
-        let mut residual: S::Scalar =
+        let subproblem = &mut self.subproblem;
+        let mut residual =
             subproblem.rows.residuals(&point.multipliers).times_each(&subproblem.row_weights).max_abs();
         if self.plan.keeps_multipliers {
             subproblem.rows.multipliers = point.multipliers;
         }
         if let Some(terms) = &mut subproblem.bounds {
             // Moving back inside the bounds disturbs the slopes, so their violation must be smaller.
-            let outside: Point<S> = terms.residuals(&point.bound_multipliers) * Real::of(100.0);
+            let outside = terms.residuals(&point.bound_multipliers) * Real::of(100.0);
             residual = outside
                 .indices()
                 .fold(residual, |most, j| most.max(outside[j].abs() / run.units.variables[j]));
@@ -171,9 +176,8 @@ impl<'a, S: Shape> Sequence<'a, S> {
             }
         }
         // Rounding excuses a violation only once a heavier penalty could not reduce it.
-        let is_at_rounding: bool = residual <= S::Scalar::of(4.0) * S::Scalar::EPSILON;
-        let is_idle: bool =
-            residual <= run.limits.feasibility_tolerance && run.is_feasible(point, is_at_rounding);
+        let is_at_rounding = residual <= S::Scalar::of(4.0) * S::Scalar::EPSILON;
+        let is_idle = residual <= run.limits.feasibility_tolerance && run.is_feasible(point, is_at_rounding);
         if is_idle {
             // Only stationarity is lacking.
             self.idle_rounds += 1;
@@ -202,7 +206,7 @@ impl<'a, S: Shape> Sequence<'a, S> {
 
     /// Whether a far heavier penalty has failed to halve the violation.
     fn resists_the_penalty(&mut self, run: &Run<'_, S, impl Host<S>>, point: &Iterate<S>) -> bool {
-        let violation: S::Scalar = self.subproblem.violation(run.bounds, point);
+        let violation = self.subproblem.violation(run.bounds, point);
         if violation <= S::Scalar::of(0.5) * self.milestone.0 || run.is_feasible(point, true) {
             self.milestone = (violation, self.epsilon);
         }
@@ -230,8 +234,8 @@ fn minimise<S: Shape>(
     inner: InnerMethod,
     function: &mut PenaltyFunction<'_, '_, S, impl Host<S>>,
     workspace: &mut secant::Workspace<S>,
-) -> Result<(), Reason> {
-    let (options, update): (Options<S::Scalar>, Option<Update>) = match inner {
+) -> RoundEnd {
+    let (options, update) = match inner {
         InnerMethod::GillMurray => (GillMurray::default().options(), None),
         InnerMethod::DennisSchnabel => (DennisSchnabel::default().descent(), None),
         InnerMethod::Bfgs => (Bfgs::default().descent(), Some(Update::Bfgs)),
@@ -239,11 +243,27 @@ fn minimise<S: Shape>(
         InnerMethod::Sr1 => (Sr1::default().descent(), Some(Update::RankOne)),
     };
     if let Some(update) = update {
-        return descent::minimise(function, &mut Secant::new(update, workspace), &options);
+        return descend(function, &mut Secant::new(update, workspace), &options);
     }
-    let modification: Modification =
+    let modification =
         if inner == InnerMethod::GillMurray { Modification::Pivots } else { Modification::Shift };
-    descent::minimise(function, &mut ModifiedNewton::new(modification, &mut workspace.kept), &options)
+    descend(function, &mut ModifiedNewton::new(modification, &mut workspace.kept), &options)
+}
+
+/// A first stall may be the fault of what the rule has learnt.
+#[inline]
+fn descend<S: Shape>(
+    function: &mut PenaltyFunction<'_, '_, S, impl Host<S>>,
+    rule: &mut impl Rule<S>,
+    options: &Options<S::Scalar>,
+) -> RoundEnd {
+    for cue in [Cue::Start, Cue::Retry] {
+        let Err(end) = descent::minimise(function, rule, options, cue);
+        if end != RoundEnd::Stalled {
+            return end;
+        }
+    }
+    RoundEnd::Stalled
 }
 
 /// The unit of the objective, and one over that of each row: how much each changes when a variable
@@ -253,14 +273,14 @@ fn function_units<S: Shape>(
     point: &mut Iterate<S>,
 ) -> (S::Scalar, RowVector<S>) {
     let unit = |size: S::Scalar| {
-        let is_ordinary: bool = size > Real::of(0.01) && size < Real::of(100.0);
+        let is_ordinary = size > Real::of(0.01) && size < Real::of(100.0);
         if is_ordinary || !(size > Real::TINY && size.is_finite()) { Real::ONE } else { size }
     };
-    let sizes: Point<S> = Vector::from_fn(|j| point.x[j].abs().max(run.units.variables[j]));
+    let sizes = Point::<S>::from_fn(|j| point.x[j].abs().max(run.units.variables[j]));
     point.evaluate_hessian(run.model, Real::ONE, Vector::zeros());
     // The curvature speaks for an objective that happens to be flat at the start.
-    let bend: S::Scalar = S::Scalar::of(0.1) * point.hessian.reach(&sizes).times_each(&sizes).max_abs();
-    let mut rows: RowVector<S> = Vector::from_fn(|i| run.bounds.row_violation(i, point.rows[i]));
+    let bend = S::Scalar::of(0.1) * point.hessian.reach(&sizes).times_each(&sizes).max_abs();
+    let mut rows = RowVector::<S>::from_fn(|i| run.bounds.row_violation(i, point.rows[i]));
     point.jacobian.for_each(|i, j, slope| rows[i] = rows[i].max((slope * sizes[j]).abs()));
     (
         unit(point.gradient.times_each(&sizes).max_abs().max(bend)),

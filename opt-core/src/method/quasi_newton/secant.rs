@@ -3,20 +3,19 @@
 use bytemuck::Zeroable;
 
 use super::update::{Outcome, Update};
-use crate::engine::Detail;
+use crate::engine::{Detail, Extra, Factors};
 use crate::linalg::Vector;
-use crate::method::newton::Factors;
 use crate::model::{Point, Shape};
-use crate::parts::descent::{Direction, Extra, Held, Length, Lesson, Objective, Rule, Subset};
+use crate::parts::descent::{DenseFactors, Direction, Held, Length, Lesson, Objective, Rule, Subset};
 use crate::scalar::Real;
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 pub struct Workspace<S: Shape> {
     /// The approximation, in the form that the update keeps.
-    pub kept: Factors<S>,
-    /// Its inverse's block on the held variables.
-    block: Factors<S>,
+    pub kept: DenseFactors<S>,
+    /// Its inverse's block on the held variables. The judge borrows it between steps.
+    block: DenseFactors<S>,
 }
 
 pub struct Secant<'a, S: Shape> {
@@ -35,7 +34,7 @@ impl<'a, S: Shape> Secant<'a, S> {
 
     /// The identity in the variables' units, times `factor`.
     fn reset(&mut self, objective: &impl Objective<S>, factor: S::Scalar) {
-        let units: &Point<S> = &objective.units().variables;
+        let units = &objective.units().variables;
         self.update.reset(&mut self.workspace.kept, &(units.times_each(units) * factor));
     }
 
@@ -46,7 +45,7 @@ impl<'a, S: Shape> Secant<'a, S> {
             block.matrix[k] = held.gather(&self.update.inverse_column(kept, held.member(k)));
         }
         block.factor_with(held.count(), |_, pivot, _| Some(pivot));
-        let forces: Point<S> = block.solve(held.count(), &held.gather(&(*moves - direction)));
+        let forces = block.solve(held.count(), &held.gather(&(*moves - direction)));
         direction = direction + self.update.inverse_times(kept, &held.scatter(&forces, Vector::zeros()));
         held.scatter(&held.gather(moves), direction)
     }
@@ -54,6 +53,10 @@ impl<'a, S: Shape> Secant<'a, S> {
 
 impl<S: Shape> Rule<S> for Secant<'_, S> {
     const PATIENCE: usize = 40;
+
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        &mut self.workspace.block
+    }
 
     #[inline]
     fn prepare(&mut self, objective: &mut impl Objective<S>) {
@@ -64,9 +67,8 @@ impl<S: Shape> Rule<S> for Secant<'_, S> {
 
     #[inline]
     fn direction(&mut self, objective: &impl Objective<S>, held: &Held<S>, moves: &Point<S>) -> Direction<S> {
-        let force: Point<S> =
-            Vector::from_fn(|j| if held[j] { Real::ZERO } else { -objective.gradient()[j] });
-        let mut vector: Point<S> = self.update.inverse_times(&self.workspace.kept, &force);
+        let force = Point::<S>::from_fn(|j| if held[j] { Real::ZERO } else { -objective.gradient()[j] });
+        let mut vector = self.update.inverse_times(&self.workspace.kept, &force);
         if S::has_bounds() && held.as_slice().contains(&true) {
             vector = self.hold(vector, &Subset::of(|j| held[j]), moves);
         }
@@ -81,8 +83,8 @@ impl<S: Shape> Rule<S> for Secant<'_, S> {
     fn learn(&mut self, objective: &impl Objective<S>, Lesson { step, change, .. }: &Lesson<S>) {
         if !self.has_learnt {
             // The identity takes too long to forget if the objective's unit is far from 1.
-            let scaled: Point<S> = change.times_each(&objective.units().variables);
-            let factor: S::Scalar = step.dot(change) / scaled.dot(&scaled);
+            let scaled = change.times_each(&objective.units().variables);
+            let factor = step.dot(change) / scaled.dot(&scaled);
             if factor.is_finite()
                 && factor > Real::ZERO
                 && !(factor > Real::of(1e-4) && factor < Real::of(1e2))
@@ -103,13 +105,13 @@ impl<S: Shape> Rule<S> for Secant<'_, S> {
     }
 
     fn details(&self) -> [Extra<'_, S::Scalar>; 3] {
-        let kept: &Factors<S> = &self.workspace.kept;
-        let word: &str = match self.outcome {
+        let kept = &self.workspace.kept;
+        let word = match self.outcome {
             Outcome::Applied => "applied",
             Outcome::Skipped => "skipped",
             Outcome::Spoilt => "reset",
         };
-        let matrix: (&str, Detail<'_, S::Scalar>) = if self.update == Update::DirectBfgs {
+        let matrix = if self.update == Update::DirectBfgs {
             ("pivots", Detail::Vector(kept.pivots.as_slice()))
         } else {
             ("inverse", Detail::matrix(&kept.matrix))

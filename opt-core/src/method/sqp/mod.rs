@@ -2,22 +2,35 @@
 
 mod bfgs;
 mod merit;
-mod progress;
 mod search;
 mod subproblem;
 
 use core::marker::PhantomData;
 
 use self::merit::Merit;
-use self::progress::Progress;
-use self::search::Step;
+use self::search::MeritStep;
 use self::subproblem::Subproblem;
-use crate::engine::{Accepts, Algorithm, Detail, Host, Iterate, Method, Optimal, Reason, Run};
+use crate::engine::{
+    Accepts, Algorithm, Cue, Detail, Host, Iterate, LastStep, Method, Optimal, Reason, Run, Setbacks, Steps,
+    Stop,
+};
 use crate::linalg::Vector;
-use crate::model::{Form, Point, RowVector, Shape, is_quadratic_program};
+use crate::model::{Form, RowVector, Shape};
 use crate::parts::qp::Qp;
-use crate::parts::{restoration, saddle, symmetry};
+use crate::parts::{restoration, symmetry};
 use crate::scalar::{Real, Scalar};
+
+/// The setbacks that make a stall.
+const PATIENCE: usize = 3;
+/// A step cut to less than this is a stall at once.
+const SHORTEST_STEP: f64 = 1e-4;
+/// A step cut to less than this came from a bad model, whose multipliers are best ignored.
+const SHORTEST_TRUSTED_STEP: f64 = 1e-3;
+/// The share of a step that is taken once steps only trade one rounding error for another. The
+/// floating-point numbers between two that are equally wrong may include a right one.
+const CIRCLING_SHARE: f64 = 0.6;
+/// The share of the violation that a restoration may leave to the next steps.
+const RESTORED_SHARE: f64 = 0.1;
 
 /// `sqp`: sequential quadratic programming, for any model.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,40 +85,31 @@ impl<S: Shape> Algorithm<S> for Sqp<S::Scalar> {
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
     ) -> Result<Optimal, Reason> {
-        symmetry::leave_ridge(run, point)?;
-        let mut last_stall: S::Scalar = Real::INFINITY;
-        loop {
-            let mut descent: Descent<S> = Descent::new(*self, run, point, qp);
-            match descent.converge(run, point, qp) {
-                Ok(optimal) if descent.saw_minimum || !saddle::escape(run, point, qp)? => return Ok(optimal),
-                Ok(_) => {}
-                Err(Reason::Stalled) if !run.is_feasible(point, true) => {
-                    restoration::reduce_violation(run, point, qp, Real::of(0.1))?;
-                }
-                // Bad multipliers may be to blame: begin afresh for as long as that gains something.
-                Err(Reason::Stalled)
-                    if point.objective + S::Scalar::NOISE * point.objective.abs() < last_stall =>
-                {
-                    last_stall = point.objective;
-                    point.multipliers = Vector::zeros();
-                }
-                Err(reason) => return Err(reason),
+        run.preside(point, qp, |run, point, qp, cue| {
+            match cue {
+                Cue::Start => symmetry::leave_ridge(run, point)?,
+                Cue::Moved => {}
+                Cue::Retry if run.is_feasible(point, true) => point.multipliers = Vector::zeros(),
+                Cue::Retry => restoration::reduce_violation(run, point, qp, Real::of(RESTORED_SHARE))?,
             }
-        }
+            SqpDescent::new(*self, run, point, qp).converge(run, point, qp)
+        })
     }
 }
 
 /// A run of steps, each learning from the last.
-struct Descent<S: Shape> {
+struct SqpDescent<S: Shape> {
     is_bfgs: bool,
     subproblem: Subproblem<S>,
     merit: Merit<S>,
-    progress: Progress<S::Scalar>,
-    /// Whether the last subproblem has already shown that the curvature here is that of a minimum.
-    saw_minimum: bool,
+    setbacks: Setbacks<S::Scalar>,
+    /// The slope of the merit function along the last step.
+    last_slope: S::Scalar,
+    /// The multipliers before it, if it was the whole of Newton's step.
+    before_newton: Option<RowVector<S>>,
 }
 
-impl<S: Shape> Descent<S> {
+impl<S: Shape> SqpDescent<S> {
     #[inline]
     fn new(
         options: Sqp<S::Scalar>,
@@ -113,7 +117,7 @@ impl<S: Shape> Descent<S> {
         point: &Iterate<S>,
         qp: &mut Qp<S>,
     ) -> Self {
-        let is_bfgs: bool = options.hessian == SqpHessian::Bfgs;
+        let is_bfgs = options.hessian == SqpHessian::Bfgs;
         qp.reset(run.units, run.bounds, point);
         if is_bfgs {
             qp.hessian.set_diagonal(Real::ONE);
@@ -122,8 +126,9 @@ impl<S: Shape> Descent<S> {
             is_bfgs,
             subproblem: Subproblem::new(options.hessian),
             merit: Merit::new(options.penalty_rule),
-            progress: Progress::FRESH,
-            saw_minimum: false,
+            setbacks: Setbacks::NONE,
+            last_slope: -S::Scalar::INFINITY,
+            before_newton: None,
         }
     }
 
@@ -133,20 +138,24 @@ impl<S: Shape> Descent<S> {
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
-    ) -> Result<Optimal, Reason> {
+    ) -> Steps {
         loop {
-            if let Some(optimal) = run.verdict(point) {
-                return Ok(optimal);
+            if run.is_due(point) {
+                let last = self.before_newton.map(|multipliers| LastStep {
+                    step: qp.step,
+                    holds: qp.holds,
+                    multipliers,
+                });
+                run.submit(point, qp, last.as_ref())?;
             }
-            if self.progress.has_stalled() || run.has_diverged(point) {
-                return run.verdict_at_stall(point);
+            if self.setbacks.count >= PATIENCE || (run.has_diverged(point) && !run.is_feasible(point, true)) {
+                return Err(Stop::Stalled);
             }
             run.begin_step()?;
             match self.subproblem.solve(run, point, qp, &mut self.merit) {
                 Some(slope) => self.take_step(run, point, qp, slope)?,
                 None => {
-                    self.saw_minimum = false;
-                    self.progress.note(&Step::FAILED, Real::ZERO, false);
+                    (self.setbacks.count, self.before_newton) = (PATIENCE, None);
                     run.record(point, Real::ZERO, &[("step", Detail::Word("none"))])?;
                 }
             }
@@ -160,31 +169,22 @@ impl<S: Shape> Descent<S> {
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
         slope: S::Scalar,
-    ) -> Result<(), Reason> {
-        let estimate: RowVector<S> = qp.unshifted_multipliers();
-        let before: Option<(Point<S>, Point<S>)> =
-            self.is_bfgs.then(|| (point.x, point.lagrangian_gradient(&estimate)));
-        if self.progress.is_circling() {
-            // The floating-point numbers between two that are equally wrong may include a right one.
-            qp.step = qp.step * Real::of(0.6);
+    ) -> Result<(), Stop> {
+        let estimate = qp.unshifted_multipliers();
+        let before = self.is_bfgs.then(|| (point.x, point.lagrangian_gradient(&estimate)));
+        if self.setbacks.count > 0 {
+            qp.step = qp.step * Real::of(CIRCLING_SHARE);
         }
-        let step: Step<S::Scalar> =
-            search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
-        let multiplier_move: RowVector<S> = estimate - point.multipliers;
+        let step = search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
+        let is_newton =
+            !(self.is_bfgs || qp.convexified || self.subproblem.is_elastic()) && self.setbacks.count == 0;
+        self.before_newton = (is_newton && step.length == Real::ONE).then_some(point.multipliers);
         move_multipliers(point, &estimate, step.length);
-        let bfgs_damping: Option<S::Scalar> = before.map(|(x, slopes)| {
+        let bfgs_damping = before.map(|(x, slopes)| {
             bfgs::update(&mut qp.hessian, &(point.x - x), &(point.lagrangian_gradient(&estimate) - slopes))
         });
         self.subproblem.adapt(&step, qp.convexified);
-        self.progress.note(&step, slope, qp.convexified);
-        let near: S::Scalar = Real::of(1e-3);
-        let is_same_hessian: bool = step.distance < near
-            && multiplier_move.times_each(&qp.scaling.reach).max_abs()
-                < near * self.subproblem.objective_unit;
-        self.saw_minimum = !self.is_bfgs
-            && !qp.convexified
-            && (is_quadratic_program::<S>() || is_same_hessian)
-            && qp.is_strictly_held(S::Scalar::TOLERANCE.sqrt() * self.subproblem.objective_unit);
+        self.note_progress(&step, slope, qp.convexified);
 
         let details = [
             ("step", Detail::Word(self.kind_of_step(qp, &step))),
@@ -195,11 +195,23 @@ impl<S: Shape> Descent<S> {
             ("damping", Detail::Number(bfgs_damping.unwrap_or(Real::ONE))),
         ];
         let [exact_details @ .., _] = &details;
-        run.look_ahead(point)?;
         run.record(point, step.length, if self.is_bfgs { &details } else { exact_details })
     }
 
-    fn kind_of_step(&self, qp: &Qp<S>, step: &Step<S::Scalar>) -> &'static str {
+    #[inline]
+    fn note_progress(&mut self, step: &MeritStep<S::Scalar>, slope: S::Scalar, is_damped: bool) {
+        // Damped steps promise ever more as the damping fades.
+        let is_gathering_speed =
+            step.length == Real::ONE && is_damped && slope < self.last_slope + self.last_slope;
+        if step.shortened && step.length < Real::of(SHORTEST_STEP) {
+            self.setbacks.count = PATIENCE;
+        } else if step.is_measurable || !is_gathering_speed {
+            self.setbacks.note(step.is_measurable, -slope);
+        }
+        self.last_slope = slope;
+    }
+
+    fn kind_of_step(&self, qp: &Qp<S>, step: &MeritStep<S::Scalar>) -> &'static str {
         match () {
             () if self.subproblem.is_elastic() => "elastic",
             () if step.corrected => "corrected",
@@ -209,11 +221,10 @@ impl<S: Shape> Descent<S> {
     }
 }
 
-/// Moves the multipliers as far as the point went. A step that had to be cut to almost nothing came
-/// from a bad model, whose multipliers are best ignored; a constant objective needs none.
+/// Moves the multipliers as far as the point went. A constant objective needs none.
 #[inline]
 fn move_multipliers<S: Shape>(point: &mut Iterate<S>, estimate: &RowVector<S>, length: S::Scalar) {
-    if S::objective_form() != Form::Constant && length > Real::of(1e-3) {
+    if S::objective_form() != Form::Constant && length > Real::of(SHORTEST_TRUSTED_STEP) {
         point.multipliers = point.multipliers * (S::Scalar::ONE - length) + *estimate * length;
     }
 }

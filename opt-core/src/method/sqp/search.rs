@@ -2,14 +2,13 @@
 
 use super::merit::Merit;
 use crate::engine::{Host, Iterate, Run};
-use crate::linalg::Vector;
 use crate::model::{Point, Shape, is_quadratic_program};
 use crate::parts::qp::Qp;
 use crate::scalar::Real;
 
 const TRIALS: usize = 40;
 
-pub struct Step<T> {
+pub struct MeritStep<T> {
     /// The multiple of the subproblem's step; zero if none was accepted.
     pub length: T,
     /// The move, relative to the sizes of the variables.
@@ -20,7 +19,7 @@ pub struct Step<T> {
     pub is_measurable: bool,
 }
 
-impl<T: Real> Step<T> {
+impl<T: Real> MeritStep<T> {
     pub const FAILED: Self =
         Self { length: T::ZERO, distance: T::ZERO, shortened: true, corrected: false, is_measurable: false };
 }
@@ -37,46 +36,45 @@ pub fn along_step<S: Shape>(
     merit: &Merit<S>,
     slope: S::Scalar,
     radius: S::Scalar,
-) -> Step<S::Scalar> {
-    let one: S::Scalar = Real::ONE;
-    let x: Point<S> = point.x;
-    let start: S::Scalar = merit.value(run.bounds, point);
-    let noise: S::Scalar =
-        S::Scalar::NEGLIGIBLE * start.abs() + S::Scalar::NOISE * merit.weights.dot(&qp.scaling.reach);
-    let full_distance: S::Scalar = qp.scaling.length(&qp.step);
+) -> MeritStep<S::Scalar> {
+    let one = S::Scalar::ONE;
+    let x = point.x;
+    let start = merit.value(run.bounds, point);
+    let noise = S::Scalar::NEGLIGIBLE * start.abs() + S::Scalar::NOISE * merit.weights.dot(&qp.scaling.reach);
+    let full_distance = qp.scaling.length(&qp.step);
     // Far from the constraints, the merit function can fall without limit.
-    let farthest: S::Scalar = S::Scalar::of(100.0) * radius.max(one);
+    let farthest = S::Scalar::of(100.0) * radius.max(one);
 
-    let mut step: Step<S::Scalar> = Step { length: one, shortened: false, ..Step::FAILED };
+    let mut step = MeritStep { length: one, shortened: false, ..MeritStep::FAILED };
     if full_distance > farthest && !is_quadratic_program::<S>() {
         step.length = farthest / full_distance;
     }
-    let mut correction: Point<S> = Vector::zeros();
+    let mut correction = Point::<S>::zeros();
     for _ in 0..TRIALS {
-        let is_whole: bool = step.length == one && !step.corrected;
+        let is_whole = step.length == one && !step.corrected;
         if is_whole {
             point.x = qp.destination(run.bounds, &x);
         } else {
             point.x = x + (qp.step + correction * step.length) * step.length;
             run.bounds.project(&mut point.x);
         }
-        let rise: S::Scalar =
+        let rise =
             if point.evaluate(run.model) { merit.value(run.bounds, point) - start } else { Real::INFINITY };
-        let predicted: S::Scalar = step.length * slope;
+        let predicted = step.length * slope;
         if rise <= S::Scalar::of(1e-4) * predicted || (rise <= noise && -slope <= noise) {
-            return Step { distance: step.length * full_distance, is_measurable: -rise > noise, ..step };
+            return MeritStep { distance: step.length * full_distance, is_measurable: -rise > noise, ..step };
         }
         if is_whole && rise.is_finite() && !S::rows_are_linear() {
-            let candidate: Point<S> = qp.correction(run.bounds, &point.rows);
-            let size: S::Scalar = qp.scaling.length(&candidate);
+            let candidate = qp.correction(run.bounds, &point.rows);
+            let size = qp.scaling.length(&candidate);
             if size > Real::ZERO && size < S::Scalar::of(0.5) * full_distance {
                 (correction, step.corrected) = (candidate, true);
                 continue;
             }
         }
-        let fitted: S::Scalar = S::Scalar::of(0.5) * predicted / (predicted - rise);
+        let fitted = S::Scalar::of(0.5) * predicted / (predicted - rise);
         // A whole step often ends on a bound, and only exactly there is a slope infinite.
-        let only_slopes_fail: bool = !rise.is_finite() && merit.value(run.bounds, point) < start;
+        let only_slopes_fail = !rise.is_finite() && merit.value(run.bounds, point) < start;
         step.length *= if is_whole && only_slopes_fail {
             Real::of(0.999)
         } else {
@@ -86,5 +84,5 @@ pub fn along_step<S: Shape>(
     }
     point.x = x;
     point.evaluate(run.model);
-    Step::FAILED
+    MeritStep::FAILED
 }

@@ -2,10 +2,10 @@
 
 use super::SqpHessian;
 use super::merit::Merit;
-use super::search::Step;
-use crate::engine::{Host, Iterate, Run};
-use crate::model::{Bounds, Form, Point, RowVector, Shape};
-use crate::parts::qp::{Hold, Qp};
+use super::search::MeritStep;
+use crate::engine::{Hold, Host, Iterate, Run};
+use crate::model::{Bounds, Form, Point, Shape};
+use crate::parts::qp::Qp;
 use crate::scalar::Real;
 
 /// After this many elastic steps in a row, the restoration phase takes over.
@@ -54,18 +54,18 @@ impl<S: Shape> Subproblem<S> {
                 break;
             }
             self.elastic_steps = 0;
-            let weights: RowVector<S> = merit.weights;
+            let weights = merit.weights;
             merit.follow(&qp.row_multipliers());
-            let objective_slope: S::Scalar = point.gradient.dot(&qp.step);
-            let penalty: S::Scalar = run.bounds.weighted_violation(&merit.weights, &point.rows);
-            let slope: S::Scalar = objective_slope - penalty;
+            let objective_slope = point.gradient.dot(&qp.step);
+            let penalty = run.bounds.weighted_violation(&merit.weights, &point.rows);
+            let slope = objective_slope - penalty;
             if slope < -S::Scalar::of(0.01) * penalty {
                 return Some(slope);
             }
             if !guessed {
                 return Some(self.force_descent(run.bounds, point, qp, merit, objective_slope));
             }
-            let noise: S::Scalar = S::Scalar::NOISE * (self.objective_unit + point.objective.abs());
+            let noise = S::Scalar::NOISE * (self.objective_unit + point.objective.abs());
             if slope <= noise && qp.scaling.length(&qp.step) < S::Scalar::TOLERANCE.sqrt() {
                 return Some(slope.min(Real::ZERO));
             }
@@ -85,14 +85,14 @@ impl<S: Shape> Subproblem<S> {
     /// The damping follows the slope that is left, so it fades near a solution.
     #[inline]
     fn choose_damping(&mut self, point: &Iterate<S>, qp: &mut Qp<S>) {
-        let unit: S::Scalar = qp.scaling.effect(&point.gradient);
+        let unit = qp.scaling.effect(&point.gradient);
         if unit > Real::TINY {
             self.objective_unit = unit;
         }
-        let left: S::Scalar = if S::objective_form() == Form::Constant {
+        let left = if S::objective_form() == Form::Constant {
             Real::ONE
         } else {
-            let slopes: Point<S> = point.lagrangian_gradient(&point.multipliers);
+            let slopes = point.lagrangian_gradient(&point.multipliers);
             qp.scaling
                 .effect(&Point::<S>::from_fn(|j| if qp.holds[j].is_held() { Real::ZERO } else { slopes[j] }))
         };
@@ -109,11 +109,11 @@ impl<S: Shape> Subproblem<S> {
         merit: &mut Merit<S>,
         objective_slope: S::Scalar,
     ) -> S::Scalar {
-        let units: RowVector<S> = qp.scaling.row_weights(bounds, &point.rows);
-        let distance: S::Scalar = bounds.weighted_violation(&units, &point.rows);
-        let wanted: S::Scalar =
+        let units = qp.scaling.row_weights(bounds, &point.rows);
+        let distance = bounds.weighted_violation(&units, &point.rows);
+        let wanted =
             (S::Scalar::of(1.5) * objective_slope).max(S::Scalar::of(1e-6) * self.objective_unit * distance);
-        let missing: S::Scalar = wanted - bounds.weighted_violation(&merit.weights, &point.rows);
+        let missing = wanted - bounds.weighted_violation(&merit.weights, &point.rows);
         if distance > Real::NOISE && missing > Real::ZERO {
             merit.weights.add_scaled(missing / distance, &units);
         }
@@ -134,7 +134,7 @@ impl<S: Shape> Subproblem<S> {
         if self.elastic_steps > ELASTIC_STEPS {
             return None;
         }
-        let growth: S::Scalar = S::Scalar::of_count(1 << (2 * self.elastic_steps));
+        let growth = S::Scalar::of_count(1 << (2 * self.elastic_steps));
         qp.prices = qp.scaling.row_weights(bounds, &point.rows)
             * (S::Scalar::of(25.0) * growth * self.objective_unit);
         qp.damping = self.objective_unit / self.radius;
@@ -142,16 +142,15 @@ impl<S: Shape> Subproblem<S> {
         self.load_hessian(point, qp);
         qp.solve(point).ok()?;
         merit.weights = qp.prices;
-        let linearised: RowVector<S> = point.rows + point.jacobian.times(&qp.step);
-        let slope: S::Scalar = point.gradient.dot(&qp.step)
-            + bounds.weighted_violation(&merit.weights, &linearised)
+        let linearised = point.rows + point.jacobian.times(&qp.step);
+        let slope = point.gradient.dot(&qp.step) + bounds.weighted_violation(&merit.weights, &linearised)
             - bounds.weighted_violation(&merit.weights, &point.rows);
         (slope < Real::ZERO).then_some(slope)
     }
 
     /// Lets the radius follow the steps that the line search accepts.
     #[inline]
-    pub fn adapt(&mut self, step: &Step<S::Scalar>, convexified: bool) {
+    pub fn adapt(&mut self, step: &MeritStep<S::Scalar>, convexified: bool) {
         if step.shortened {
             self.radius = step.distance.clamp(self.radius * Real::of(0.1), self.radius).max(Real::TOLERANCE);
         } else if convexified || step.distance > self.radius {

@@ -1,6 +1,7 @@
 //! Decides which variables a step holds on their bounds.
 
 use super::{Direction, Length, Objective, Rule};
+use crate::engine::{Hold, Holds};
 use crate::linalg::{Array, Dim, Matrix, Vector};
 use crate::model::{Bounds, Point, Shape};
 use crate::scalar::Real;
@@ -21,7 +22,7 @@ pub struct Subset<S: Shape> {
 impl<S: Shape> Subset<S> {
     #[inline(always)]
     pub fn of(is_member: impl Fn(usize) -> bool) -> Self {
-        let mut subset: Self = Self { members: Array::zeros(), count: 0 };
+        let mut subset = Self { members: Array::zeros(), count: 0 };
         for j in 0..S::Variables::len() {
             if S::has_bounds() && is_member(j) {
                 subset.members[subset.count] = j;
@@ -80,6 +81,19 @@ impl<S: Shape> Subset<S> {
     }
 }
 
+/// The bound that each `held` variable is nearer to.
+#[inline(always)]
+pub fn holds<S: Shape>(objective: &impl Objective<S>, held: &Held<S>) -> Holds<S> {
+    let mut holds = Holds::<S>::zeros();
+    if let Some(bounds) = objective.bounds() {
+        for j in held.indices().filter(|&j| held[j]) {
+            let x = objective.x()[j];
+            holds[j] = if x - bounds.lower[j] <= bounds.upper[j] - x { Hold::Lower } else { Hold::Upper };
+        }
+    }
+    holds
+}
+
 /// The signed room that variable `j` has in the direction of `rate`.
 #[inline(always)]
 pub fn room<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, j: usize, rate: S::Scalar) -> S::Scalar {
@@ -91,9 +105,9 @@ pub fn room<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, j: usize, rate: S::Scala
 #[inline(always)]
 pub fn is_pressed<S: Shape>(objective: &impl Objective<S>, j: usize) -> bool {
     objective.bounds().is_some_and(|bounds| {
-        let slope: S::Scalar = objective.gradient()[j];
-        let room: S::Scalar = room(bounds, objective.x(), j, -slope).abs();
-        let gains_nothing: bool = room <= S::Scalar::EPSILON * objective.units().variables[j]
+        let slope = objective.gradient()[j];
+        let room = room(bounds, objective.x(), j, -slope).abs();
+        let gains_nothing = room <= S::Scalar::EPSILON * objective.units().variables[j]
             && room * slope.abs() <= S::Scalar::NEGLIGIBLE * objective.units().objective;
         gains_nothing || room <= S::Scalar::of(4.0) * S::Scalar::EPSILON * objective.x()[j].abs()
     })
@@ -105,32 +119,31 @@ pub fn is_pressed<S: Shape>(objective: &impl Objective<S>, j: usize) -> bool {
 /// across one are sent exactly to it, all at once, and the rule then chooses the others again.
 #[inline(always)]
 pub fn direction<S: Shape, O: Objective<S>>(objective: &O, rule: &mut impl Rule<S>) -> Direction<S> {
-    let (x, gradient): (&Point<S>, &Point<S>) = (objective.x(), objective.gradient());
-    let mut held: Held<S> = Array::from_fn(|j| is_pressed(objective, j));
-    let mut moves: Point<S> = Vector::zeros();
+    let (x, gradient) = (objective.x(), objective.gradient());
+    let mut held = Held::<S>::from_fn(|j| is_pressed(objective, j));
+    let mut moves = Point::<S>::zeros();
     // The last direction that is sure to descend, which is one with no prescribed move.
     let mut safe: Option<(Direction<S>, S::Scalar)> = None;
-    let mut passes: usize = 0;
+    let mut passes = 0;
     loop {
-        let mut direction: Direction<S> = rule.direction(objective, &held, &moves);
+        let mut direction = rule.direction(objective, &held, &moves);
         let Some(bounds) = objective.bounds() else { return direction };
-        let reach: S::Scalar = first_breakpoint(bounds, x, &direction.vector);
-        let horizon: S::Scalar = if direction.length == Length::Exact { Real::ONE } else { Real::of(0.1) };
+        let reach = first_breakpoint(bounds, x, &direction.vector);
+        let horizon = if direction.length == Length::Exact { Real::ONE } else { Real::of(0.1) };
         passes += 1;
         if reach >= horizon || (passes >= PASSES && reach > Real::ZERO) || passes > PASSES + x.indices().len()
         {
             let Some((safe, safe_reach)) = safe else { return direction };
             direction.ends_on_bound = true;
-            let wanted: S::Scalar = S::Scalar::of(0.5) * safe_reach * gradient.dot(&safe.vector);
+            let wanted = S::Scalar::of(0.5) * safe_reach * gradient.dot(&safe.vector);
             return if gradient.dot(&direction.vector) <= wanted { direction } else { safe };
         }
         if reach > Real::ZERO && safe.is_none() {
             safe = Some((direction, reach));
         }
-        let horizon: S::Scalar = if safe.is_some() { horizon } else { Real::ZERO };
+        let horizon = if safe.is_some() { horizon } else { Real::ZERO };
         for j in x.indices() {
-            let (rate, room): (S::Scalar, S::Scalar) =
-                (direction.vector[j], room(bounds, x, j, direction.vector[j]));
+            let (rate, room) = (direction.vector[j], room(bounds, x, j, direction.vector[j]));
             if !held[j] && rate != Real::ZERO && room / rate <= horizon {
                 (held[j], moves[j]) = (true, room);
             }
@@ -141,7 +154,7 @@ pub fn direction<S: Shape, O: Objective<S>>(objective: &O, rule: &mut impl Rule<
 /// The step at which the first variable meets a bound.
 #[inline]
 fn first_breakpoint<S: Shape>(bounds: &Bounds<S>, x: &Point<S>, direction: &Point<S>) -> S::Scalar {
-    let mut first: S::Scalar = Real::INFINITY;
+    let mut first = S::Scalar::INFINITY;
     for j in x.indices() {
         first = first.min((room(bounds, x, j, direction[j]) / direction[j]).abs());
     }
@@ -157,12 +170,11 @@ pub fn follow<S: Shape>(
     direction: &Point<S>,
     step: S::Scalar,
 ) -> (S::Scalar, S::Scalar) {
-    let mut x: Point<S> = *origin + *direction * step;
-    let mut tangent: Point<S> = *direction;
+    let mut x = *origin + *direction * step;
+    let mut tangent = *direction;
     if let Some(bounds) = objective.bounds() {
         for j in x.indices() {
-            let (wanted, room): (S::Scalar, S::Scalar) =
-                ((step * direction[j]).abs(), room(bounds, origin, j, direction[j]).abs());
+            let (wanted, room) = ((step * direction[j]).abs(), room(bounds, origin, j, direction[j]).abs());
             // Rounding must not leave a variable a hair short of the bound that it was sent to.
             if direction[j] != Real::ZERO && wanted >= room {
                 x[j] = if direction[j] > Real::ZERO { bounds.upper[j] } else { bounds.lower[j] };
@@ -173,6 +185,6 @@ pub fn follow<S: Shape>(
         }
         bounds.project(&mut x);
     }
-    let value: S::Scalar = objective.move_to(&x);
+    let value = objective.move_to(&x);
     (value, objective.gradient().dot(&tangent))
 }

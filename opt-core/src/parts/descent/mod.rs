@@ -1,24 +1,26 @@
 //! The loop of every method that picks a direction and searches along it, inside a box.
 
+mod dense;
 pub mod face;
 mod objective;
-pub mod probe;
 mod step;
 mod stopping;
 mod watchdog;
 
+use core::convert::Infallible;
+
+pub use self::dense::DenseFactors;
 pub use self::face::{Held, Subset};
-pub use self::objective::{Details, ModelObjective, Objective};
-use self::step::{Step, Stepper};
+pub use self::objective::{ModelObjective, Objective};
+use self::step::{LineStep, Stepper};
 pub use self::stopping::RelativeTests;
-use self::stopping::Stagnation;
 use super::line_search::Procedure;
-use crate::engine::{Detail, Reason};
+use crate::engine::{
+    Cue, Detail, Extra, Factors, Host, Iterate, LastStep, Lender, Optimal, Reason, Run, Setbacks,
+};
+use crate::linalg::Vector;
 use crate::model::{InputError, Point, Shape};
 use crate::scalar::Real;
-
-/// The steps between two looks for an endless slope.
-const RAY_PERIOD: usize = 50;
 
 #[derive(Clone, Copy)]
 pub struct Options<T> {
@@ -33,7 +35,7 @@ pub struct Options<T> {
 impl<T: Real> Options<T> {
     #[inline]
     pub fn check(&self) -> Result<(), InputError> {
-        let (decrease, flatness): (T, T) = (self.decrease, self.flatness);
+        let (decrease, flatness) = (self.decrease, self.flatness);
         InputError::unless(decrease > T::ZERO && decrease < T::of(0.5), "decrease", "between 0 and 0.5")?;
         InputError::unless(flatness > decrease && flatness < T::ONE, "flatness", "between `decrease` and 1")?;
         self.relative.check()
@@ -74,15 +76,19 @@ pub struct Lesson<S: Shape> {
     pub change: Point<S>,
 }
 
-/// A detail that a rule may have to report.
-pub type Extra<'a, T> = Option<(&'static str, Detail<'a, T>)>;
-
 /// What tells one descent method from another.
 pub trait Rule<S: Shape> {
     /// The steps in a row that may get nowhere before the descent has stalled.
     const PATIENCE: usize;
-    /// Whether its steps can stay short down an endless slope, so that the loop must look ahead.
-    const CRAWLS: bool = true;
+
+    /// What it lends to the judge.
+    fn factors(&mut self) -> &mut dyn Factors<S>;
+
+    /// The variables that were held, if the last direction was Newton's and its factors are still there.
+    #[inline(always)]
+    fn newton_holds(&self) -> Option<&Held<S>> {
+        None
+    }
 
     /// Looks at a new point, before any direction is asked for there.
     #[inline(always)]
@@ -100,15 +106,11 @@ pub trait Rule<S: Shape> {
     #[inline(always)]
     fn restart(&mut self) {}
 
-    /// At a stationary point, reached by a step of this `distance`: moves off it if it is not a
-    /// minimum, and returns the direction and the multiple of it. Otherwise leaves the point as it is.
+    /// If the method's text has a move of its own off a stationary point, makes it, and returns the
+    /// direction and its multiple.
     #[inline(always)]
-    fn leave_saddle<O: Objective<S>>(
-        &mut self,
-        objective: &mut O,
-        _distance: S::Scalar,
-    ) -> Option<(Point<S>, S::Scalar)> {
-        probe::blindly(objective)
+    fn displace(&mut self, _objective: &mut impl Objective<S>) -> Option<(Point<S>, S::Scalar)> {
+        None
     }
 
     #[inline(always)]
@@ -117,141 +119,124 @@ pub trait Rule<S: Shape> {
     }
 }
 
-/// Descends from the objective's current point until its test is passed.
-#[inline]
+/// Lets the judge borrow from a rule.
+pub struct Lent<R>(pub R);
+
+impl<S: Shape, R: Rule<S>> Lender<S> for Lent<R> {
+    #[inline(always)]
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        self.0.factors()
+    }
+}
+
+/// Solves a model without rows by one rule.
+#[inline(always)]
+pub fn solve<S: Shape>(
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    rule: impl Rule<S>,
+    options: &Options<S::Scalar>,
+) -> Result<Optimal, Reason> {
+    run.preside(
+        point,
+        &mut Lent(rule),
+        #[inline(always)]
+        |run, point, Lent(rule), cue| minimise(&mut ModelObjective::new(run, point), rule, options, cue),
+    )
+}
+
+/// Descends from the objective's current point until it is told to stop, or stalls.
+#[inline(always)]
 pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
     objective: &mut O,
     rule: &mut R,
     options: &Options<S::Scalar>,
-) -> Result<O::Solved, Reason> {
+    cue: Cue,
+) -> Result<Infallible, O::Stop> {
+    let mut descent = Descent {
+        stepper: Stepper::new(),
+        setbacks: Setbacks::NONE,
+        level: objective.value(),
+        whole_step: None,
+        has_settled: true,
+    };
+    if cue == Cue::Retry {
+        rule.restart();
+        descent.stepper.doubts_values = true;
+    }
     loop {
-        let mut descent: Descent<S> = Descent::from(objective);
-        let solved: O::Solved = loop {
-            if let Some(solved) = descent.verdict::<O, R>(objective, rule)? {
-                break solved;
+        if !descent.stepper.watchdog.is_on_trial() {
+            if objective.is_due() && (descent.has_settled || !objective.looks_stationary()) {
+                descent.submit(objective, rule)?;
             }
-            objective.begin_step()?;
-            if !(R::CRAWLS && descent.follows_a_ray(objective, rule)?) {
-                descent.step(objective, rule, options)?;
+            if descent.setbacks.count >= R::PATIENCE {
+                return Err(O::STALLED);
             }
-        };
-        let Some((direction, length)) = rule.leave_saddle(objective, descent.distance) else {
-            return Ok(solved);
-        };
+        }
         objective.begin_step()?;
-        let step: Step<S::Scalar> =
-            Step { kind: "saddle", length: length.abs(), distance: length, slope: Real::ZERO };
-        record(objective, rule, &(direction * (length / step.length)), &step)?;
+        descent.step(objective, rule, options)?;
     }
 }
 
 struct Descent<S: Shape> {
     stepper: Stepper<S>,
-    stagnation: Stagnation<S::Scalar>,
-    /// The distance of the last step.
-    distance: S::Scalar,
+    setbacks: Setbacks<S::Scalar>,
+    /// The value after the last fall that rounding does not explain.
+    level: S::Scalar,
+    /// The last step, if it was the whole direction.
+    whole_step: Option<Point<S>>,
     /// Whether the relative tests hold.
     has_settled: bool,
-    /// The steps until the next look along the drift, and the point at the last one.
-    milestone: (usize, Point<S>),
-    /// The value, and the largest size of a variable, at the first point.
-    start: (S::Scalar, S::Scalar),
 }
 
 impl<S: Shape> Descent<S> {
     #[inline(always)]
-    fn from(objective: &impl Objective<S>) -> Self {
-        Self {
-            stepper: Stepper::new(),
-            stagnation: Stagnation::at(objective.value()),
-            distance: Real::INFINITY,
-            has_settled: true,
-            milestone: (RAY_PERIOD, *objective.x()),
-            start: (objective.value(), objective.sizes().max_abs()),
+    fn submit<O: Objective<S>>(&mut self, objective: &mut O, rule: &mut impl Rule<S>) -> Result<(), O::Stop> {
+        if objective.looks_stationary()
+            && objective.begin_step().is_ok()
+            && let Some((direction, length)) = rule.displace(objective)
+        {
+            (self.setbacks, self.level, self.whole_step) = (Setbacks::NONE, objective.value(), None);
+            let step = LineStep { kind: "saddle", length: length.abs(), slope: Real::ZERO };
+            return record(objective, rule, &(direction * (length / step.length)), &step);
         }
+        let last = self.whole_step.take().zip(rule.newton_holds());
+        let last = last.map(|(step, held)| LastStep {
+            step,
+            holds: face::holds(objective, held),
+            multipliers: Vector::zeros(),
+        });
+        objective.submit(rule.factors(), last.as_ref())
     }
 
-    /// Ends the descent, well or badly, or returns `None` for it to go on.
     #[inline(always)]
-    fn verdict<O: Objective<S>, R: Rule<S>>(
+    fn step<O: Objective<S>>(
         &mut self,
         objective: &mut O,
-        rule: &mut R,
-    ) -> Result<Option<O::Solved>, Reason> {
-        if self.stepper.watchdog.is_on_trial() {
-            return Ok(None);
-        }
-        if self.has_settled
-            && let Some(solved) = objective.verdict()
-        {
-            return Ok(Some(solved));
-        }
-        if self.stagnation.setbacks < R::PATIENCE {
-            return Ok(None);
-        }
-        // The first stall at this level may be the fault of what the rule has learnt.
-        if self.stagnation.begin_again() {
-            rule.restart();
-            self.stepper.doubts_values = true;
-            return Ok(None);
-        }
-        if self.has_run_away(objective) {
-            Err(Reason::Unbounded)
-        } else {
-            objective.verdict_at_stall().map(Some)
-        }
-    }
-
-    /// Now and then, looks whether the drift of the last steps goes on for ever. If so, that is the step.
-    #[inline(always)]
-    fn follows_a_ray(
-        &mut self,
-        objective: &mut impl Objective<S>,
-        rule: &impl Rule<S>,
-    ) -> Result<bool, Reason> {
-        self.milestone.0 -= 1;
-        if self.milestone.0 > 0 {
-            return Ok(false);
-        }
-        let (_, earlier): (usize, Point<S>) =
-            core::mem::replace(&mut self.milestone, (RAY_PERIOD, *objective.x()));
-        let Some(direction) = probe::ray(objective, &earlier) else { return Ok(false) };
-        let step: Step<S::Scalar> =
-            Step { kind: "ray", length: Real::ONE, distance: Real::ONE, slope: Real::ZERO };
-        record(objective, rule, &direction, &step).map(|()| true)
-    }
-
-    /// Along a slanting valley, rounding ends a fall without limit long before the usual ceiling.
-    #[inline(always)]
-    fn has_run_away(&self, objective: &impl Objective<S>) -> bool {
-        let shrunk = |size: S::Scalar| size * S::Scalar::NEGLIGIBLE;
-        let (value, size): (S::Scalar, S::Scalar) = self.start;
-        let still_falls: bool = objective.gradient().times_each(objective.x()).max_abs()
-            > S::Scalar::of(-0.01) * objective.value();
-        still_falls && shrunk(objective.x().max_abs()) > size && shrunk(-objective.value()) > value.abs()
-    }
-
-    #[inline(always)]
-    fn step(
-        &mut self,
-        objective: &mut impl Objective<S>,
         rule: &mut impl Rule<S>,
         options: &Options<S::Scalar>,
-    ) -> Result<(), Reason> {
-        let (x, value, gradient): (Point<S>, S::Scalar, Point<S>) =
-            (*objective.x(), objective.value(), *objective.gradient());
+    ) -> Result<(), O::Stop> {
+        let (x, value, gradient) = (*objective.x(), objective.value(), *objective.gradient());
         rule.prepare(objective);
-        let direction: Direction<S> = face::direction(objective, rule);
+        let direction = face::direction(objective, rule);
         let Some(step) = self.stepper.take(objective, &direction, options) else {
-            (self.stagnation.setbacks, self.has_settled) = (usize::MAX, true);
+            (self.setbacks.count, self.has_settled, self.whole_step) = (usize::MAX, true, None);
             return Ok(());
         };
-        let (moved, change): (Point<S>, Point<S>) = (*objective.x() - x, *objective.gradient() - gradient);
-        rule.learn(objective, &Lesson { length: step.length, step: moved, change });
+        let lesson = Lesson {
+            length: step.length,
+            step: *objective.x() - x,
+            change: *objective.gradient() - gradient,
+        };
+        rule.learn(objective, &lesson);
         if !self.stepper.watchdog.is_on_trial() && step.length > Real::ZERO {
-            self.stagnation.note(objective.value(), -step.slope * step.length);
+            let has_fallen = objective.value() < self.level - S::Scalar::NOISE * self.level.abs();
+            if has_fallen {
+                self.level = objective.value();
+            }
+            self.setbacks.note(has_fallen, -step.slope * step.length);
         }
-        self.distance = step.distance;
+        self.whole_step = (step.length == Real::ONE).then_some(lesson.step);
         self.has_settled = options.relative.hold(objective, &x, value);
         record(objective, rule, &direction.vector, &step)
     }
@@ -262,18 +247,12 @@ fn record<S: Shape, O: Objective<S>>(
     objective: &mut O,
     rule: &impl Rule<S>,
     direction: &Point<S>,
-    step: &Step<S::Scalar>,
-) -> Result<(), Reason> {
-    if !O::WATCHED {
-        return objective.record(step.length, &[]);
-    }
-    let mut details: [(&'static str, Detail<'_, S::Scalar>); 6] = [("step", Detail::Word(step.kind)); 6];
-    details[1] = ("direction", Detail::Vector(direction.as_slice()));
-    details[2] = ("slope", Detail::Number(step.slope));
-    let mut count: usize = 3;
-    for (slot, extra) in details.iter_mut().skip(count).zip(rule.details().into_iter().flatten()) {
-        *slot = extra;
-        count += 1;
-    }
-    objective.record(step.length, details.get(..count).unwrap_or(&[]))
+    step: &LineStep<S::Scalar>,
+) -> Result<(), O::Stop> {
+    let always = [
+        ("step", Detail::Word(step.kind)),
+        ("direction", Detail::Vector(direction.as_slice())),
+        ("slope", Detail::Number(step.slope)),
+    ];
+    objective.record(step.length, always, || rule.details())
 }

@@ -1,19 +1,15 @@
 //! The function that a descent minimises.
 
-use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run, Units};
+use crate::engine::{Detail, Extra, Factors, Host, Iterate, LastStep, Run, Stop, Units};
 use crate::linalg::Vector;
 use crate::model::{Bounds, Form, Point, Shape, Square};
 use crate::scalar::Real;
 
-/// Named values for an observer.
-pub type Details<'a, T> = [(&'static str, Detail<'a, T>)];
-
 /// A smooth function on a box, evaluated at a current point, with the test that ends its descent.
 pub trait Objective<S: Shape> {
-    /// What a descent that ends well returns.
-    type Solved;
-    /// Whether anybody reads the details.
-    const WATCHED: bool;
+    /// Why a descent ends.
+    type Stop;
+    const STALLED: Self::Stop;
 
     fn is_quadratic() -> bool;
     /// The box, if there is one.
@@ -34,30 +30,38 @@ pub trait Objective<S: Shape> {
         None
     }
 
-    fn verdict(&mut self) -> Option<Self::Solved>;
-    fn verdict_at_stall(&mut self) -> Result<Self::Solved, Reason>;
-    /// Whether the point is so far out that recording it would end the descent as unbounded.
-    fn has_diverged(&self) -> bool;
-    fn begin_step(&self) -> Result<(), Reason>;
-    fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason>;
+    /// Whether the point looks stationary, and whether that or anything else makes it worth submitting.
+    fn looks_stationary(&self) -> bool;
+    fn is_due(&self) -> bool {
+        self.looks_stationary()
+    }
+    /// `Ok` if the descent is to go on.
+    fn submit(&mut self, factors: &mut dyn Factors<S>, last: Option<&LastStep<S>>) -> Result<(), Self::Stop>;
+    fn begin_step(&self) -> Result<(), Self::Stop>;
+    fn record<'d>(
+        &mut self,
+        length: S::Scalar,
+        always: [(&'static str, Detail<'d, S::Scalar>); 3],
+        extras: impl FnOnce() -> [Extra<'d, S::Scalar>; 3],
+    ) -> Result<(), Self::Stop>;
 
     /// The size of each variable.
     #[inline]
     fn sizes(&self) -> Point<S> {
-        Vector::from_fn(|j| self.x()[j].abs().max(self.units().variables[j]))
+        self.units().sizes(self.x())
     }
 
     /// The largest move of a variable, relative to its size.
     #[inline]
     fn distance(&self, step: &Point<S>) -> S::Scalar {
-        let sizes: Point<S> = self.sizes();
+        let sizes = self.sizes();
         Point::<S>::from_fn(|j| step[j] / sizes[j]).max_abs()
     }
 
     /// The direction of steepest descent when each variable is measured in its unit.
     #[inline]
     fn downhill(&self) -> Point<S> {
-        let units: &Point<S> = &self.units().variables;
+        let units = &self.units().variables;
         -self.gradient().times_each(units).times_each(units)
     }
 }
@@ -77,8 +81,8 @@ impl<'a, 'r, S: Shape, H: Host<S>> ModelObjective<'a, 'r, S, H> {
 }
 
 impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
-    type Solved = Optimal;
-    const WATCHED: bool = Run::<S, H>::WATCHED;
+    type Stop = Stop;
+    const STALLED: Stop = Stop::Stalled;
 
     #[inline(always)]
     fn is_quadratic() -> bool {
@@ -118,7 +122,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
 
     #[inline]
     fn update_hessian(&mut self) {
-        // The optimality test may write a constant Hessian again, but only with the same numbers.
+        // The judge may write a constant Hessian again, but only with the same numbers.
         if !(Self::is_quadratic() && self.has_hessian) {
             self.point.evaluate_hessian(self.run.model, Real::ONE, Vector::zeros());
             self.has_hessian = true;
@@ -134,7 +138,7 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
     fn second_derivative(&mut self, direction: &Point<S>) -> Option<S::Scalar> {
         Self::is_quadratic().then(|| {
             self.update_hessian();
-            let mut sum: S::Scalar = Real::ZERO;
+            let mut sum = S::Scalar::ZERO;
             self.point.hessian.for_each(|i, j, entry| {
                 sum += direction[i] * direction[j] * if i == j { entry } else { entry + entry };
             });
@@ -143,27 +147,37 @@ impl<S: Shape, H: Host<S>> Objective<S> for ModelObjective<'_, '_, S, H> {
     }
 
     #[inline(always)]
-    fn verdict(&mut self) -> Option<Optimal> {
-        self.run.verdict(self.point)
-    }
-
-    #[inline]
-    fn verdict_at_stall(&mut self) -> Result<Optimal, Reason> {
-        self.run.verdict_at_stall(self.point)
-    }
-
-    #[inline]
-    fn has_diverged(&self) -> bool {
-        self.run.has_diverged(self.point)
+    fn looks_stationary(&self) -> bool {
+        self.run.looks_stationary(self.point)
     }
 
     #[inline(always)]
-    fn begin_step(&self) -> Result<(), Reason> {
+    fn is_due(&self) -> bool {
+        self.run.is_due(self.point)
+    }
+
+    #[inline(always)]
+    fn submit(&mut self, factors: &mut dyn Factors<S>, last: Option<&LastStep<S>>) -> Result<(), Stop> {
+        self.run.submit(self.point, factors, last)
+    }
+
+    #[inline(always)]
+    fn begin_step(&self) -> Result<(), Stop> {
         self.run.begin_step()
     }
 
-    #[inline]
-    fn record(&mut self, step_length: S::Scalar, details: &Details<'_, S::Scalar>) -> Result<(), Reason> {
-        self.run.record(self.point, step_length, details)
+    #[inline(always)]
+    fn record<'d>(
+        &mut self,
+        length: S::Scalar,
+        always: [(&'static str, Detail<'d, S::Scalar>); 3],
+        extras: impl FnOnce() -> [Extra<'d, S::Scalar>; 3],
+    ) -> Result<(), Stop> {
+        self.run.record_with(
+            self.point,
+            length,
+            always,
+            if Run::<S, H>::WATCHED { extras() } else { [None; 3] },
+        )
     }
 }

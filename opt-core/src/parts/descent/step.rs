@@ -2,17 +2,15 @@
 
 use super::watchdog::Watchdog;
 use super::{Direction, Length, Objective, Options, face};
-use crate::model::{Point, Shape};
+use crate::model::Shape;
 use crate::parts::line_search::{LineSearch, Sample, Search};
 use crate::scalar::Real;
 
 /// A step that was taken.
-pub struct Step<T> {
+pub struct LineStep<T> {
     pub kind: &'static str,
     /// The multiple of the direction.
     pub length: T,
-    /// The move, relative to the sizes of the variables.
-    pub distance: T,
     /// The slope along the direction before the step.
     pub slope: T,
 }
@@ -46,33 +44,31 @@ impl<S: Shape> Stepper<S> {
         objective: &mut O,
         direction: &Direction<S>,
         options: &Options<S::Scalar>,
-    ) -> Option<Step<S::Scalar>> {
-        let origin: Point<S> = *objective.x();
-        let span: S::Scalar = objective.distance(&direction.vector);
-        let search: Search<S::Scalar> = self.plan(objective, direction, span, options);
-        let slope: S::Scalar = search.origin.slope;
-        let taken =
-            |kind: &'static str, length: S::Scalar| Step { kind, length, distance: length * span, slope };
-        let on_trial: bool = self.watchdog.is_on_trial();
-        let least_span: S::Scalar =
-            if direction.length == Length::Exact { Real::EPSILON } else { Real::TINY };
+    ) -> Option<LineStep<S::Scalar>> {
+        let origin = *objective.x();
+        let span = objective.distance(&direction.vector);
+        let search = self.plan(objective, direction, span, options);
+        let slope = search.origin.slope;
+        let taken = |kind: &'static str, length: S::Scalar| LineStep { kind, length, slope };
+        let on_trial = self.watchdog.is_on_trial();
+        let least_span = if direction.length == Length::Exact { Real::EPSILON } else { Real::TINY };
         if !(on_trial || (slope < Real::ZERO && span > least_span && slope.is_finite())) {
             return None;
         }
 
-        let step: S::Scalar = search.first_step(options.search.kind);
-        let (value, end_slope): (S::Scalar, S::Scalar) = if direction.vector.is_finite() {
+        let step = search.first_step(options.search.kind);
+        let (value, end_slope) = if direction.vector.is_finite() {
             face::follow(objective, &origin, &direction.vector, step)
         } else {
             (Real::INFINITY, Real::ZERO)
         };
-        let trial: Sample<S::Scalar> = Sample { step, value, slope: end_slope };
+        let trial = Sample { step, value, slope: end_slope };
         if on_trial {
             let Some(anchor) = self.watchdog.end_trial(value) else { return Some(taken("descent", step)) };
             objective.move_to(&anchor);
-            return Some(Step { distance: Real::ONE, ..taken("return", Real::ZERO) });
+            return Some(taken("return", Real::ZERO));
         }
-        let may_rise: bool = options.watchdog && !O::is_quadratic() && direction.length == Length::Exact;
+        let may_rise = options.watchdog && !O::is_quadratic() && direction.length == Length::Exact;
         if may_rise
             && !search.falls_enough(&trial)
             && step == Real::ONE
@@ -90,7 +86,7 @@ impl<S: Shape> Stepper<S> {
             return None;
         };
         self.last_promise = -slope * end.step;
-        let stays_steep: bool = options.search.kind == LineSearch::Armijo
+        let stays_steep = options.search.kind == LineSearch::Armijo
             && !direction.ends_on_bound
             && end.slope < S::Scalar::of(0.9) * slope;
         self.least_distance = if stays_steep { S::Scalar::of(4.0) * end.step * span } else { Real::ZERO };
@@ -106,9 +102,9 @@ impl<S: Shape> Stepper<S> {
         span: S::Scalar,
         options: &Options<S::Scalar>,
     ) -> Search<S::Scalar> {
-        let one: S::Scalar = Real::ONE;
-        let (slope, unit): (S::Scalar, S::Scalar) = (objective.gradient().dot(&direction.vector), one / span);
-        let mut search: Search<S::Scalar> = Search::new(objective.value(), slope, S::Scalar::of(1e6) * unit);
+        let one = S::Scalar::ONE;
+        let (slope, unit) = (objective.gradient().dot(&direction.vector), one / span);
+        let mut search = Search::new(objective.value(), slope, S::Scalar::of(1e6) * unit);
         search.first = match direction.length {
             Length::Exact if O::is_quadratic() => one,
             Length::Exact => one.min(S::Scalar::of(100.0) * unit),
@@ -128,7 +124,7 @@ impl<S: Shape> Stepper<S> {
             search.second_derivative = objective.second_derivative(&direction.vector);
         }
         // Over so short a move, slopes alone are a safe guide.
-        let short: S::Scalar = S::Scalar::of(100.0) * S::Scalar::TOLERANCE * unit;
+        let short = S::Scalar::of(100.0) * S::Scalar::TOLERANCE * unit;
         if self.doubts_values && search.first < short {
             (search.noise, search.largest) = (Real::INFINITY, search.largest.min(short));
         }

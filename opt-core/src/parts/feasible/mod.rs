@@ -3,7 +3,6 @@
 mod line;
 mod newton;
 mod progress;
-
 mod start;
 mod working_set;
 
@@ -11,11 +10,10 @@ pub use line::{Line, Step, Stride};
 pub use newton::{Heading, ReducedHessian};
 pub use progress::Progress;
 pub use start::{Basis, Start};
-pub use working_set::{Assessment, WorkingSet};
+pub use working_set::WorkingSet;
 
-use super::saddle;
 use super::scaling::Scaling;
-use crate::engine::{Host, Iterate, Limits, Optimal, Reason, Run};
+use crate::engine::{Iterate, Limits};
 use crate::linalg::Dim;
 use crate::model::{Bounds, Point, RowVector, Shape};
 use crate::scalar::Real;
@@ -24,34 +22,6 @@ use crate::scalar::Real;
 #[inline]
 pub fn first_order_limits<T: Real>() -> Limits<T> {
     Limits { tolerance: T::TOLERANCE.max(T::of(1e-6)), max_iterations: 10_000, ..Limits::standard() }
-}
-
-/// Repeats `descend` from below each saddle that it ends on, and after a stall for as long as fresh
-/// factors gain something.
-#[inline]
-pub fn descend_to_minimum<S: Shape, H: Host<S>>(
-    run: &mut Run<'_, S, H>,
-    point: &mut Iterate<S>,
-    start: &mut Start<S>,
-    mut descend: impl FnMut(&mut Run<'_, S, H>, &mut Iterate<S>, &mut Start<S>) -> Result<Optimal, Reason>,
-) -> Result<Optimal, Reason> {
-    let mut last_stall: S::Scalar = Real::INFINITY;
-    loop {
-        let origin: Point<S> = point.x;
-        match descend(run, point, start) {
-            Ok(optimal) if !saddle::escape(run, point, &mut start.qp)? => return Ok(optimal),
-            Ok(_) => {}
-            Err(Reason::Stalled)
-                if point.objective + S::Scalar::NEGLIGIBLE * point.objective.abs() < last_stall =>
-            {
-                last_stall = point.objective;
-            }
-            Err(Reason::IterationLimit) if run.is_on_endless_ray(point, &origin) => {
-                return Err(Reason::Unbounded);
-            }
-            Err(reason) => return Err(reason),
-        }
-    }
 }
 
 /// The number for constraint `k`, counting the variables' bounds first and the rows after them.
@@ -80,7 +50,7 @@ pub fn gap<S: Shape>(
     k: usize,
     side: S::Scalar,
 ) -> S::Scalar {
-    let size: S::Scalar = pick::<S>(k, &scaling.sizes, &scaling.reach).max(Real::TINY);
+    let size = pick::<S>(k, &scaling.sizes, &scaling.reach).max(Real::TINY);
     side * (limit_ahead(bounds, k, side) - pick::<S>(k, &point.x, &point.rows)) / size
 }
 

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use crate::engine::{Conflict, Detail, Host, Iterate, Reason, Run};
+use crate::engine::{Detail, Factors, Host, Iterate, Lender, Run, Stop};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Point, RowVector, Shape};
 use crate::parts::qp::Qp;
@@ -20,8 +20,15 @@ pub type Basis<S> = Tableau<<S as Shape>::Scalar, <S as Shape>::Rows, <S as Shap
 pub struct Start<S: Shape> {
     pub basis: Basis<S>,
     pub scaling: Scaling<S>,
-    /// For restoration, and for the look at curvature.
+    /// For restoration, and for the judge.
     pub qp: Qp<S>,
+}
+
+impl<S: Shape> Lender<S> for Start<S> {
+    #[inline(always)]
+    fn factors(&mut self) -> &mut dyn Factors<S> {
+        &mut self.qp
+    }
 }
 
 impl<S: Shape> Start<S> {
@@ -38,17 +45,17 @@ impl<S: Shape> Start<S> {
                 Variable::new(j, point.x[j], (ranges.lower[j], ranges.upper[j]), scaling.sizes[j]);
         }
         for i in 0..S::Rows::len() {
-            let size: S::Scalar = if scaling.reach[i] > Real::TINY {
+            let size = if scaling.reach[i] > Real::TINY {
                 scaling.reach[i]
             } else {
                 ranges.row_violation(i, point.rows[i]).max(Real::TINY)
             };
-            let range: (S::Scalar, S::Scalar) = (ranges.row_lower[i], ranges.row_upper[i]);
+            let range = (ranges.row_lower[i], ranges.row_upper[i]);
             basis.basic[i] = Variable::new(S::Variables::len() + i, point.rows[i], range, size);
         }
         for equalities in [true, false] {
             for i in 0..S::Rows::len() {
-                let limit: S::Scalar =
+                let limit =
                     pressed_limit(ranges, i, point.rows[i], guess[i], S::Scalar::NOISE * scaling.reach[i]);
                 if ranges.is_equality(i) == equalities && limit.is_finite() {
                     basis.hold(i, limit);
@@ -71,22 +78,22 @@ impl<S: Shape> Start<S> {
         &mut self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-    ) -> Result<(), Reason> {
-        let mut ranges: Bounds<S> = *run.bounds;
+    ) -> Result<(), Stop> {
+        let mut ranges = *run.bounds;
         for i in (0..S::Rows::len()).filter(|&i| !S::row_is_linear(i)) {
             (ranges.row_lower[i], ranges.row_upper[i]) = (-S::Scalar::INFINITY, Real::INFINITY);
         }
         self.scaling.reset(run.units);
         // A long move leaves a rounding error, which the next pass removes.
         for pass in 0..4 {
-            let is_warm: bool = run.warm && run.iterations == 0;
+            let is_warm = run.warm && run.iterations == 0;
             self.linearise(&ranges, point, &if is_warm { point.multipliers } else { Vector::zeros() });
-            let violation: S::Scalar = self.basis.find_feasible();
-            let (from, to): (Point<S>, Point<S>) = (point.x, self.basis.point());
-            let distance: S::Scalar = self.scaling.length(&(to - from));
-            let is_settled: bool = holds(run, &ranges, point);
+            let violation = self.basis.find_feasible();
+            let (from, to) = (point.x, self.basis.point());
+            let distance = self.scaling.length(&(to - from));
+            let is_settled = holds(run, &ranges, point);
             if violation > Real::ZERO && pass > 0 && !is_settled {
-                return Err(self.infeasible());
+                return Err(self.blocked(point));
             }
             if is_settled && distance <= Real::NOISE {
                 break;
@@ -96,7 +103,8 @@ impl<S: Shape> Start<S> {
             if point.evaluate(run.model) {
                 run.record(point, Real::ONE, &[("step", Detail::Word("phase 1"))])?;
             } else if violation > Real::TOLERANCE {
-                return Err(self.infeasible());
+                point.try_move(run.model, &from);
+                return Err(self.blocked(point));
             } else {
                 step_around_singularity(run, point, &mut self.qp, from)?;
             }
@@ -106,8 +114,9 @@ impl<S: Shape> Start<S> {
     }
 
     #[cold]
-    fn infeasible(&self) -> Reason {
-        Reason::Infeasible(Conflict::among(&self.basis.conflict(), S::row_is_linear))
+    fn blocked(&self, point: &mut Iterate<S>) -> Stop {
+        point.multipliers = self.basis.conflict();
+        Stop::Blocked
     }
 
     /// Moves `point` onto all the rows.
@@ -115,7 +124,7 @@ impl<S: Shape> Start<S> {
         &mut self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), Stop> {
         self.satisfy_linear_rows(run, point)?;
         if !S::rows_are_linear() && !run.is_feasible(point, true) {
             restoration::restore(run, point, &mut self.qp)?;
@@ -134,7 +143,7 @@ fn pressed_limit<S: Shape>(
     multiplier: S::Scalar,
     noise: S::Scalar,
 ) -> S::Scalar {
-    let (lower, upper): (S::Scalar, S::Scalar) = (ranges.row_lower[row], ranges.row_upper[row]);
+    let (lower, upper) = (ranges.row_lower[row], ranges.row_upper[row]);
     if lower == upper || multiplier < Real::ZERO || (value - lower).abs() <= noise {
         lower
     } else if multiplier > Real::ZERO || (value - upper).abs() <= noise {
@@ -146,11 +155,11 @@ fn pressed_limit<S: Shape>(
 
 /// Whether the rows are within `ranges`, up to the tolerance or to rounding.
 fn holds<S: Shape>(run: &Run<'_, S, impl Host<S>>, ranges: &Bounds<S>, point: &mut Iterate<S>) -> bool {
-    let rows: RowVector<S> = point.rows;
+    let rows = point.rows;
     for i in (0..S::Rows::len()).filter(|&i| ranges.row_violation(i, rows[i]) == Real::ZERO) {
         point.rows[i] = rows[i].clamp(run.bounds.row_lower[i], run.bounds.row_upper[i]);
     }
-    let holds: bool = run.is_feasible(point, true);
+    let holds = run.is_feasible(point, true);
     point.rows = rows;
     holds
 }
@@ -163,12 +172,12 @@ fn step_around_singularity<S: Shape>(
     point: &mut Iterate<S>,
     qp: &mut Qp<S>,
     from: Point<S>,
-) -> Result<(), Reason> {
-    let not_finite: Reason = Reason::NotFinite(point.culprit());
+) -> Result<(), Stop> {
+    let culprit = point.culprit();
     point.x = from;
     point.evaluate(run.model);
-    restoration::restore(run, point, qp).map_err(|reason| match reason {
-        Reason::Infeasible(_) if S::rows_are_linear() => not_finite,
+    restoration::restore(run, point, qp).map_err(|stop| match stop {
+        Stop::Blocked if S::rows_are_linear() => Stop::not_finite(culprit),
         other => other,
     })
 }

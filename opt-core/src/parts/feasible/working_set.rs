@@ -3,10 +3,9 @@
 use bytemuck::Zeroable;
 
 use super::{Line, Progress, limit_ahead, pick};
-use crate::engine::{Detail, Host, Iterate, Reason, Run};
+use crate::engine::{Detail, Hold, Host, Iterate, Run, Stop};
 use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Bounds, Point, RowVector, Shape, Square};
-use crate::parts::qp::Hold;
 use crate::parts::scaling::Scaling;
 use crate::parts::simplex::Pricing;
 use crate::scalar::Real;
@@ -45,7 +44,7 @@ impl<S: Shape> WorkingSet<S> {
 
     /// Measures lengths in these `sizes`, once they are far from the ones in use.
     pub fn follow_sizes(&mut self, bounds: &Bounds<S>, point: &Iterate<S>, sizes: &Point<S>) {
-        let drift: Point<S> = Vector::from_fn(|j| (sizes[j] / self.units[j]).max(self.units[j] / sizes[j]));
+        let drift = Point::<S>::from_fn(|j| (sizes[j] / self.units[j]).max(self.units[j] / sizes[j]));
         if drift.max_abs() > Real::of(4.0) {
             self.units = *sizes;
             self.factor(bounds, point);
@@ -63,7 +62,7 @@ impl<S: Shape> WorkingSet<S> {
         for equalities in [true, false] {
             for k in 0..S::Joint::len() {
                 if self.holds[k].is_held() && is_equality(bounds, k) == equalities {
-                    let is_independent: bool = self.admit(point, k, S::Scalar::NEGLIGIBLE);
+                    let is_independent = self.admit(point, k, S::Scalar::NEGLIGIBLE);
                     if !(is_independent || equalities) {
                         self.holds[k] = Hold::No;
                     }
@@ -83,33 +82,31 @@ impl<S: Shape> WorkingSet<S> {
     /// Makes `k` a member, if more than the fraction `least` of its normal is new.
     #[inline(never)]
     fn admit(&mut self, point: &Iterate<S>, k: usize, least: S::Scalar) -> bool {
-        let mut normal: Point<S> = Vector::from_fn(|j| if j == k { Real::ONE } else { Real::ZERO });
+        let mut normal = Point::<S>::from_fn(|j| if j == k { Real::ONE } else { Real::ZERO });
         point.jacobian.for_each(|i, j, slope| {
             if S::Variables::len() + i == k {
                 normal[j] = slope;
             }
         });
-        let slot: usize = self.count;
-        let rates: Point<S> = self.directions.times(&normal);
-        let mut free_rates: Point<S> = Vector::from_fn(|i| if i < slot { Real::ZERO } else { rates[i] });
-        let (length, free_length): (S::Scalar, S::Scalar) =
-            (normal.times_each(&self.units).norm(), free_rates.norm());
+        let slot = self.count;
+        let rates = self.directions.times(&normal);
+        let mut free_rates = Point::<S>::from_fn(|i| if i < slot { Real::ZERO } else { rates[i] });
+        let (length, free_length) = (normal.times_each(&self.units).norm(), free_rates.norm());
         if !(free_length > least * length) {
             return false;
         }
         // A Householder reflection leaves all of the normal's free part in one direction. Taking the
         // one that has most of it already keeps the others accurate.
-        let largest: S::Scalar = free_rates.max_abs();
-        let leader: usize =
-            (slot..S::Variables::len()).find(|&i| free_rates[i].abs() == largest).unwrap_or(slot);
+        let largest = free_rates.max_abs();
+        let leader = (slot..S::Variables::len()).find(|&i| free_rates[i].abs() == largest).unwrap_or(slot);
         self.directions.swap(slot, leader);
         free_rates.swap(slot, leader);
-        let rate: S::Scalar = if free_rates[slot] > Real::ZERO { -free_length } else { free_length };
+        let rate = if free_rates[slot] > Real::ZERO { -free_length } else { free_length };
         free_rates[slot] -= rate;
-        let mirror: Point<S> = self.directions.transposed_times(&free_rates);
+        let mirror = self.directions.transposed_times(&free_rates);
         self.directions.add_outer(S::Scalar::ONE / (rate * free_rates[slot]), &free_rates, &mirror);
 
-        let own: Point<S> = self.directions[slot] * (S::Scalar::ONE / rate);
+        let own = self.directions[slot] * (S::Scalar::ONE / rate);
         for i in 0..slot {
             self.directions[i].add_scaled(-rates[i], &own);
         }
@@ -139,7 +136,7 @@ impl<S: Shape> WorkingSet<S> {
 
     /// The move with these coordinates in the [`free_directions`](Self::free_directions).
     pub fn free_move(&self, coordinates: &Point<S>) -> Point<S> {
-        let mut sum: Point<S> = Vector::zeros();
+        let mut sum = Point::<S>::zeros();
         for (a, free) in self.free_directions().iter().enumerate() {
             sum.add_scaled(coordinates[a], free);
         }
@@ -152,7 +149,7 @@ impl<S: Shape> WorkingSet<S> {
 
     /// The least-squares multipliers of the rows, `-(A Aᵀ)⁻¹ A gradient`.
     pub fn row_multipliers(&self, gradient: &Point<S>) -> RowVector<S> {
-        let mut multipliers: RowVector<S> = Vector::zeros();
+        let mut multipliers = RowVector::<S>::zeros();
         for slot in 0..self.count {
             if let Some(row) = self.members[slot].checked_sub(S::Variables::len()) {
                 multipliers[row] = -self.directions[slot].dot(gradient);
@@ -172,7 +169,7 @@ impl<S: Shape> WorkingSet<S> {
 
     /// The shortest move that removes the `residuals`, to first order.
     pub fn correction(&self, residuals: &RowVector<S>) -> Point<S> {
-        let amounts: Point<S> = Vector::from_fn(|slot| {
+        let amounts = Point::<S>::from_fn(|slot| {
             if slot < self.count {
                 -pick::<S>(self.members[slot], &Vector::zeros(), residuals)
             } else {
@@ -192,18 +189,17 @@ impl<S: Shape> WorkingSet<S> {
     ) -> Assessment<S> {
         point.multipliers = self.row_multipliers(&point.gradient);
         // Most of the gradient cancels here, so that what is left is projected accurately.
-        let slopes: Point<S> =
-            self.free_slopes(&self.keeping_bounds(point.lagrangian_gradient(&point.multipliers)));
-        let mut assessment: Assessment<S> = Assessment { slopes, pulling: None, pull: Real::ZERO };
-        let pricing: Pricing = Pricing::after(progress.idle_steps, S::Variables::len());
+        let slopes = self.free_slopes(&self.keeping_bounds(point.lagrangian_gradient(&point.multipliers)));
+        let mut assessment = Assessment { slopes, pulling: None, pull: Real::ZERO };
+        let pricing = Pricing::after(progress.idle_steps, S::Variables::len());
         for slot in 0..self.count {
-            let (k, direction): (usize, &Point<S>) = (self.members[slot], &self.directions[slot]);
-            let multiplier: S::Scalar = -direction.dot(&point.gradient);
-            let pull: S::Scalar = multiplier.abs() * self.lengths[slot];
-            let is_wrong: bool = Hold::pressed_by(multiplier) != self.holds[k]
+            let (k, direction) = (self.members[slot], &self.directions[slot]);
+            let multiplier = -direction.dot(&point.gradient);
+            let pull = multiplier.abs() * self.lengths[slot];
+            let is_wrong = Hold::pressed_by(multiplier) != self.holds[k]
                 && !is_equality(bounds, k)
                 && multiplier.abs() > S::Scalar::NOISE * direction.times_each(&point.gradient).max_abs();
-            let is_preferred: bool = match pricing {
+            let is_preferred = match pricing {
                 Pricing::Steepest => pull > assessment.pull,
                 Pricing::LeastIndex => assessment.pulling.is_none_or(|(other, _)| k < other),
             };
@@ -224,7 +220,7 @@ impl<S: Shape> WorkingSet<S> {
         is_settling: bool,
     ) -> Option<(usize, S::Scalar)> {
         let margin: S::Scalar = if is_settling { Real::of(4.0) } else { Real::of(1e4) };
-        let released: (usize, S::Scalar) =
+        let released =
             assessment.pulling.filter(|_| assessment.pull > margin * assessment.slopes.max_abs())?;
         self.holds[released.0] = Hold::No;
         self.factor(bounds, point);
@@ -241,8 +237,8 @@ impl<S: Shape> WorkingSet<S> {
         line: &Line<S>,
         length: S::Scalar,
         released: Option<(usize, S::Scalar)>,
-    ) -> Result<(), Reason> {
-        let (position, multiplier): (usize, S::Scalar) = released.unwrap_or_default();
+    ) -> Result<(), Stop> {
+        let (position, multiplier) = released.unwrap_or_default();
         let details = [
             ("step", Detail::Word(line.heading.word())),
             ("direction", Detail::Vector(line.direction.as_slice())),

@@ -6,9 +6,8 @@
 
 use bytemuck::Zeroable;
 
-use super::JointVector;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Entry, Hessian, Jacobian, KktPattern, Packed, Shape, unpack};
+use crate::model::{Entry, Hessian, Jacobian, JointVector, KktPattern, Packed, Shape, unpack};
 use crate::scalar::Real;
 
 /// What a factorisation has found.
@@ -26,7 +25,7 @@ pub enum Inertia {
 /// that of rounding.
 #[inline(always)]
 fn least_pivot<T: Real>() -> T {
-    T::NEGLIGIBLE.max(T::of(1e3) * T::EPSILON)
+    T::of(1e-9).max(T::of(1e3) * T::EPSILON)
 }
 
 #[derive(Zeroable)]
@@ -67,15 +66,15 @@ impl<S: Shape> Factor<S> {
     /// Factorises what was assembled. `natural` is the size that each pivot has in the model's units.
     #[inline(never)]
     pub fn factorise(&mut self, natural: &JointVector<S>) -> Inertia {
-        let pattern: KktPattern = S::kkt_pattern();
-        let mut targets: &[Packed] = pattern.targets;
-        let mut negatives: usize = 0;
+        let pattern = S::kkt_pattern();
+        let mut targets = pattern.targets;
+        let mut negatives = 0;
         self.is_inexact = false;
         for &node in pattern.order {
-            let node: usize = unpack(node);
-            let (start, below): (usize, &[Entry]) = pattern.column(node);
-            let mut pivot: S::Scalar = self.values[node];
-            let doubtful: S::Scalar = S::Scalar::NOISE * self.magnitudes[node]
+            let node = unpack(node);
+            let (start, below) = pattern.column(node);
+            let mut pivot = self.values[node];
+            let doubtful = S::Scalar::NOISE * self.magnitudes[node]
                 + S::Scalar::of(100.0) * least_pivot() * natural[node];
             if !(pivot.abs() > doubtful) {
                 let Some(safe) = self.safe_pivot(node, natural) else { return Inertia::Wrong };
@@ -85,7 +84,7 @@ impl<S: Shape> Factor<S> {
             if negatives > S::Rows::len() {
                 return Inertia::Wrong;
             }
-            let inverse: S::Scalar = S::Scalar::ONE / pivot;
+            let inverse = S::Scalar::ONE / pivot;
             self.values[node] = inverse;
             match below.len() {
                 0 => {}
@@ -121,7 +120,7 @@ impl<S: Shape> Factor<S> {
         let mut places = places.iter();
         for k in 0..LEN {
             let (Some(&[row, _]), Some(&entry)) = (below.get(k), entries.get(k)) else { break };
-            let scaled: S::Scalar = self.update_pivot(unpack(row), entry, inverse);
+            let scaled = self.update_pivot(unpack(row), entry, inverse);
             self.values[start + k] = scaled;
             for earlier in 0..k {
                 if let (Some(&place), Some(&entry)) = (places.next(), entries.get(earlier)) {
@@ -134,7 +133,7 @@ impl<S: Shape> Factor<S> {
     /// Applies an entry of the column being eliminated to the pivot of its row. Returns it as in L.
     #[inline(always)]
     fn update_pivot(&mut self, row: usize, entry: S::Scalar, inverse: S::Scalar) -> S::Scalar {
-        let scaled: S::Scalar = entry * inverse;
+        let scaled = entry * inverse;
         self.values[row] -= scaled * entry;
         self.magnitudes[row] += (scaled * entry).abs();
         scaled
@@ -147,14 +146,14 @@ impl<S: Shape> Factor<S> {
             self.column[k] = self.values[start + k];
         }
         for (k, &[row, _]) in below.iter().enumerate() {
-            let scaled: S::Scalar = self.update_pivot(unpack(row), self.column[k], inverse);
+            let scaled = self.update_pivot(unpack(row), self.column[k], inverse);
             self.values[start + k] = scaled;
             if scaled == Real::ZERO {
                 continue;
             }
-            let (first, rows): (usize, &[Entry]) = S::kkt_pattern().column(unpack(row));
-            let entries: &[S::Scalar] = self.column.as_slice().get(k + 1..below.len()).unwrap_or(&[]);
-            let target: &mut [S::Scalar] = self.values.as_mut_slice().get_mut(first..).unwrap_or(&mut []);
+            let (first, rows) = S::kkt_pattern().column(unpack(row));
+            let entries = self.column.as_slice().get(k + 1..below.len()).unwrap_or(&[]);
+            let target = self.values.as_mut_slice().get_mut(first..).unwrap_or(&mut []);
             if rows.len() == entries.len() {
                 for (value, &entry) in target.iter_mut().zip(entries) {
                     *value -= scaled * entry;
@@ -173,20 +172,20 @@ impl<S: Shape> Factor<S> {
     /// What to use for a small pivot, or `None` if nothing holds its variable.
     #[inline(never)]
     fn safe_pivot(&mut self, node: usize, natural: &JointVector<S>) -> Option<S::Scalar> {
-        let pivot: S::Scalar = self.values[node];
-        let is_row: bool = node >= S::Variables::len();
+        let pivot = self.values[node];
+        let is_row = node >= S::Variables::len();
         // A pivot of this size would double the magnitude of some later one.
-        let mut coupling: S::Scalar = Real::ZERO;
-        let (start, below): (usize, &[Entry]) = S::kkt_pattern().column(node);
+        let mut coupling = S::Scalar::ZERO;
+        let (start, below) = S::kkt_pattern().column(node);
         for (k, &[row, _]) in below.iter().enumerate() {
-            let (entry, row): (S::Scalar, usize) = (self.values[start + k], unpack(row));
+            let (entry, row) = (self.values[start + k], unpack(row));
             coupling = coupling.max(entry * (entry / natural[row].max(self.magnitudes[row])));
         }
-        let mut noise: S::Scalar = S::Scalar::of(8.0) * S::Scalar::EPSILON * self.magnitudes[node];
+        let mut noise = S::Scalar::of(8.0) * S::Scalar::EPSILON * self.magnitudes[node];
         if is_row {
             noise += S::Scalar::NOISE * S::Scalar::TOLERANCE * natural[node];
         }
-        let least: S::Scalar = noise.max(coupling * least_pivot());
+        let least = noise.max(coupling * least_pivot());
         self.is_inexact |= pivot.abs() < S::Scalar::of(100.0) * least;
         if pivot.abs() > least {
             Some(pivot)
@@ -203,17 +202,17 @@ impl<S: Shape> Factor<S> {
     /// Replaces a right-hand side with the solution.
     #[inline(never)]
     pub fn solve(&self, vector: &mut JointVector<S>) {
-        let pattern: KktPattern = S::kkt_pattern();
-        let lower: &[S::Scalar] = self.values.as_slice().get(S::Joint::len()..).unwrap_or(&[]);
+        let pattern = S::kkt_pattern();
+        let lower = self.values.as_slice().get(S::Joint::len()..).unwrap_or(&[]);
         for (&[row, column], &entry) in pattern.below.iter().zip(lower) {
-            let known: S::Scalar = vector[unpack(column)];
+            let known = vector[unpack(column)];
             vector[unpack(row)] -= entry * known;
         }
         for node in 0..S::Joint::len() {
             vector[node] *= self.values[node];
         }
         for (&[row, column], &entry) in pattern.below.iter().zip(lower).rev() {
-            let known: S::Scalar = vector[unpack(row)];
+            let known = vector[unpack(row)];
             vector[unpack(column)] -= entry * known;
         }
     }

@@ -4,6 +4,7 @@
 //! variable still, or lets a row go.
 
 mod factor;
+mod lent;
 #[cfg(test)]
 mod tests;
 
@@ -12,13 +13,10 @@ use bytemuck::Zeroable;
 use self::factor::Factor;
 pub use self::factor::Inertia;
 use super::scaling::Scaling;
-use crate::engine::{Iterate, Units};
-use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, Point, RowVector, Shape};
+use crate::engine::{Holds, Iterate, Units};
+use crate::linalg::Dim;
+use crate::model::{Bounds, JointVector, RowVector, Shape, variables_of};
 use crate::scalar::Real;
-
-/// One number for each variable, and then one for each row.
-pub type JointVector<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Joint>;
 
 /// The matrix takes its Hessian and Jacobian from an [`Iterate`], which must not change between a
 /// factorisation and a refined solve.
@@ -83,7 +81,19 @@ impl<S: Shape> Kkt<S> {
     /// A diagonal entry so large that the rest of its equation is lost in rounding.
     #[inline]
     pub fn rigid(&self, node: usize) -> S::Scalar {
-        self.natural[node] * (S::Scalar::ONE / (S::Scalar::EPSILON * S::Scalar::TOLERANCE))
+        (self.natural[node] * S::Scalar::DIVERGED * S::Scalar::DIVERGED)
+            .min(S::Scalar::EPSILON / S::Scalar::TINY)
+    }
+
+    /// Sets the diagonal that holds these limits and ignores the others.
+    pub fn hold(&mut self, holds: &Holds<S>) {
+        for node in 0..S::Joint::len() {
+            self.diagonal[node] = match (node < S::Variables::len(), holds[node].is_held()) {
+                (true, true) => self.rigid(node),
+                (false, false) => -self.rigid(node),
+                _ => Real::ZERO,
+            };
+        }
     }
 
     /// Factorises with a new `diagonal`, shifted by `shift`.
@@ -129,8 +139,8 @@ impl<S: Shape> Kkt<S> {
         if self.factorise(point, least) == Inertia::Right {
             return Inertia::Right;
         }
-        let is_first: bool = self.last_needed == Real::ZERO;
-        let mut shift: S::Scalar =
+        let is_first = self.last_needed == Real::ZERO;
+        let mut shift =
             if is_first { S::Scalar::of(1e-4) } else { S::Scalar::of(0.33) * self.last_needed / self.unit };
         shift = shift.max(S::Scalar::of(4.0) * least).max(S::Scalar::EPSILON * S::Scalar::TOLERANCE);
         for attempt in 0..40 {
@@ -152,35 +162,40 @@ impl<S: Shape> Kkt<S> {
     /// Replaces a right-hand side with the solution.
     #[inline]
     pub fn solve(&self, point: &Iterate<S>, vector: &mut JointVector<S>) {
-        if self.factor.is_inexact { self.solve_and_refine(point, vector) } else { self.factor.solve(vector) }
+        if self.factor.is_inexact {
+            self.solve_and_refine(point, vector);
+        } else {
+            self.factor.solve(vector);
+        }
     }
 
+    /// Returns the square of the relative residual that is left.
     #[inline(never)]
-    fn solve_and_refine(&self, point: &Iterate<S>, solution: &mut JointVector<S>) {
-        let wanted: JointVector<S> = *solution;
-        let weights: JointVector<S> =
-            Vector::from_fn(|k| S::Scalar::ONE / (self.natural[k] + self.diagonal[k].abs()));
-        let mut error: S::Scalar = wanted.times_each(&weights).dot(&wanted);
-        let enough: S::Scalar = S::Scalar::TOLERANCE * S::Scalar::TOLERANCE * error;
+    fn solve_and_refine(&self, point: &Iterate<S>, solution: &mut JointVector<S>) -> S::Scalar {
+        let wanted = *solution;
+        let weights =
+            JointVector::<S>::from_fn(|k| S::Scalar::ONE / (self.natural[k] + self.diagonal[k].abs()));
+        let first_error = wanted.times_each(&weights).dot(&wanted);
         self.factor.solve(solution);
-        let mut candidate: JointVector<S> = *solution;
+        let (mut candidate, mut error) = (*solution, first_error);
         for round in 0..5 {
-            let mut residual: JointVector<S> = wanted - self.times(point, &candidate);
-            let new_error: S::Scalar = residual.times_each(&weights).dot(&residual);
+            let mut residual = wanted - self.times(point, &candidate);
+            let new_error = residual.times_each(&weights).dot(&residual);
             if round > 0 && !(new_error < S::Scalar::of(0.8) * error) {
-                return;
+                break;
             }
             (*solution, error) = (candidate, new_error);
-            if error <= enough {
-                return;
+            if error <= S::Scalar::TOLERANCE * S::Scalar::TOLERANCE * first_error {
+                break;
             }
             self.factor.solve(&mut residual);
             candidate.add_scaled(Real::ONE, &residual);
         }
+        error / first_error
     }
 
     fn times(&self, point: &Iterate<S>, vector: &JointVector<S>) -> JointVector<S> {
-        let mut product: JointVector<S> = coupling_times(point, vector);
+        let mut product = coupling_times(point, vector);
         for k in 0..S::Joint::len() {
             product[k] += self.diagonal[k] * vector[k];
         }
@@ -191,42 +206,11 @@ impl<S: Shape> Kkt<S> {
 /// `[H Jᵀ; J 0] vector`.
 #[inline(never)]
 pub fn coupling_times<S: Shape>(point: &Iterate<S>, vector: &JointVector<S>) -> JointVector<S> {
-    let variables: Point<S> = variables_of::<S>(vector);
-    let mut product: JointVector<S> = Vector::from_slice(point.hessian.times(&variables).as_slice());
+    let variables = variables_of::<S>(vector);
+    let mut product = JointVector::<S>::from_slice(point.hessian.times(&variables).as_slice());
     point.jacobian.for_each(|i, j, slope| {
         product[j] += slope * vector[S::Variables::len() + i];
         product[S::Variables::len() + i] += slope * vector[j];
     });
     product
-}
-
-#[inline(always)]
-pub fn variables_of<S: Shape>(vector: &JointVector<S>) -> Point<S> {
-    Vector::from_fn(|j| vector[j])
-}
-
-#[inline(always)]
-pub fn rows_of<S: Shape>(vector: &JointVector<S>) -> RowVector<S> {
-    Vector::from_fn(|i| vector[S::Variables::len() + i])
-}
-
-#[inline(always)]
-pub fn join<S: Shape>(variables: &Point<S>, rows: &RowVector<S>) -> JointVector<S> {
-    let mut joint: JointVector<S> = Vector::zeros();
-    for j in 0..S::Variables::len() {
-        joint[j] = variables[j];
-    }
-    for i in 0..S::Rows::len() {
-        joint[S::Variables::len() + i] = rows[i];
-    }
-    joint
-}
-
-/// The lower and the upper limit of a variable or of a row.
-#[inline(always)]
-pub fn range<S: Shape>(bounds: &Bounds<S>, node: usize) -> (S::Scalar, S::Scalar) {
-    match node.checked_sub(S::Variables::len()) {
-        None => (bounds.lower[node], bounds.upper[node]),
-        Some(row) => (bounds.row_lower[row], bounds.row_upper[row]),
-    }
 }

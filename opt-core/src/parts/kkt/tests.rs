@@ -1,5 +1,6 @@
 //! The factor and its solves, on random numbers in the macro's patterns, against nalgebra.
 
+use crate::linalg::Vector;
 use bytemuck::Zeroable;
 use nalgebra::{DMatrix, DVector};
 

@@ -2,8 +2,9 @@
 
 use bytemuck::Zeroable;
 
-use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Point, Shape, Square};
+use crate::engine::{Hold, Holds};
+use crate::linalg::{Array, Dim};
+use crate::model::{Point, RowMatrix, Shape, Square};
 use crate::parts::scaling::Scaling;
 use crate::scalar::Real;
 
@@ -28,20 +29,20 @@ const FREE: u32 = u32::MAX;
 /// Below this length, testing for a zero costs more than multiplying by it.
 const SHORT: usize = 8;
 
-/// A free direction whose curvature is too small.
-pub struct Flat<T> {
-    pub slot: usize,
-    /// The curvature for a unit of length.
-    pub curvature: T,
-}
-
 impl<S: Shape> Basis<S> {
-    /// The coordinate axes, all free and not yet conjugate.
+    /// Begins afresh with these constraints held, and lets go of the rows that depend on earlier ones.
+    /// The free directions are not yet conjugate.
     #[inline]
-    pub fn reset(&mut self) {
+    pub fn hold_all(&mut self, holds: &mut Holds<S>, normals: &RowMatrix<S>, scaling: &Scaling<S>) {
         self.directions.set_diagonal(Real::ONE);
-        self.holders.fill(FREE);
         self.inverse_curvatures.fill(Real::ZERO);
+        self.holders = Array::from_fn(|j| if holds[j] == Hold::No { FREE } else { j as u32 });
+        for i in 0..S::Rows::len() {
+            let k = S::Variables::len() + i;
+            if holds[k] != Hold::No && !self.hold_row(k, &normals[i], scaling.reach[i], scaling) {
+                holds[k] = Hold::No;
+            }
+        }
     }
 
     #[inline]
@@ -52,11 +53,11 @@ impl<S: Shape> Basis<S> {
     /// How a row with this `normal` changes along each direction. A long row is mostly zeros.
     #[inline]
     pub fn rates(&self, normal: &Point<S>) -> Point<S> {
-        let is_sparse: bool = 3 * S::JacobianEntries::len() <= S::Variables::len() * S::Rows::len();
+        let is_sparse = 3 * S::JacobianEntries::len() <= S::Variables::len() * S::Rows::len();
         if S::Variables::len() < SHORT || !is_sparse {
             return self.directions.times(normal);
         }
-        let mut rates: Point<S> = Vector::zeros();
+        let mut rates = Point::<S>::zeros();
         for j in normal.indices().filter(|&j| normal[j] != Real::ZERO) {
             for slot in 0..S::Variables::len() {
                 rates[slot] += normal[j] * self.directions[slot][j];
@@ -65,26 +66,20 @@ impl<S: Shape> Basis<S> {
         rates
     }
 
-    /// Holds a bound. Only valid before any row is held.
-    #[inline]
-    pub fn hold_axis(&mut self, variable: usize) {
-        self.holders[variable] = variable as u32;
-    }
-
     /// Holds a row by Gaussian elimination, before the directions are made conjugate. Says no if
     /// the row depends on those already held.
     #[inline]
-    pub fn hold_row(
+    fn hold_row(
         &mut self,
         constraint: usize,
         normal: &Point<S>,
         reach: S::Scalar,
         scaling: &Scaling<S>,
     ) -> bool {
-        let rates: Point<S> = self.rates(normal);
-        let (mut pivot, mut largest): (usize, S::Scalar) = (0, Real::ZERO);
+        let rates = self.rates(normal);
+        let (mut pivot, mut largest) = (0, Real::ZERO);
         for slot in 0..S::Variables::len() {
-            let size: S::Scalar = rates[slot].abs() * scaling.sizes[slot];
+            let size = rates[slot].abs() * scaling.sizes[slot];
             if self.holders[slot] == FREE && size > largest {
                 (pivot, largest) = (slot, size);
             }
@@ -92,7 +87,7 @@ impl<S: Shape> Basis<S> {
         if !(largest > S::Scalar::NEGLIGIBLE * reach) {
             return false;
         }
-        let direction: Point<S> = self.directions[pivot] * (S::Scalar::ONE / rates[pivot]);
+        let direction = self.directions[pivot] * (S::Scalar::ONE / rates[pivot]);
         for slot in 0..S::Variables::len() {
             self.subtract(slot, rates[slot], &direction);
         }
@@ -101,27 +96,27 @@ impl<S: Shape> Basis<S> {
         true
     }
 
-    /// Makes each free direction conjugate to all the others, or stops at the first whose
-    /// curvature is not above `least`. It may be called again with another Hessian.
+    /// Makes each free direction conjugate to all the others, or stops at the first whose curvature
+    /// for a unit of length is not above `least`, and returns that. It may be called again with another Hessian.
     #[inline(always)]
     pub fn conjugate(
         &mut self,
-        hessian: &Square<S>,
+        hessian_times: impl Fn(&Point<S>) -> Point<S>,
         least: S::Scalar,
         scaling: &Scaling<S>,
-    ) -> Result<(), Flat<S::Scalar>> {
+    ) -> Result<(), S::Scalar> {
         for slot in 0..S::Variables::len() {
             if self.holders[slot] != FREE {
                 continue;
             }
-            let direction: Point<S> = self.directions[slot];
-            let normal: Point<S> = product::<S>(hessian, &direction);
-            let curvature: S::Scalar = normal.dot(&direction);
-            let square_length: S::Scalar = scaling.square_length(&direction);
+            let direction = self.directions[slot];
+            let normal = hessian_times(&direction);
+            let curvature = normal.dot(&direction);
+            let square_length = scaling.square_length(&direction);
             if !(curvature > least * square_length) {
-                return Err(Flat { slot, curvature: curvature / square_length });
+                return Err(curvature / square_length);
             }
-            let inverse: S::Scalar = S::Scalar::ONE / curvature;
+            let inverse = S::Scalar::ONE / curvature;
             self.inverse_curvatures[slot] = inverse;
             for other in 0..S::Variables::len() {
                 if other > slot || self.holders[other] != FREE {
@@ -135,30 +130,30 @@ impl<S: Shape> Basis<S> {
     /// Holds a constraint that changes at `rates` along the directions, one free rate at least
     /// being nonzero. The free directions stay conjugate.
     pub fn hold(&mut self, constraint: usize, rates: &Point<S>) {
-        let shares: Point<S> = rates.times_each(&self.inverse_curvatures);
-        let mut pivot: usize = 0;
+        let shares = rates.times_each(&self.inverse_curvatures);
+        let mut pivot = 0;
         for slot in 0..S::Variables::len() {
             if shares[slot] * rates[slot] > shares[pivot] * rates[pivot] {
                 pivot = slot;
             }
         }
         // Gathers the free directions into one, leaving behind what does not move the constraint.
-        let mut gathered: Point<S> = self.directions[pivot] * shares[pivot];
-        let mut rate: S::Scalar = shares[pivot] * rates[pivot];
-        let mut inverse_rate: S::Scalar = S::Scalar::ONE / rate;
+        let mut gathered = self.directions[pivot] * shares[pivot];
+        let mut rate = shares[pivot] * rates[pivot];
+        let mut inverse_rate = S::Scalar::ONE / rate;
         for slot in 0..S::Variables::len() {
             if slot == pivot || shares[slot] == Real::ZERO {
                 continue;
             }
-            let direction: Point<S> = self.directions[slot];
+            let direction = self.directions[slot];
             self.subtract(slot, rates[slot] * inverse_rate, &gathered);
             gathered.add_scaled(shares[slot], &direction);
-            let earlier_rate: S::Scalar = rate;
+            let earlier_rate = rate;
             rate += shares[slot] * rates[slot];
             inverse_rate = S::Scalar::ONE / rate;
             self.inverse_curvatures[slot] *= earlier_rate * inverse_rate;
         }
-        let direction: Point<S> = gathered * inverse_rate;
+        let direction = gathered * inverse_rate;
         for slot in 0..S::Variables::len() {
             if self.holders[slot] != FREE {
                 self.subtract(slot, rates[slot], &direction);
@@ -173,11 +168,11 @@ impl<S: Shape> Basis<S> {
     /// Returns how much of that direction each held one has lost.
     #[inline]
     pub fn release(&mut self, slot: usize, normal: &Point<S>, curvature: S::Scalar) -> Point<S> {
-        let direction: Point<S> = self.directions[slot];
-        let inverse: S::Scalar = S::Scalar::ONE / curvature;
+        let direction = self.directions[slot];
+        let inverse = S::Scalar::ONE / curvature;
         self.holders[slot] = FREE;
         self.inverse_curvatures[slot] = inverse;
-        let mut lost: Point<S> = Vector::zeros();
+        let mut lost = Point::<S>::zeros();
         for other in 0..S::Variables::len() {
             if self.holders[other] != FREE {
                 lost[other] = self.directions[other].dot(normal) * inverse;
@@ -198,7 +193,7 @@ impl<S: Shape> Basis<S> {
 /// `matrixᵀ vector`, skipping the zeros that bounds and sparse rows leave in a long vector.
 #[inline(always)]
 pub fn product<S: Shape>(matrix: &Square<S>, vector: &Point<S>) -> Point<S> {
-    let mut sum: Point<S> = matrix[0] * vector[0];
+    let mut sum = matrix[0] * vector[0];
     for j in 1..S::Variables::len() {
         if S::Variables::len() < SHORT || vector[j] != Real::ZERO {
             sum.add_scaled(vector[j], &matrix[j]);

@@ -1,10 +1,10 @@
 //! The changes of the working set.
 
 use super::basis::product;
-use super::{Hold, Qp, Unsolved};
-use crate::engine::Iterate;
+use super::{Qp, Unsolved};
+use crate::engine::{Hold, Iterate};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Point, RowVector, Shape, Square};
+use crate::model::{Point, Shape};
 use crate::scalar::Real;
 
 /// A constraint whose value disagrees with its multiplier.
@@ -20,8 +20,8 @@ impl<S: Shape> Qp<S> {
     /// Goes from the minimum on the guessed working set to the solution.
     #[inline]
     pub(super) fn settle(&mut self, point: &Iterate<S>) -> Result<(), Unsolved> {
-        let mut budget: usize = 20 + 8 * S::Joint::len();
-        let full_budget: usize = budget;
+        let mut budget = 20 + 8 * S::Joint::len();
+        let full_budget = budget;
         while let Some(slot) = self.most_mistaken() {
             budget = budget.checked_sub(1).ok_or(Unsolved)?;
             self.release(slot, Real::ZERO);
@@ -38,8 +38,7 @@ impl<S: Shape> Qp<S> {
     /// The least and the greatest multiplier that constraint `k` can have on `side`.
     #[inline]
     pub(super) fn multiplier_range(&self, k: usize, side: Hold) -> (S::Scalar, S::Scalar) {
-        let price: S::Scalar =
-            k.checked_sub(S::Variables::len()).map_or(Real::INFINITY, |row| self.prices[row]);
+        let price = k.checked_sub(S::Variables::len()).map_or(Real::INFINITY, |row| self.prices[row]);
         match side {
             _ if self.is_equality(k) => (-price, price),
             Hold::Upper => (Real::ZERO, price),
@@ -50,12 +49,11 @@ impl<S: Shape> Qp<S> {
     /// The slot whose multiplier is furthest outside its range.
     #[inline]
     fn most_mistaken(&self) -> Option<usize> {
-        let (mut worst, mut largest): (Option<usize>, S::Scalar) = (None, Real::ZERO);
+        let (mut worst, mut largest) = (None, Real::ZERO);
         for k in 0..S::Joint::len() {
             if self.holds[k].is_held() {
-                let (least, most): (S::Scalar, S::Scalar) = self.multiplier_range(k, self.holds[k]);
-                let error: S::Scalar =
-                    (least - self.multipliers[k]).max(self.multipliers[k] - most) * self.reach(k);
+                let (least, most) = self.multiplier_range(k, self.holds[k]);
+                let error = (least - self.multipliers[k]).max(self.multipliers[k] - most) * self.reach(k);
                 if error > largest {
                     (worst, largest) = (Some(k), error);
                 }
@@ -66,18 +64,18 @@ impl<S: Shape> Qp<S> {
 
     #[inline]
     fn most_violated(&self, point: &Iterate<S>) -> Option<Entering<S::Scalar>> {
-        let zero: S::Scalar = Real::ZERO;
-        let mut worst: Option<Entering<S::Scalar>> = None;
+        let zero = S::Scalar::ZERO;
+        let mut worst = None;
         // The largest distance so far, as a fraction, to spare a division for each constraint.
-        let (mut largest, mut unit): (S::Scalar, S::Scalar) = (zero, Real::ONE);
+        let (mut largest, mut unit) = (zero, Real::ONE);
         let mut consider = |k: usize, value: S::Scalar, noise: S::Scalar, reach: S::Scalar| {
-            let is_inside: bool = self.lower[k] <= value && value <= self.upper[k];
+            let is_inside = self.lower[k] <= value && value <= self.upper[k];
             if self.holds[k] != Hold::No || (is_inside && self.multipliers[k] == zero) {
                 return;
             }
-            let (above, below): (S::Scalar, S::Scalar) = (value - self.upper[k], self.lower[k] - value);
+            let (above, below) = (value - self.upper[k], self.lower[k] - value);
             // An elastic row that pays its price disagrees when it is *not* violated.
-            let (side, error, excess): (Hold, S::Scalar, S::Scalar) = match self.multipliers[k] {
+            let (side, error, excess) = match self.multipliers[k] {
                 multiplier if multiplier > zero => (Hold::Upper, -above, above),
                 multiplier if multiplier < zero => (Hold::Lower, -below, -below),
                 _ if above > below => (Hold::Upper, above, above),
@@ -93,9 +91,9 @@ impl<S: Shape> Qp<S> {
                 consider(j, self.step[j], S::Scalar::NOISE * self.step[j].abs(), self.scaling.sizes[j]);
             }
         }
-        let values: RowVector<S> = point.jacobian.times(&self.step);
+        let values = point.jacobian.times(&self.step);
         for i in 0..S::Rows::len() {
-            let noise: S::Scalar = self.row_noise[i] + S::Scalar::NOISE * values[i].abs();
+            let noise = self.row_noise[i] + S::Scalar::NOISE * values[i].abs();
             consider(S::Variables::len() + i, values[i], noise, self.scaling.reach[i]);
         }
         worst
@@ -106,26 +104,26 @@ impl<S: Shape> Qp<S> {
     #[inline(never)]
     fn enforce(&mut self, entering: Entering<S::Scalar>, budget: &mut usize) -> Result<(), Unsolved> {
         let Entering { constraint: k, side, mut excess } = entering;
-        let sign: S::Scalar = if excess > Real::ZERO { Real::ONE } else { -S::Scalar::ONE };
-        let (least, most): (S::Scalar, S::Scalar) = self.multiplier_range(k, side);
-        let last_multiplier: S::Scalar = if excess > Real::ZERO { most } else { least };
+        let sign = if excess > Real::ZERO { Real::ONE } else { -S::Scalar::ONE };
+        let (least, most) = self.multiplier_range(k, side);
+        let last_multiplier = if excess > Real::ZERO { most } else { least };
         loop {
             *budget = budget.checked_sub(1).ok_or(Unsolved)?;
-            let rates: Point<S> = self.rates(k);
-            let shares: Point<S> = rates.times_each(&self.basis.inverse_curvatures);
-            let rate: S::Scalar = shares.dot(&rates);
+            let rates = self.rates(k);
+            let shares = rates.times_each(&self.basis.inverse_curvatures);
+            let rate = shares.dot(&rates);
             if rate == Real::ZERO && self.multipliers[k] == Real::ZERO && self.is_rounding(k, excess) {
                 self.holds[k] = Hold::Redundant;
                 return Ok(());
             }
-            let to_limit: S::Scalar = if rate > Real::ZERO { excess.abs() / rate } else { Real::INFINITY };
-            let to_price: S::Scalar = (last_multiplier - self.multipliers[k]).abs();
+            let to_limit = if rate > Real::ZERO { excess.abs() / rate } else { Real::INFINITY };
+            let to_price = (last_multiplier - self.multipliers[k]).abs();
             let (blocking, length) = self.first_to_leave(&(rates * sign), to_limit.min(to_price));
             if !length.is_finite() {
                 return Err(Unsolved);
             }
 
-            let change: S::Scalar = sign * length;
+            let change = sign * length;
             self.step.add_scaled(-change, &product::<S>(&self.basis.directions, &shares));
             self.move_held_multipliers(-change, &rates);
             self.multipliers[k] += change;
@@ -148,12 +146,12 @@ impl<S: Shape> Qp<S> {
     /// How constraint `k` changes along each direction, with what is only rounding set to zero.
     #[inline]
     fn rates(&self, k: usize) -> Point<S> {
-        let directions: &Square<S> = &self.basis.directions;
-        let mut rates: Point<S> = match k.checked_sub(S::Variables::len()) {
+        let directions = &self.basis.directions;
+        let mut rates = match k.checked_sub(S::Variables::len()) {
             Some(row) => self.basis.rates(&self.normals[row]),
             None => Vector::from_fn(|slot| directions[slot][k]),
         };
-        let negligible: S::Scalar = S::Scalar::NEGLIGIBLE * self.reach(k);
+        let negligible = S::Scalar::NEGLIGIBLE * self.reach(k);
         for slot in 0..S::Variables::len() {
             if rates[slot] != Real::ZERO
                 && rates[slot].abs() <= negligible * self.scaling.extent(&directions[slot])
@@ -185,11 +183,11 @@ impl<S: Shape> Qp<S> {
         rates: &Point<S>,
         mut length: S::Scalar,
     ) -> (Option<(usize, S::Scalar)>, S::Scalar) {
-        let mut first: Option<(usize, S::Scalar)> = None;
+        let mut first = None;
         for slot in 0..S::Variables::len() {
             if let Some(k) = self.basis.holder(slot) {
-                let (least, most): (S::Scalar, S::Scalar) = self.multiplier_range(k, self.holds[k]);
-                let multiplier: S::Scalar = self.multipliers[k];
+                let (least, most) = self.multiplier_range(k, self.holds[k]);
+                let multiplier = self.multipliers[k];
                 let (end, room) = if rates[slot] > Real::ZERO {
                     (least, multiplier - least)
                 } else {
@@ -216,20 +214,20 @@ impl<S: Shape> Qp<S> {
     #[inline(never)]
     fn release(&mut self, slot: usize, multiplier: S::Scalar) {
         let Some(k) = self.basis.holder(slot) else { return };
-        let direction: Point<S> = self.basis.directions[slot];
-        let normal: Point<S> = product::<S>(&self.hessian, &direction);
-        let square_length: S::Scalar = self.scaling.square_length(&direction);
-        let mut curvature: S::Scalar = normal.dot(&direction);
+        let direction = self.basis.directions[slot];
+        let normal = product::<S>(&self.hessian, &direction);
+        let square_length = self.scaling.square_length(&direction);
+        let mut curvature = normal.dot(&direction);
         if !(curvature > self.least_curvature() * square_length) {
             // A penalty on leaving the limit changes nothing that has been computed so far.
-            let positive: S::Scalar = curvature.abs().max(self.damping * square_length);
-            let across: Point<S> = self.normal(k);
+            let positive = curvature.abs().max(self.damping * square_length);
+            let across = self.normal(k);
             self.hessian.add_outer(positive - curvature, &across, &across);
             self.convexified = true;
             curvature = positive;
         }
-        let lost: Point<S> = self.basis.release(slot, &normal, curvature);
-        let force: S::Scalar = self.multipliers[k] - multiplier;
+        let lost = self.basis.release(slot, &normal, curvature);
+        let force = self.multipliers[k] - multiplier;
         self.step.add_scaled(force / curvature, &direction);
         self.move_held_multipliers(-force, &lost);
         self.multipliers[k] = multiplier;
@@ -239,11 +237,10 @@ impl<S: Shape> Qp<S> {
     /// Puts the step back on the held limits, from which long intermediate steps let it drift.
     #[inline(never)]
     fn refine(&mut self, point: &Iterate<S>) {
-        let (step, rows): (Point<S>, RowVector<S>) = (self.step, point.jacobian.times(&self.step));
+        let (step, rows) = (self.step, point.jacobian.times(&self.step));
         for slot in 0..S::Variables::len() {
             if let Some(k) = self.basis.holder(slot) {
-                let value: S::Scalar =
-                    k.checked_sub(S::Variables::len()).map_or_else(|| step[k], |row| rows[row]);
+                let value = k.checked_sub(S::Variables::len()).map_or_else(|| step[k], |row| rows[row]);
                 self.step.add_scaled(self.target(k) - value, &self.basis.directions[slot]);
             }
         }

@@ -9,52 +9,16 @@
 
 mod basis;
 mod dual;
+mod factors;
 
 use bytemuck::Zeroable;
 
 use self::basis::{Basis, product};
 use super::scaling::Scaling;
-use crate::engine::{Iterate, Units};
-use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Bounds, Point, RowMatrix, RowVector, Shape, Square};
+use crate::engine::{Hold, Holds, Iterate, Units};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, JointVector, Point, RowMatrix, RowVector, Shape, Square};
 use crate::scalar::Real;
-
-type JointVector<S> = Vector<<S as Shape>::Scalar, <S as Shape>::Joint>;
-
-/// Which limit of a constraint the step is held to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
-#[repr(u8)]
-pub enum Hold {
-    No = 0,
-    Lower,
-    Upper,
-    /// Not held, and no longer checked: it depends on those that are, and agrees up to rounding.
-    Redundant,
-}
-
-impl Hold {
-    /// The limit that a multiplier of this sign presses on.
-    #[inline]
-    pub fn pressed_by<T: Real>(multiplier: T) -> Self {
-        match multiplier {
-            _ if multiplier > T::ZERO => Self::Upper,
-            _ if multiplier < T::ZERO => Self::Lower,
-            _ => Self::No,
-        }
-    }
-
-    /// The same, for a multiplier from a warm start, whose limit may since have been lifted.
-    #[inline]
-    fn guess<T: Real>(multiplier: T, lower: T, upper: T) -> Self {
-        let is_limited: bool = if multiplier > T::ZERO { upper < T::INFINITY } else { lower > -T::INFINITY };
-        if is_limited { Self::pressed_by(multiplier) } else { Self::No }
-    }
-
-    #[inline]
-    pub fn is_held(self) -> bool {
-        matches!(self, Self::Lower | Self::Upper)
-    }
-}
 
 /// The constraints contradict each other, or rounding has kept the solver from an answer.
 #[derive(Debug)]
@@ -75,7 +39,7 @@ pub struct Qp<S: Shape> {
     /// The curvature to give a direction that has none, for a unit of scaled length.
     pub damping: S::Scalar,
     /// Before a solve, the guess of the working set; afterwards, the working set.
-    pub holds: Array<Hold, S::Joint>,
+    pub holds: Holds<S>,
     pub scaling: Scaling<S>,
 
     pub step: Point<S>,
@@ -96,11 +60,11 @@ impl<S: Shape> Qp<S> {
     pub fn reset(&mut self, units: &Units<S>, bounds: &Bounds<S>, point: &Iterate<S>) {
         self.scaling.reset(units);
         for j in 0..S::Variables::len() {
-            self.holds[j] = Hold::guess(point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
+            self.holds[j] = guess(point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
         }
         for i in 0..S::Rows::len() {
             self.holds[S::Variables::len() + i] =
-                Hold::guess(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i]);
+                guess(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i]);
         }
     }
 
@@ -128,31 +92,19 @@ impl<S: Shape> Qp<S> {
         self.convexified = false;
         self.total_shift = Real::ZERO;
         self.hold_guess();
-        self.convexify(self.least_curvature(), |_| {})?;
+        self.convexify()?;
         self.minimise_on_working_set();
         self.settle(point)
     }
 
-    /// A direction that keeps the constraints in `holds` as they are, and along which the
-    /// curvature is below `-damping`.
-    #[inline(never)]
-    pub fn negative_curvature(&mut self) -> Option<Point<S>> {
-        let mut found: Option<Point<S>> = None;
-        self.hold_guess();
-        // Each shift brings the direction that fails nearer to the lowest eigenvector.
-        self.shift(self.damping);
-        self.convexify(Real::ZERO, |direction| found = Some(*direction)).ok()?;
-        found
-    }
-
     /// The move that takes the held rows from the values `rows` to their limits, to first order.
     pub fn correction(&self, bounds: &Bounds<S>, rows: &RowVector<S>) -> Point<S> {
-        let mut correction: Point<S> = Vector::zeros();
+        let mut correction = Point::<S>::zeros();
         for slot in 0..S::Variables::len() {
             if let Some(k) = self.basis.holder(slot)
                 && let Some(i) = k.checked_sub(S::Variables::len())
             {
-                let limit: S::Scalar =
+                let limit =
                     if self.holds[k] == Hold::Upper { bounds.row_upper[i] } else { bounds.row_lower[i] };
                 correction.add_scaled(limit - rows[i], &self.basis.directions[slot]);
             }
@@ -163,7 +115,7 @@ impl<S: Shape> Qp<S> {
     /// `x` plus the whole step, exactly on the bounds that it was held to.
     #[inline]
     pub fn destination(&self, bounds: &Bounds<S>, x: &Point<S>) -> Point<S> {
-        let mut destination: Point<S> = *x + self.step;
+        let mut destination = *x + self.step;
         if S::has_bounds() {
             for j in 0..S::Variables::len() {
                 destination[j] = match self.holds[j] {
@@ -185,16 +137,15 @@ impl<S: Shape> Qp<S> {
     /// into the next Hessian, that force would call for a larger shift, and so on without end.
     #[inline]
     pub fn unshifted_multipliers(&self) -> RowVector<S> {
-        let mut multipliers: RowVector<S> = self.row_multipliers();
+        let mut multipliers = self.row_multipliers();
         if self.total_shift > Real::ZERO {
-            let inverse_sizes: &Point<S> = &self.scaling.inverse_sizes;
-            let force: Point<S> =
-                self.step.times_each(inverse_sizes).times_each(inverse_sizes) * self.total_shift;
+            let inverse_sizes = &self.scaling.inverse_sizes;
+            let force = self.step.times_each(inverse_sizes).times_each(inverse_sizes) * self.total_shift;
             for slot in 0..S::Variables::len() {
                 if let Some(k) = self.basis.holder(slot)
                     && let Some(i) = k.checked_sub(S::Variables::len())
                 {
-                    let (least, most): (S::Scalar, S::Scalar) = self.multiplier_range(k, self.holds[k]);
+                    let (least, most) = self.multiplier_range(k, self.holds[k]);
                     multipliers[i] =
                         (multipliers[i] + self.basis.directions[slot].dot(&force)).clamp(least, most);
                 }
@@ -203,26 +154,14 @@ impl<S: Shape> Qp<S> {
         multipliers
     }
 
-    /// Whether every held inequality presses with a force above `least`, in scaled units.
     #[inline]
-    pub fn is_strictly_held(&self, least: S::Scalar) -> bool {
-        let mut strict: bool = true;
-        for k in 0..S::Joint::len() {
-            strict &= !self.holds[k].is_held()
-                || self.is_equality(k)
-                || self.multipliers[k].abs() * self.reach(k) > least;
-        }
-        strict
-    }
-
-    #[inline]
-    pub fn is_equality(&self, k: usize) -> bool {
+    fn is_equality(&self, k: usize) -> bool {
         self.lower[k] == self.upper[k]
     }
 
     /// How much constraint `k` moves when the variables move by their sizes.
     #[inline]
-    pub fn reach(&self, k: usize) -> S::Scalar {
+    fn reach(&self, k: usize) -> S::Scalar {
         k.checked_sub(S::Variables::len())
             .map_or_else(|| self.scaling.sizes[k], |row| self.scaling.reach[row])
     }
@@ -240,7 +179,6 @@ impl<S: Shape> Qp<S> {
     /// Holds the equalities and the guess, as far as they are independent.
     #[inline(always)]
     fn hold_guess(&mut self) {
-        self.basis.reset();
         for k in 0..S::Joint::len() {
             if self.is_equality(k) {
                 self.holds[k] = Hold::Lower;
@@ -248,32 +186,19 @@ impl<S: Shape> Qp<S> {
                 self.holds[k] = Hold::No;
             }
         }
-        for j in 0..S::Variables::len() {
-            if self.holds[j] != Hold::No {
-                self.basis.hold_axis(j);
-            }
-        }
-        for i in 0..S::Rows::len() {
-            let k: usize = S::Variables::len() + i;
-            if self.holds[k] != Hold::No
-                && !self.basis.hold_row(k, &self.normals[i], self.scaling.reach[i], &self.scaling)
-            {
-                self.holds[k] = Hold::No;
-            }
-        }
+        self.basis.hold_all(&mut self.holds, &self.normals, &self.scaling);
     }
 
-    /// Shifts the Hessian until its curvature along every free direction is above `least`.
+    /// Shifts the Hessian until its curvature along every free direction is positive.
     #[inline(always)]
-    fn convexify(&mut self, least: S::Scalar, mut on_flat: impl FnMut(&Point<S>)) -> Result<(), Unsolved> {
-        let mut total: S::Scalar = Real::ZERO;
+    fn convexify(&mut self) -> Result<(), Unsolved> {
+        let mut total = S::Scalar::ZERO;
         for _ in 0..64 {
-            let Err(flat) = self.basis.conjugate(&self.hessian, least, &self.scaling) else {
+            let times = |direction: &Point<S>| product::<S>(&self.hessian, direction);
+            let Err(curvature) = self.basis.conjugate(times, self.least_curvature(), &self.scaling) else {
                 return Ok(());
             };
-            on_flat(&self.basis.directions[flat.slot]);
-            let extra: S::Scalar =
-                (-S::Scalar::of(1.2) * flat.curvature).max(total * Real::of(3.0)).max(self.damping);
+            let extra = (-S::Scalar::of(1.2) * curvature).max(total * Real::of(3.0)).max(self.damping);
             total += extra;
             self.shift(extra);
         }
@@ -291,12 +216,12 @@ impl<S: Shape> Qp<S> {
 
     #[inline(always)]
     fn minimise_on_working_set(&mut self) {
-        let lengths: Point<S> = Vector::from_fn(|slot| match self.basis.holder(slot) {
+        let lengths = Point::<S>::from_fn(|slot| match self.basis.holder(slot) {
             Some(k) => self.target(k),
             None => -self.basis.directions[slot].dot(&self.gradient) * self.basis.inverse_curvatures[slot],
         });
         self.step = product::<S>(&self.basis.directions, &lengths);
-        let slopes: Point<S> = self.gradient + product::<S>(&self.hessian, &self.step);
+        let slopes = self.gradient + product::<S>(&self.hessian, &self.step);
         self.multipliers.fill(Real::ZERO);
         for slot in 0..S::Variables::len() {
             if let Some(k) = self.basis.holder(slot) {
@@ -304,4 +229,11 @@ impl<S: Shape> Qp<S> {
             }
         }
     }
+}
+
+/// The limit that a multiplier from a warm start presses on, unless that has since been lifted.
+#[inline]
+fn guess<T: Real>(multiplier: T, lower: T, upper: T) -> Hold {
+    let is_limited = if multiplier > T::ZERO { upper < T::INFINITY } else { lower > -T::INFINITY };
+    if is_limited { Hold::pressed_by(multiplier) } else { Hold::No }
 }

@@ -7,13 +7,11 @@ use bytemuck::Zeroable;
 
 use self::lagrangian::Lagrangian;
 use self::partition::Partition;
-use super::feasible::{
-    Basis, Heading, Line, Progress, ReducedHessian, Start, Step, Stride, descend_to_minimum,
-};
+use super::feasible::{Basis, Heading, Line, Progress, ReducedHessian, Start, Step, Stride};
 use super::line_search::LineSearch;
 use super::scaling::Scaling;
 use super::simplex::{Edge, Pricing};
-use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run};
+use crate::engine::{Detail, Host, Iterate, Optimal, Reason, Run, Stop};
 use crate::linalg::{Array, Dim, Vector};
 use crate::model::{Point, RowVector, Shape};
 use crate::scalar::Real;
@@ -57,15 +55,15 @@ impl<S: Shape> Workspace<S> {
     ) -> Result<Optimal, Reason> {
         let Minor { objective, hessian } = &mut self.minor;
         objective.linearise(point);
-        descend_to_minimum(run, point, &mut self.start, |run, point, start| {
+        run.preside(point, &mut self.start, |run, point, start, _| {
             start.satisfy_linear_rows(run, point)?;
-            let mut descent: Descent<'_, S> = Descent::new(objective, options, &start.basis, point);
+            let mut descent = ReducedDescent::new(objective, options, &start.basis, point);
             loop {
-                if let Some(optimal) = run.verdict(point) {
-                    return Ok(optimal);
+                if run.is_due(point) {
+                    run.submit(point, &mut start.qp, None)?;
                 }
                 if descent.has_stalled() {
-                    return run.verdict_at_stall(point);
+                    return Err(Stop::Stalled);
                 }
                 descent.step(run, point, start, hessian)?;
             }
@@ -74,7 +72,7 @@ impl<S: Shape> Workspace<S> {
 }
 
 /// A run of steps on one set of linear rows, from a feasible basis.
-pub struct Descent<'a, S: Shape> {
+pub struct ReducedDescent<'a, S: Shape> {
     objective: &'a Lagrangian<S>,
     rule: ReducedDirection,
     stride: Stride<S::Scalar>,
@@ -86,7 +84,7 @@ pub struct Descent<'a, S: Shape> {
     pub error: S::Scalar,
 }
 
-impl<'a, S: Shape> Descent<'a, S> {
+impl<'a, S: Shape> ReducedDescent<'a, S> {
     #[inline]
     pub fn new(
         objective: &'a Lagrangian<S>,
@@ -94,7 +92,7 @@ impl<'a, S: Shape> Descent<'a, S> {
         basis: &Basis<S>,
         point: &mut Iterate<S>,
     ) -> Self {
-        let mut descent: Self = Self {
+        let mut descent = Self {
             objective,
             rule,
             stride: Stride::new(line_search),
@@ -109,8 +107,7 @@ impl<'a, S: Shape> Descent<'a, S> {
 
     #[inline]
     pub fn has_stalled(&self) -> bool {
-        let heading: Heading =
-            if self.rule == ReducedDirection::Newton { Heading::Newton } else { Heading::Gradient };
+        let heading = if self.rule == ReducedDirection::Newton { Heading::Newton } else { Heading::Gradient };
         self.error == Real::ZERO || self.progress.has_stalled(heading, S::Joint::len())
     }
 
@@ -122,20 +119,20 @@ impl<'a, S: Shape> Descent<'a, S> {
         point: &mut Iterate<S>,
         Start { basis, scaling, .. }: &mut Start<S>,
         hessian: &mut ReducedHessian<S>,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), Stop> {
         run.begin_step()?;
-        let pricing: Pricing = Pricing::after(self.progress.idle_steps, S::Variables::len());
-        let entering: Option<usize> = self.release(basis, pricing);
-        let (by_column, heading, curvature): (Point<S>, Heading, Option<S::Scalar>) = match entering {
+        let pricing = Pricing::after(self.progress.idle_steps, S::Variables::len());
+        let entering = self.release(basis, pricing);
+        let (by_column, heading, curvature) = match entering {
             Some(column) if pricing == Pricing::LeastIndex => {
                 (self.steepest(|c| c == column), Heading::Gradient, None)
             }
             _ if self.rule == ReducedDirection::Newton => self.newton(run, point, basis, hessian),
             _ => (self.steepest(|c| basis.columns[c].is_superbasic), Heading::Gradient, None),
         };
-        let edge: Edge<S::Scalar, S::Rows, S::Variables> = basis.edge(by_column, pricing);
-        let mut line: Line<S> = self.line(basis, point, &edge, heading, curvature);
-        let step: Step<S::Scalar> = self.search(run, point, scaling, &mut line);
+        let edge = basis.edge(by_column, pricing);
+        let mut line = self.line(basis, point, &edge, heading, curvature);
+        let step = self.search(run, point, scaling, &mut line);
 
         let before: Partition<S> = Partition::of(basis, &self.reduced, Run::<S, H>::WATCHED);
         basis.advance(&edge, step.length);
@@ -146,7 +143,6 @@ impl<'a, S: Shape> Descent<'a, S> {
         basis.rebalance();
         self.assess(basis, point);
         self.progress.note(step.is_measurable, step.is_blocked, self.error);
-        run.look_ahead(point)?;
         run.record(
             point,
             step.length,
@@ -171,11 +167,11 @@ impl<'a, S: Shape> Descent<'a, S> {
         scaling: &Scaling<S>,
         line: &mut Line<S>,
     ) -> Step<S::Scalar> {
-        let objective: &Lagrangian<S> = self.objective;
+        let objective = self.objective;
         line.noise += objective.noise(&scaling.reach);
         self.stride.prepare(run.model, point, line);
         self.stride.search(run.model, scaling, point, line, |point, step| {
-            let (value, gradient): (S::Scalar, Point<S>) =
+            let (value, gradient) =
                 line.visit((run.model, run.bounds), point, step).then(|| objective.evaluate(point))?;
             Some((value, gradient.dot(&line.direction)))
         })
@@ -184,14 +180,14 @@ impl<'a, S: Shape> Descent<'a, S> {
     /// Finds the reduced gradient and the multipliers at `point`.
     #[inline(never)]
     fn assess(&mut self, basis: &Basis<S>, point: &mut Iterate<S>) {
-        let (value, mut gradient): (S::Scalar, Point<S>) = self.objective.evaluate(point);
+        let (value, mut gradient) = self.objective.evaluate(point);
         self.value = value;
         self.reduced = basis.reduce(&gradient);
         if S::Rows::len() > 0 {
             // One step of refinement removes the error that the tableau has gathered.
-            let estimate: RowVector<S> = basis.multipliers(&self.reduced);
+            let estimate = basis.multipliers(&self.reduced);
             self.objective.jacobian.add_transposed_times(&estimate, &mut gradient);
-            let residual: Point<S> = basis.reduce(&gradient);
+            let residual = basis.reduce(&gradient);
             for c in 0..S::Variables::len() {
                 if basis.columns[c].id >= S::Variables::len() && self.reduced[c] != Real::ZERO {
                     self.reduced[c] += residual[c];
@@ -206,7 +202,7 @@ impl<'a, S: Shape> Descent<'a, S> {
 
     /// Makes a nonbasic variable superbasic, once it promises much more than those that already are.
     fn release(&self, basis: &mut Basis<S>, pricing: Pricing) -> Option<usize> {
-        let mut left: S::Scalar = Real::ZERO;
+        let mut left = S::Scalar::ZERO;
         for c in (0..S::Variables::len()).filter(|&c| basis.columns[c].is_superbasic) {
             left = left.max(basis.columns[c].promise(self.reduced[c]));
         }
@@ -215,7 +211,7 @@ impl<'a, S: Shape> Descent<'a, S> {
             () if self.progress.is_settling => Real::of(2.0),
             () => Real::of(1e4),
         };
-        let column: usize = basis.price(&self.reduced, margin * left, pricing)?;
+        let column = basis.price(&self.reduced, margin * left, pricing)?;
         basis.columns[column].is_superbasic = true;
         Some(column)
     }
@@ -233,25 +229,25 @@ impl<'a, S: Shape> Descent<'a, S> {
         hessian: &mut ReducedHessian<S>,
     ) -> (Point<S>, Heading, Option<S::Scalar>) {
         let mut free: Array<usize, S::Variables> = Array::zeros();
-        let mut slopes: Point<S> = Vector::zeros();
-        let mut count: usize = 0;
+        let mut slopes = Point::<S>::zeros();
+        let mut count = 0;
         for c in (0..S::Variables::len()).filter(|&c| basis.columns[c].is_superbasic) {
             (free[count], slopes[count]) = (c, self.reduced[c] * basis.columns[c].size);
             count += 1;
         }
         self.objective.prepare_hessian(run.model, point);
         for a in 0..count {
-            let mut by_column: Point<S> = Vector::zeros();
+            let mut by_column = Point::<S>::zeros();
             by_column[free[a]] = basis.columns[free[a]].size;
-            let by_row: RowVector<S> = Vector::from_fn(|i| basis.entries[i][free[a]] * by_column[free[a]]);
-            let product: Point<S> =
+            let by_row = RowVector::<S>::from_fn(|i| basis.entries[i][free[a]] * by_column[free[a]]);
+            let product =
                 basis.reduce(&self.objective.hessian_times(point, &basis.structural(&by_column, &by_row)));
             for b in a..count {
                 hessian.matrix[a][b] = product[free[b]] * basis.columns[free[b]].size;
             }
         }
-        let (scaled, heading): (Point<S>, Heading) = hessian.direction(count, &slopes, self.stride.radius);
-        let mut by_column: Point<S> = Vector::zeros();
+        let (scaled, heading) = hessian.direction(count, &slopes, self.stride.radius);
+        let mut by_column = Point::<S>::zeros();
         for a in 0..count {
             by_column[free[a]] = scaled[a] * basis.columns[free[a]].size;
         }
@@ -266,7 +262,7 @@ impl<'a, S: Shape> Descent<'a, S> {
         heading: Heading,
         curvature: Option<S::Scalar>,
     ) -> Line<S> {
-        let mut line: Line<S> = Line::new(point, basis.structural(&edge.by_column, &edge.by_row), heading);
+        let mut line = Line::new(point, basis.structural(&edge.by_column, &edge.by_row), heading);
         (line.value, line.slope, line.curvature) = (self.value, self.reduced.dot(&edge.by_column), curvature);
         line.largest_step = edge.largest_step;
         line.landing = edge

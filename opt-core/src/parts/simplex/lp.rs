@@ -1,6 +1,6 @@
 //! The two phases of the simplex method.
 
-use super::{Edge, Tableau, Variable};
+use super::{Tableau, Variable};
 use crate::linalg::{Dim, Vector};
 use crate::scalar::Real;
 
@@ -31,11 +31,10 @@ impl<T: Real> Variable<T> {
 impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
     /// The column to move, among those that promise more than `least`.
     pub fn price(&self, reduced: &Vector<T, C>, least: T, pricing: Pricing) -> Option<usize> {
-        let (mut chosen, mut best_merit): (Option<usize>, T) = (None, -T::INFINITY);
+        let (mut chosen, mut best_merit) = (None, -T::INFINITY);
         for c in 0..C::len() {
-            let promise: T = self.columns[c].promise(reduced[c]);
-            let merit: T =
-                if pricing == Pricing::Steepest { promise } else { -T::of_count(self.columns[c].id) };
+            let promise = self.columns[c].promise(reduced[c]);
+            let merit = if pricing == Pricing::Steepest { promise } else { -T::of_count(self.columns[c].id) };
             if promise > least && merit > best_merit {
                 (chosen, best_merit) = (Some(c), merit);
             }
@@ -60,17 +59,17 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
 
     #[inline(never)]
     fn simplex(&mut self, cost: Option<&Vector<T, C>>) {
-        let mut idle_steps: usize = 0;
+        let mut idle_steps = 0;
         for _ in 0..100 + 20 * (R::len() + C::len()) {
-            let (reduced, least): (Vector<T, C>, T) = match cost {
+            let (reduced, least) = match cost {
                 Some(cost) => (self.reduce(cost), T::ZERO),
                 None => (self.violation_slopes(), T::NEGLIGIBLE),
             };
-            let pricing: Pricing = Pricing::after(idle_steps, C::len());
+            let pricing = Pricing::after(idle_steps, C::len());
             let Some(column) = self.price(&reduced, least, pricing) else { return };
-            let mut direction: Vector<T, C> = Vector::zeros();
+            let mut direction = Vector::zeros();
             direction[column] = if reduced[column] > T::ZERO { -T::ONE } else { T::ONE };
-            let edge: Edge<T, R, C> = self.edge(direction, pricing);
+            let edge = self.edge(direction, pricing);
             if edge.blocker.is_none() {
                 return;
             }
@@ -87,9 +86,9 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
 
     /// The reduced gradient of the sum of the relative violations.
     fn violation_slopes(&self) -> Vector<T, C> {
-        let mut reduced: Vector<T, C> = Vector::zeros();
+        let mut reduced = Vector::zeros();
         for i in 0..R::len() {
-            let excess: T = self.basic[i].excess();
+            let excess = self.basic[i].excess();
             if excess != T::ZERO {
                 self.add_row(i, excess / excess.abs() / self.basic[i].size, &mut reduced);
             }
@@ -97,18 +96,17 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
         reduced
     }
 
-    /// After phase 1 has failed, the weight of each row in the proof that there is no feasible point.
+    /// After phase 1 has failed, the force of each row in the proof that there is no feasible point.
     #[cold]
     pub fn conflict(&self) -> Vector<T, R> {
-        let slopes: Vector<T, C> = self.violation_slopes();
-        let mut weights: Vector<T, R> =
-            self.multipliers(&Vector::from_fn(|c| slopes[c] * self.columns[c].size));
+        let mut forces = self.multipliers(&self.violation_slopes());
         for variable in self.basic.as_slice() {
-            if variable.id >= C::len() && variable.excess() != T::ZERO {
-                weights[variable.id - C::len()] = T::ONE;
+            let excess = variable.excess();
+            if variable.id >= C::len() && excess != T::ZERO {
+                forces[variable.id - C::len()] = excess / excess.abs() / variable.size;
             }
         }
-        weights
+        forces
     }
 
     /// Takes what phase 1 has left as feasible.

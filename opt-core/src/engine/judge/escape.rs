@@ -1,0 +1,268 @@
+//! Looks for a lower point where the derivatives leave a doubt: at a saddle, an inflection, a flat
+//! place or a kink.
+
+use super::forecast::Forecast;
+use super::newton::{Curvature, Newton};
+use super::{Hearing, Hold, Holds};
+use crate::engine::scatter;
+use crate::linalg::{Dim, Vector};
+use crate::model::{Form, Model, Point, RowVector, Shape, Smoothness, is_quadratic_program, join};
+use crate::scalar::Real;
+
+/// How often the limits that block a direction are held, and another is sought. This is a heuristic:
+/// the exact question is NP-hard.
+const ROUNDS: usize = 8;
+/// The directions to try where the curvature is flat, and where a variable has none at all, as at the
+/// origin of `x*y*z`.
+const FLAT_PATTERNS: usize = 2;
+const BLIND_PATTERNS: usize = 6;
+/// Each inverse iteration at least doubles the share of the lowest curvature in a direction.
+const INVERSE_ITERATIONS: usize = 8;
+/// Each probe is this much of the last, down to rounding.
+const SHORTENING: f64 = 0.125;
+/// The steps back onto the held rows that a probe may take.
+const CORRECTIONS: usize = 6;
+/// At a minimum of any order, all that is left to gain is less than Newton's step promises.
+const PROMISES: f64 = 2.0;
+
+/// The point that probes leave from.
+struct Base<S: Shape> {
+    x: Point<S>,
+    objective: S::Scalar,
+    slopes: Point<S>,
+    slope_noise: Point<S>,
+    /// The gain that proves nothing.
+    margin: S::Scalar,
+    step: Point<S>,
+    violations: RowVector<S>,
+}
+
+enum Probe {
+    Lower,
+    /// No lower, so a shorter probe may yet be.
+    Higher,
+    /// The change is lost in rounding, as that of any shorter probe will be.
+    Level,
+}
+
+impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
+    /// Moves to a lower feasible point and returns the multiple of the direction that led there, or leaves the point as it is.
+    #[inline]
+    pub(super) fn escape(
+        &mut self,
+        newton: &Newton<S>,
+        forecast: &Forecast<S>,
+        firm: Option<Holds<S>>,
+    ) -> Option<S::Scalar> {
+        if S::objective_form() == Form::Constant
+            || (S::objective_form() == Form::Linear && S::rows_are_linear())
+        {
+            return None;
+        }
+        self.update_hessian();
+        let base = self.base(newton);
+        let mut length =
+            forecast.unsteady.as_ref().and_then(|direction| self.probe_line(&base, &newton.holds, direction));
+        if length.is_none() && S::smoothness() != Smoothness::Smooth {
+            length = self.leave_kink(&base, &newton.holds);
+        }
+        if length.is_none() && (firm.is_some() || newton.curvature != Curvature::Positive) {
+            length = self.leave_saddle(&base, firm.unwrap_or(newton.holds));
+        }
+        length
+    }
+
+    #[inline]
+    fn base(&self, newton: &Newton<S>) -> Base<S> {
+        let point = &*self.point;
+        Base {
+            x: point.x,
+            objective: point.objective,
+            slopes: point.lagrangian_gradient(&point.multipliers),
+            slope_noise: self.slope_noise() + point.hessian.reach(&newton.step) * S::Scalar::of(PROMISES),
+            margin: S::Scalar::of(PROMISES) * newton.gain + S::Scalar::NOISE * self.objective_terms(),
+            step: newton.step,
+            violations: self.violations(&point.rows),
+        }
+    }
+
+    #[inline]
+    fn leave_saddle(&mut self, base: &Base<S>, mut holds: Holds<S>) -> Option<S::Scalar> {
+        // A prescribed direction comes with no factors to return to the rows by.
+        if !S::has_rows()
+            && let Some(direction) = self.factors.prescribed_escape(self.point, self.units, &holds)
+            && let Some(length) = self.probe_line(base, &holds, &direction)
+        {
+            return Some(length);
+        }
+        for _ in 0..ROUNDS {
+            let (curvature, shift) = self.make_positive(&holds, &Vector::zeros())?;
+            let mut blockers = None;
+            for pattern in 0..self.patterns(curvature, &holds) {
+                let direction = self.lowest_direction(&holds, &shift, pattern);
+                if let Some(length) = self.probe_line(base, &holds, &direction) {
+                    return Some(length);
+                }
+                blockers = blockers.or_else(|| self.with_blockers(&holds, &direction));
+            }
+            holds = blockers.filter(|_| curvature == Curvature::Negative)?;
+        }
+        None
+    }
+
+    #[inline]
+    fn patterns(&self, curvature: Curvature, holds: &Holds<S>) -> usize {
+        let diagonal = self.point.hessian.diagonal();
+        let is_blind = |j: usize| {
+            !holds[j].is_held() && diagonal[j] == Real::ZERO && self.point.gradient[j] == Real::ZERO
+        };
+        match curvature {
+            Curvature::Positive => 0,
+            Curvature::Flat if is_quadratic_program::<S>() => 0,
+            _ if !is_quadratic_program::<S>() && diagonal.indices().any(is_blind) => BLIND_PATTERNS,
+            _ => FLAT_PATTERNS,
+        }
+    }
+
+    /// A direction of least curvature, by inverse iteration with the factors of this `shift`.
+    #[inline]
+    fn lowest_direction(&self, holds: &Holds<S>, shift: &Point<S>, pattern: usize) -> Point<S> {
+        let mut direction = self.pattern(pattern);
+        for _ in 0..INVERSE_ITERATIONS {
+            direction = self.response(holds, &-direction.times_each(shift));
+            direction = direction * (S::Scalar::ONE / self.length(&direction));
+        }
+        direction
+    }
+
+    /// A move of every variable that no symmetry singles out, into the bounds. The first is upwards.
+    #[inline]
+    fn pattern(&self, number: usize) -> Point<S> {
+        Vector::from_fn(|j| {
+            let share = scatter::<S::Scalar>(j, number);
+            let (x, (lower, upper)) = (self.point.x[j], self.bounds.range(j));
+            self.sizes[j]
+                * match () {
+                    () if S::has_bounds() && x == upper => -share.abs(),
+                    () if number == 0 || (S::has_bounds() && x == lower) => share.abs(),
+                    () => share,
+                }
+        })
+    }
+
+    /// The holds and the limits that the less obstructed end of `direction` runs into at once.
+    #[inline]
+    fn with_blockers(&self, holds: &Holds<S>, direction: &Point<S>) -> Option<Holds<S>> {
+        if !(S::has_bounds() || S::has_rows()) {
+            return None;
+        }
+        let point = &*self.point;
+        let (values, rates) =
+            (join::<S>(&point.x, &point.rows), join::<S>(direction, &point.jacobian.times(direction)));
+        let sizes = join::<S>(&self.sizes, &point.jacobian.reach(&self.sizes));
+        let mut least = (S::Scalar::INFINITY, None);
+        for sign in [S::Scalar::ONE, -S::Scalar::ONE] {
+            let (mut pressure, mut blocked) = (S::Scalar::ZERO, *holds);
+            for k in (0..S::Joint::len()).filter(|&k| !holds[k].is_held()) {
+                let (side, steepness) = (Hold::pressed_by(sign * rates[k]), rates[k].abs() / sizes[k]);
+                let room = side.limit(self.bounds.range(k)).map(|limit| side.pressure(limit - values[k]));
+                if steepness > Real::TOLERANCE
+                    && room.is_some_and(|room| room <= S::Scalar::TOLERANCE * sizes[k])
+                {
+                    (pressure, blocked[k]) = (pressure + steepness, side);
+                }
+            }
+            if pressure > Real::ZERO && pressure < least.0 {
+                least = (pressure, Some(blocked));
+            }
+        }
+        least.1
+    }
+
+    /// On a kink the derivatives tell of one side only. Probes each variable whose slope jumps.
+    #[inline(never)]
+    fn leave_kink(&mut self, base: &Base<S>, holds: &Holds<S>) -> Option<S::Scalar> {
+        let hair = self.pattern(1) * S::Scalar::NOISE;
+        let expected = self.slope_terms(&self.sizes) * S::Scalar::TOLERANCE;
+        let mut jumps = Point::<S>::zeros();
+        for side in [hair, -hair] {
+            self.visit(&(base.x + side));
+            jumps =
+                jumps + (self.point.lagrangian_gradient(&self.point.multipliers) - base.slopes).magnitudes();
+        }
+        self.visit(&base.x);
+        jumps.indices().filter(|&j| jumps[j] > expected[j]).find_map(|j| {
+            let axis = Vector::from_fn(|k| if k == j { Real::ONE } else { Real::ZERO });
+            self.probe_line(base, holds, &axis)
+        })
+    }
+
+    /// Probes both ends of `direction`, from a whole size away inwards.
+    #[inline(never)]
+    fn probe_line(&mut self, base: &Base<S>, holds: &Holds<S>, direction: &Point<S>) -> Option<S::Scalar> {
+        let whole = S::Scalar::ONE / self.length(direction);
+        let unit = *direction * whole;
+        let shortest =
+            self.length(&Vector::from_fn(|j| if unit[j] == Real::ZERO { Real::ZERO } else { base.step[j] }));
+        let downhill = if base.slopes.dot(&unit) > Real::ZERO { -S::Scalar::ONE } else { Real::ONE };
+        for sign in [downhill, -downhill] {
+            let mut length = S::Scalar::ONE;
+            while length > shortest.max(Real::NOISE) {
+                match self.probe(base, holds, &(unit * (sign * length))) {
+                    Probe::Lower => return Some(length * whole),
+                    Probe::Higher => length *= Real::of(SHORTENING),
+                    Probe::Level => break,
+                }
+            }
+        }
+        self.visit(&base.x);
+        None
+    }
+
+    #[inline]
+    fn probe(&mut self, base: &Base<S>, holds: &Holds<S>, way: &Point<S>) -> Probe {
+        if !self.visit(&(base.x + *way)) {
+            return Probe::Higher;
+        }
+        let mut corrections = 0;
+        loop {
+            let point = &*self.point;
+            let (violations, gaps) = (self.violations(&point.rows), self.row_gaps(holds));
+            let rounding = point.jacobian.reach(&point.x) * S::Scalar::NOISE;
+            let is_feasible =
+                violations.indices().all(|i| violations[i] <= base.violations[i].max(rounding[i]));
+            let gain = base.objective - point.objective;
+            // What the Lagrangian gains, the objective will, once the point is back on the held rows.
+            let promise = gain + point.multipliers.dot(&gaps);
+            if is_feasible && gain - point.multipliers.magnitudes().dot(&violations) > base.margin {
+                return Probe::Lower;
+            }
+            if promise.abs() <= base.margin && (is_feasible || corrections > 0) {
+                return self.probe_by_slopes(base, is_feasible);
+            }
+            if !S::has_rows() || corrections == CORRECTIONS || (promise < -base.margin && corrections > 0) {
+                return Probe::Higher;
+            }
+            corrections += 1;
+            let correction = self.factors.solve(point, holds, &Vector::zeros(), &gaps).0;
+            if !self.visit(&(point.x + correction)) {
+                return Probe::Higher;
+            }
+        }
+    }
+
+    /// The slopes at the two ends measure a gain that a heavier term hides in the values.
+    #[inline]
+    fn probe_by_slopes(&self, base: &Base<S>, is_feasible: bool) -> Probe {
+        let (point, half) = (&*self.point, S::Scalar::of(0.5));
+        let way = point.x - base.x;
+        let gain = -half * (base.slopes + point.lagrangian_gradient(&point.multipliers)).dot(&way);
+        let noise = (base.slope_noise + self.slope_terms(&way) * S::Scalar::NOISE).dot(&way.magnitudes());
+        let is_hidden = gain <= S::Scalar::NOISE * base.objective.abs();
+        match () {
+            () if gain.abs() <= noise => Probe::Level,
+            () if gain > Real::ZERO && is_hidden && is_feasible => Probe::Lower,
+            () => Probe::Higher,
+        }
+    }
+}

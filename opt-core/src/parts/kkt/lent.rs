@@ -1,0 +1,77 @@
+//! Lends the sparse factor to the judge. [`Kkt::set_unit`] takes it back.
+
+use super::{Inertia, Kkt};
+use crate::engine::{Factors, Holds, Iterate, Units, scatter};
+use crate::linalg::{Dim, Vector};
+use crate::model::{JointVector, Point, RowVector, Shape, join};
+use crate::scalar::Real;
+
+impl<S: Shape> Kkt<S> {
+    /// Raised pivots can make a singular matrix look definite, but then refinement cannot solve with it.
+    fn is_solvable(&self, point: &Iterate<S>, holds: &Holds<S>) -> bool {
+        let is_free = |node: usize| node < S::Variables::len() && !holds[node].is_held();
+        let arbitrary = |node| {
+            if is_free(node) { scatter::<S::Scalar>(node, 1) * self.natural[node].sqrt() } else { Real::ZERO }
+        };
+        !self.factor.is_inexact
+            || self.solve_and_refine(point, &mut Vector::from_fn(arbitrary)) < S::Scalar::TOLERANCE.sqrt()
+    }
+}
+
+impl<S: Shape> Factors<S> for Kkt<S> {
+    fn factorise(
+        &mut self,
+        point: &Iterate<S>,
+        units: &Units<S>,
+        holds: &Holds<S>,
+        shift: &Point<S>,
+    ) -> bool {
+        self.natural = local_sizes(point, &units.sizes(&point.x), holds, shift);
+        self.hold(holds);
+        for j in shift.indices() {
+            self.diagonal[j] += shift[j];
+        }
+        self.least_softness = Real::ZERO;
+        Kkt::factorise(self, point, Real::ZERO) == Inertia::Right && self.is_solvable(point, holds)
+    }
+
+    fn solve(
+        &self,
+        point: &Iterate<S>,
+        holds: &Holds<S>,
+        slopes: &Point<S>,
+        gaps: &RowVector<S>,
+    ) -> (Point<S>, RowVector<S>) {
+        let n = S::Variables::len();
+        let free = |j: usize, value| if holds[j].is_held() { Real::ZERO } else { value };
+        let mut vector = join::<S>(&Vector::from_fn(|j| free(j, -slopes[j])), gaps);
+        Kkt::solve(self, point, &mut vector);
+        let changes = Vector::from_fn(|i| if holds[n + i].is_held() { vector[n + i] } else { Real::ZERO });
+        (Vector::from_fn(|j| free(j, vector[j])), changes)
+    }
+}
+
+/// The size of each pivot, from the heaviest curvature in the rows around it. One unit for the whole model
+/// would make rounding of a light part.
+fn local_sizes<S: Shape>(
+    point: &Iterate<S>,
+    sizes: &Point<S>,
+    holds: &Holds<S>,
+    shift: &Point<S>,
+) -> JointVector<S> {
+    let moves = Point::<S>::from_fn(|j| if holds[j].is_held() { Real::ZERO } else { sizes[j] });
+    let mut of_variables =
+        (point.hessian.reach(&moves) + shift.magnitudes().times_each(&moves)).times_each(&moves);
+    let (largest, mut of_rows) = (of_variables.max_abs(), RowVector::<S>::zeros());
+    point.jacobian.for_each(|i, j, _| of_rows[i] = of_rows[i].max(of_variables[j]));
+    point.jacobian.for_each(|i, j, _| of_variables[j] = of_variables[j].max(of_rows[i]));
+    let least = S::Scalar::TINY.sqrt() / S::Scalar::EPSILON;
+    let unit = |own: S::Scalar| [own, largest].into_iter().find(|&unit| unit > least).unwrap_or(Real::ONE);
+    let reach = point.jacobian.reach(sizes);
+    join::<S>(
+        &Vector::from_fn(|j| unit(of_variables[j]) / sizes[j] / sizes[j]),
+        &Vector::from_fn(
+            |i| if reach[i] > Real::TINY { reach[i] * reach[i] } else { Real::ONE } / unit(of_rows[i]),
+        ),
+    )
+}
