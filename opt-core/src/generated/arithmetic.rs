@@ -16,6 +16,13 @@ pub fn at_mut<E, const N: usize>(array: &mut [E; N], index: usize) -> &mut E {
     &mut array[if index < N { index } else { N - 1 }]
 }
 
+/// Tells the compiler the range of an index from a table.
+#[inline(always)]
+#[must_use]
+pub fn at_most(index: usize, most: usize) -> usize {
+    if index < most { index } else { most }
+}
+
 /// A flat list as pairs, for constants.
 pub const fn pairs<E>(flat: &[E]) -> &[[E; 2]] {
     flat.as_chunks().0

@@ -59,7 +59,12 @@ impl<T: Real> Row<'_, T> {
         }
         let is_unbroken: bool = usize::from(last.wrapping_sub(first)) + 1 == self.cells.len();
         if is_unbroken && factor.is_finite() {
-            let start: usize = cells.iter().position(|&[_, column]| column == first).unwrap_or(cells.len());
+            // In a dense row, a column's place needs no search.
+            let guess = usize::from(first.wrapping_sub(cells.first().map_or(0, |cell| cell[1])));
+            let start = match cells.get(guess) {
+                Some(&[_, column]) if column == first => guess,
+                _ => cells.partition_point(|&[_, column]| column < first),
+            };
             for (sum, &value) in values.get_mut(start..).unwrap_or(&mut []).iter_mut().zip(self.values) {
                 *sum += factor * value;
             }

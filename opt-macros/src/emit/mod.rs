@@ -8,6 +8,7 @@ mod data;
 mod definition;
 mod mistakes;
 mod names;
+mod nest;
 mod numbers;
 mod options;
 mod parametric;

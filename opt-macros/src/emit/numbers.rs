@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Literal, Punct, Spacing, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
+use super::nest::Nest;
 use crate::lower::Precision;
 
 pub(super) fn whole(value: impl TryInto<usize>) -> Literal {
@@ -113,6 +114,14 @@ impl Columns {
 
     /// Runs `body` for each pass.
     pub(super) fn repeat(self, body: &TokenStream) -> TokenStream {
+        match Nest::find(&self.stored) {
+            Some(nest) => nest.repeat(body),
+            None => self.repeat_plainly(body),
+        }
+    }
+
+    /// The same in one loop.
+    pub(super) fn repeat_plainly(self, body: &TokenStream) -> TokenStream {
         if self.passes == 1 {
             return quote!({ #body });
         }
