@@ -3,7 +3,6 @@
 //!
 //! Run it with `cargo run --release --example mpc`.
 
-use opt_core::WarmStart;
 use opt_core::prelude::*;
 
 problem! {
@@ -23,35 +22,24 @@ problem! {
     bounds -1 <= u[k][0] <= 1 for k in 0..N, -1.5 <= u[k][1] <= 1.5 for k in 0..N;
 }
 
-/// Moves each stage one tick earlier, and repeats the last.
-fn shift<T: Copy>(stages: &mut [T]) {
-    stages.copy_within(1.., 0);
-}
-
 /// Runs the loop, and returns the states that the unicycle went through.
 fn drive(ticks: usize) -> Result<Vec<[f64; 3]>, Box<dyn std::error::Error>> {
     let mut steer = Steer { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 };
-    let mut solver: Solver<Steer> = Solver::new();
-    let mut states: Vec<[f64; 3]> = Vec::new();
+    let mut solver = Solver::<Steer>::new();
+    let mut states = Vec::new();
     for tick in 0..ticks {
         // The first solve has nothing to start from, and so is cold.
-        let plan: Solution<Steer> = solver.solve_from(&steer, Start::Warm)?;
+        let plan = solver.solve_from(&steer, Start::Warm)?;
 
         // Apply the first control. A real plant would be measured here.
         let [speed, turn]: [f64; 2] = plan.vars.u[0].into();
         let [x, y, heading]: [f64; 3] = steer.now;
-        let distance: f64 = steer.dt * speed;
+        let distance = steer.dt * speed;
         steer.now = [x + distance * heading.cos(), y + distance * heading.sin(), heading + steer.dt * turn];
         states.push(steer.now);
         println!("tick {tick:2}: {:2} iterations, now at {:.3?}", plan.iterations, steer.now);
 
-        let mut next: WarmStart<Steer> = WarmStart::from(&plan);
-        shift(&mut next.vars.s);
-        shift(&mut next.vars.u);
-        shift(&mut next.bound_multipliers.u);
-        shift(next.multipliers.motion.as_mut_slice());
-        shift(next.multipliers.clear.as_mut_slice());
-        solver.set_warm_start(&next);
+        solver.shift_warm_start();
     }
     Ok(states)
 }

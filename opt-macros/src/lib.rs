@@ -14,9 +14,13 @@ mod lower;
 
 mod plan;
 
+mod quadratic;
+
 mod derive;
 
 mod kkt;
+
+mod horizon;
 
 mod listing;
 

@@ -56,6 +56,7 @@ fn the_other_options_are_stored() {
     assert_stored::<ActiveSet>(&[search]);
     assert_stored::<AugmentedLagrangian>(&[sequence]);
     assert_stored::<Auto>(&[]);
+    assert_stored::<DualActiveSet>(&[]);
     assert_stored::<FrankWolfe>(&[search, &json!({"away_steps": false})]);
     assert_stored::<GradientProjection>(&[search]);
     assert_stored::<InteriorPoint>(&[&json!({"barrier_update": "monotone", "initial_barrier": 0.5})]);

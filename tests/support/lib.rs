@@ -26,12 +26,12 @@ macro_rules! doctests {
 doctests! { ".": README }
 
 doctests! { "docs":
-    analysis architecture choosing coming_from embedded fitting language limits performance searching
+    analysis architecture choosing coming_from control embedded fitting language limits performance searching
     sensitivities solving storing tutorial watching
 }
 
 doctests! { "docs/methods":
-    active_set augmented_lagrangian bfgs conjugate_gradient dennis_schnabel dfp frank_wolfe gill_murray
+    active_set augmented_lagrangian bfgs conjugate_gradient dennis_schnabel dfp dual_active_set frank_wolfe gill_murray
     gradient_projection interior_point levenberg_marquardt line_searches luenberger minos murtagh_saunders
     nelder_mead newton penalty safeguarded_newton sqp sr1 steepest_descent zoutendijk
 }

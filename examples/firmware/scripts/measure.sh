@@ -33,18 +33,23 @@ measure_small_builds() {
 }
 
 measure_fast_builds() {
-    local level=3 mean cold
-    build_at_level rosenbrock hs71 hs71_f64 arm allocation steer derivatives
+    local level=3
+    build_at_level rosenbrock hs71 hs71_f64 arm allocation steer chain derivatives
     row rosenbrock 'Rosenbrock, `gill_murray`' newton
     row hs71 'HS71, `sqp`' sqp
     row hs71_f64 'HS71 in `f64`, `sqp`' sqp
     row arm 'inverse kinematics, `sqp`' sqp
     row allocation 'control allocation, `active_set`' active_set
     row steer '`Steer`, costliest warm step, `interior_point`' interior_point
-    read -r mean cold <<<"$rest"
-    printf '\nSteer: the mean warm step takes %s instructions, and the cold one %s.\n\n' "$mean" "$cold"
+    local steer=$rest
     at_most "Steer's RAM" "$ram" $((64 * 1024))
     at_most "Steer's instruction count" "$instructions" 1000000
+    row chain '`Chain`, costliest warm step, `dual_active_set`' dual_active_set
+    at_most "Chain's RAM" "$ram" $((64 * 1024))
+    at_most "Chain's instruction count" "$instructions" 260000
+    # shellcheck disable=SC2086
+    printf '\nThe mean warm step and the cold one take %s and %s instructions for `Steer`, and %s and %s for `Chain`.\n\n' \
+        $steer $rest
 }
 
 # Reads a line of counts for each derivative of a model. Together they must be within 5%.

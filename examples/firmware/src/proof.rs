@@ -18,6 +18,7 @@ macro_rules! prove {
                 if let Some(start) = solver.warm_start() {
                     black_box(&mut solver).set_warm_start(black_box(&start));
                 }
+                black_box(&mut solver).shift_warm_start();
                 black_box(outcome).is_ok_and(|found| $crate::models::is_near(found.point().as_slice(), answer, 5e-3))
             }
         )*

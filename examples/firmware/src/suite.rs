@@ -58,6 +58,18 @@ macro_rules! suite {
             start p[k][1] = 0.5 for k in 0..N;
         }
 
+        problem! {
+            /// A quadratic programme with stages, a row that defines nothing, and a dense Hessian.
+            #[scalar($scalar)]
+            struct Climb { gain: $scalar }
+            var s[5], u[4];
+            min norm_squared(s - 9) + norm_squared(u) + (sum(s) + sum(u))^2 / 100;
+            subject to s[0] == 0, s[k + 1] == s[k] + gain * u[k] for k in 0..4, u[2] + u[3] <= 1;
+            bounds 0 <= u <= 1;
+        }
+
+        const CLIMB: (Climb, &[$scalar]) =
+            (Climb { gain: 1.0 }, &[0.0, 1.0, 2.0, 3.0, 3.0, 1.0, 1.0, 1.0, 0.0]);
         const FREE: (Free, &[$scalar]) = (Free { a: 1.0 }, &[1.0, 2.0, -1.0]);
         const FUNCTIONS: (Functions, &[$scalar]) = (Functions { a: 0.5 }, &[0.5]);
         const DECAY: (Decay<'_>, &[$scalar]) = (
@@ -88,6 +100,8 @@ macro_rules! suite {
             murtagh_saunders: MurtaghSaunders on SHARES,
             zoutendijk: Zoutendijk on SHARES,
             auto_on_linear_rows: Auto on SHARES,
+            dual_active_set: DualActiveSet on CLIMB,
+            auto_on_a_quadratic: Auto on CLIMB,
             gradient_projection: GradientProjection on DISCS,
             penalty: Penalty on DISCS,
             augmented_lagrangian: AugmentedLagrangian on DISCS,

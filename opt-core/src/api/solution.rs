@@ -3,9 +3,9 @@
 use core::fmt::{self, Display};
 
 use super::{Multipliers, Number, Problem, Vars, VectorM, VectorN, plain_data};
-use crate::engine::Iterate;
+use crate::engine::{Iterate, Residuals};
 use crate::linalg::Vector;
-use crate::model::{Bounds, Point, RowVector, Shape, sense};
+use crate::model::{Point, RowVector, Shape, sense};
 use crate::scalar::Real;
 
 /// A point of the problem `P` with its multipliers. It prints as a table.
@@ -34,14 +34,8 @@ plain_data!(Solution { vars, objective, multipliers, bound_multipliers, violatio
 
 impl<P: Problem> Solution<P> {
     #[inline]
-    pub(super) fn new(point: &Iterate<P::Shape>, bounds: &Bounds<P::Shape>, iterations: usize) -> Self {
-        let (violation, stationarity): (Number<P>, Number<P>) = if point.objective.is_nan() {
-            (Real::NAN, Real::NAN)
-        } else {
-            let slopes: Point<P::Shape> =
-                point.lagrangian_gradient(&point.multipliers) + point.bound_multipliers;
-            (bounds.violation(&point.rows), slopes.max_abs())
-        };
+    pub(super) fn new(point: &Iterate<P::Shape>, residuals: Residuals<Number<P>>, iterations: usize) -> Self {
+        let Residuals { violation, stationarity } = residuals;
         Self {
             vars: P::Shape::to_vars(&point.x),
             objective: as_written::<P::Shape>(point.objective),

@@ -151,7 +151,7 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
                 Err(error.into())
             }
         };
-        let last: Solution<P> = Solution::new(&state.point, &state.bounds, state.iterations);
+        let last: Solution<P> = Solution::new(&state.point, state.residuals(), state.iterations);
         match outcome {
             Ok(()) => Ok(last),
             Err(reason) => Err(Failure { reason, last }),
@@ -168,6 +168,16 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
             multipliers: P::Shape::to_multipliers(&(resume.multipliers * sense::<P::Shape>())),
             bound_multipliers: P::Shape::to_vars(&(resume.bound_multipliers * sense::<P::Shape>())),
         })
+    }
+
+    /// Moves the warm start on by one stage, for the next tick of a receding horizon.
+    ///
+    /// The horizon is the first axis that most variables have, give or take one, as in `s[N + 1][3], u[N][2]`.
+    /// Each of its stages takes the values and multipliers of the next, and the last keeps its own. So do the
+    /// rows that repeat along it. All else stays as it is.
+    #[inline]
+    pub fn shift_warm_start(&mut self) {
+        self.state.get_or_create().resume.shift();
     }
 
     /// Sets where [`Start::Warm`] begins.

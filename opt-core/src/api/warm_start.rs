@@ -4,7 +4,7 @@ use super::{Multipliers, Problem, Solution, Vars, plain_data};
 
 /// Where a warm solve of `P` begins. The nonzero multipliers mark the active set.
 ///
-/// Get one from [`Solver::warm_start`](super::Solver::warm_start) or from a [`Solution`], shift or
+/// Get one from [`Solver::warm_start`](super::Solver::warm_start) or from a [`Solution`],
 /// edit it, and pass it to [`Solver::set_warm_start`](super::Solver::set_warm_start).
 #[non_exhaustive]
 pub struct WarmStart<P: Problem> {

@@ -4,9 +4,9 @@ use core::fmt::Debug;
 
 use bytemuck::Zeroable;
 
-use super::{Host, Iterate, Limits, Optimal, Reason, Run};
+use super::{Attempt, Brief, Host, Iterate, Limits, Optimal, Reason, Run};
 use crate::linalg::Dim;
-use crate::model::{Bounds, InputError, Shape};
+use crate::model::{Bounds, InputError, Model, Shape};
 use crate::scalar::Scalar;
 
 /// A method with its options. Only this crate implements it.
@@ -37,6 +37,16 @@ pub trait Algorithm<S: Shape>: Method<Scalar = S::Scalar> {
     /// Zeroed before the first solve. Later it holds what the last one left, which must not
     /// change the result of a cold solve.
     type Workspace: Zeroable + Send + Sync + 'static;
+
+    /// Tries to solve the model at once, before `point` has been evaluated. `None` leaves it as it was.
+    #[inline(always)]
+    fn shortcut(
+        _: &Brief<'_, S, impl Model<S>>,
+        _: &mut Iterate<S>,
+        _: &mut Self::Workspace,
+    ) -> Option<Attempt<S::Scalar>> {
+        None
+    }
 
     /// Iterates from `point`, which is inside the bounds and has finite values and slopes. Its
     /// multipliers are zero unless `run.warm`.

@@ -26,7 +26,24 @@ pub struct Iterate<S: Shape> {
     pub is_fixed: Array<bool, S::Variables>,
 }
 
+/// The largest violation of a row, and the largest slope of the Lagrangian.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Residuals<T> {
+    pub violation: T,
+    pub stationarity: T,
+}
+
 impl<S: Shape> Iterate<S> {
+    /// NaN if the point has no objective.
+    #[inline]
+    pub fn residuals(&self, bounds: &Bounds<S>) -> Residuals<S::Scalar> {
+        if self.objective.is_nan() {
+            return Residuals { violation: Real::NAN, stationarity: Real::NAN };
+        }
+        let slopes = self.lagrangian_gradient(&self.multipliers) + self.bound_multipliers;
+        Residuals { violation: bounds.violation(&self.rows), stationarity: slopes.max_abs() }
+    }
+
     #[inline]
     pub fn note_fixed(&mut self, bounds: &Bounds<S>) {
         if S::has_bounds() {

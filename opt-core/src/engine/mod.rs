@@ -14,7 +14,8 @@ mod state;
 mod units;
 
 pub use algorithm::{Accepts, Algorithm, Method};
-pub use iterate::Iterate;
+pub use iterate::{Iterate, Residuals};
+pub use judge::{Attempt, Brief, KeptFactors, Proposal};
 pub use judge::{Cue, Factors, Hearing, Hold, Holds, LastStep, Lender, Opinion, Optimal, Steps, Stop};
 pub use observer::{Detail, Details, Extra, Iteration, MatrixView, Observer, Unobserved};
 pub use reason::{Conflict, Culprit, Reason};

@@ -3,8 +3,10 @@
 use bytemuck::Zeroable;
 
 use super::run::Best;
-use super::{Algorithm, Iterate, Limits, Observer, Reason, Run, Units, first_point};
-use crate::linalg::Vector;
+use super::{
+    Algorithm, Attempt, Brief, Detail, Iterate, Limits, Observer, Reason, Residuals, Run, Units, first_point,
+};
+use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -23,6 +25,9 @@ pub struct State<S: Shape, A: Algorithm<S>> {
     pub point: Iterate<S>,
     pub bounds: Bounds<S>,
     pub iterations: usize,
+    /// A shortcut leaves the point without its slopes, and the residuals here.
+    took_shortcut: bool,
+    residuals: Residuals<S::Scalar>,
     /// Where a warm start begins. After a failure it is the last iterate, not the best, so that
     /// solves on a small budget make progress together.
     pub resume: Resume<S>,
@@ -40,6 +45,33 @@ pub struct Resume<S: Shape> {
     pub bound_multipliers: Point<S>,
 }
 
+impl<S: Shape> Resume<S> {
+    /// Moves each stage of a horizon one earlier, and repeats the last.
+    #[inline]
+    pub fn shift(&mut self) {
+        for run in S::shifts().as_chunks().0 {
+            let [first, source, count] = run.map(usize::from);
+            for (place, source) in (first..first + count).zip(source..) {
+                let n = S::Variables::len();
+                if first < n {
+                    self.x[place] = self.x[source];
+                    self.bound_multipliers[place] = self.bound_multipliers[source];
+                } else {
+                    self.multipliers[place - n] = self.multipliers[source - n];
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn take_from(&mut self, point: &Iterate<S>) {
+        self.is_set = true;
+        self.x = point.x;
+        self.multipliers = point.multipliers;
+        self.bound_multipliers = point.bound_multipliers;
+    }
+}
+
 impl<S: Shape, A: Algorithm<S>> State<S, A> {
     #[inline]
     pub fn solve<M: Model<S>, O: Observer<S::Scalar>>(
@@ -52,6 +84,40 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     ) -> Result<(), Reason> {
         let warm = self.place_first_point(model, origin);
         self.check_input(method, &limits, model)?;
+        let brief = Brief { model, bounds: &self.bounds, limits: &limits, is_warm: warm };
+        let warm = match A::shortcut(&brief, &mut self.point, &mut self.workspace) {
+            None => return self.iterate(method, limits, model, warm, observer),
+            Some(Attempt::Solved(_, residuals)) => {
+                return self.accept(residuals, limits, model, origin, observer);
+            }
+            Some(Attempt::Near) => true,
+            Some(Attempt::Declined) => self.place_first_point(model, origin),
+        };
+        self.iterate_after_shortcut(method, limits, model, warm, observer)
+    }
+
+    /// Kept apart, so that a solve that does not come here does not need its stack.
+    #[inline(never)]
+    fn iterate_after_shortcut(
+        &mut self,
+        method: &A,
+        limits: Limits<S::Scalar>,
+        model: &impl Model<S>,
+        warm: bool,
+        observer: &mut impl Observer<S::Scalar>,
+    ) -> Result<(), Reason> {
+        self.iterate(method, limits, model, warm, observer)
+    }
+
+    #[inline(always)]
+    fn iterate<M: Model<S>, O: Observer<S::Scalar>>(
+        &mut self,
+        method: &A,
+        limits: Limits<S::Scalar>,
+        model: &M,
+        warm: bool,
+        observer: &mut O,
+    ) -> Result<(), Reason> {
         first_point::prepare(model, &self.bounds, &mut self.point)?;
         if !(warm && self.units.are_known()) {
             self.units.estimate(model, &self.bounds, &mut self.point);
@@ -70,19 +136,78 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
             Err(Reason::Stopped)
         };
         self.iterations = run.iterations;
-        self.resume = Resume {
-            is_set: true,
-            x: self.point.x,
-            multipliers: self.point.multipliers,
-            bound_multipliers: self.point.bound_multipliers,
-        };
+        self.resume.take_from(&self.point);
         outcome.map(drop).inspect_err(|&reason| self.return_to_best(model, reason))
+    }
+
+    /// Ends a solve that a shortcut has done. That is one step, or none if the warm start was the solution.
+    #[inline(always)]
+    fn accept<M: Model<S>, O: Observer<S::Scalar>>(
+        &mut self,
+        residuals: Residuals<S::Scalar>,
+        limits: Limits<S::Scalar>,
+        model: &M,
+        origin: &Origin<S>,
+        observer: &mut O,
+    ) -> Result<(), Reason> {
+        let (x, before) = (&self.point.x, &self.resume.x);
+        let has_stayed = |j: usize| (x[j] - before[j]).abs() <= limits.tolerance * x[j].abs().min(Real::ONE);
+        let iterations = usize::from(
+            !(matches!(origin, Origin::Warm) && self.resume.is_set && x.indices().all(has_stayed)),
+        );
+        self.units.forget();
+        if O::WATCHING
+            && let Err(reason) = self.show_shortcut(iterations, limits, model, origin, observer)
+        {
+            self.resume.take_from(&self.point);
+            self.return_to_best(model, reason);
+            return Err(reason);
+        }
+        (self.iterations, self.took_shortcut, self.residuals) = (iterations, true, residuals);
+        self.resume.take_from(&self.point);
+        Ok(())
+    }
+
+    /// Shows the observer the start, and then the step to the solution.
+    fn show_shortcut<M: Model<S>, O: Observer<S::Scalar>>(
+        &mut self,
+        iterations: usize,
+        limits: Limits<S::Scalar>,
+        model: &M,
+        origin: &Origin<S>,
+        observer: &mut O,
+    ) -> Result<(), Reason> {
+        let solution = (self.point.x, self.point.multipliers, self.point.bound_multipliers);
+        self.place_first_point(model, origin);
+        self.bounds.project(&mut self.point.x);
+        self.point.evaluate(model);
+        let mut run = Run::<S, (M, O)>::new(
+            (model, observer),
+            &self.bounds,
+            (&mut self.units, &mut self.best),
+            limits,
+            &self.point,
+        );
+        if !run.report(&self.point, Real::ZERO, &[]) {
+            return Err(Reason::Stopped);
+        }
+        (self.point.x, self.point.multipliers, self.point.bound_multipliers) = solution;
+        self.point.evaluate(model);
+        self.iterations = iterations;
+        let goes_on = iterations == 0
+            || run.record(&self.point, Real::ONE, &[("step", Detail::Word("quadratic"))]).is_ok();
+        if goes_on { Ok(()) } else { Err(Reason::Stopped) }
+    }
+
+    #[inline]
+    pub fn residuals(&self) -> Residuals<S::Scalar> {
+        if self.took_shortcut { self.residuals } else { self.point.residuals(&self.bounds) }
     }
 
     /// Forgets the last result, so that a solve that cannot begin does not report it.
     #[inline]
     pub fn clear_result(&mut self) {
-        self.iterations = 0;
+        (self.iterations, self.took_shortcut) = (0, false);
         self.point.objective = Real::NAN;
         self.point.x = Vector::zeros();
         self.point.multipliers = Vector::zeros();
@@ -92,20 +217,20 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     /// Says whether the start is warm.
     #[inline]
     fn place_first_point(&mut self, model: &impl Model<S>, origin: &Origin<S>) -> bool {
-        self.clear_result();
+        let is_warm = matches!(origin, Origin::Warm) && self.resume.is_set;
+        if is_warm && self.resume.multipliers.is_finite() && self.resume.bound_multipliers.is_finite() {
+            (self.iterations, self.took_shortcut, self.point.objective) = (0, false, Real::NAN);
+            self.point.multipliers = self.resume.multipliers;
+            self.point.bound_multipliers = self.resume.bound_multipliers;
+        } else {
+            self.clear_result();
+        }
         match origin {
-            Origin::Warm if self.resume.is_set => {
-                self.point.x = self.resume.x;
-                if self.resume.multipliers.is_finite() && self.resume.bound_multipliers.is_finite() {
-                    self.point.multipliers = self.resume.multipliers;
-                    self.point.bound_multipliers = self.resume.bound_multipliers;
-                }
-                return true;
-            }
+            _ if is_warm => self.point.x = self.resume.x,
             Origin::Point(x) => self.point.x = *x,
             Origin::Model | Origin::Warm => model.start(&mut self.point.x),
         }
-        false
+        is_warm
     }
 
     #[inline]

@@ -31,6 +31,12 @@ impl<S: Shape> Units<S> {
         self.variables[0] > Real::ZERO
     }
 
+    /// Has the next solve estimate them afresh.
+    #[inline]
+    pub fn forget(&mut self) {
+        self.variables[0] = Real::ZERO;
+    }
+
     /// Each variable's magnitude at `x`, or its unit if that is more.
     #[inline]
     pub fn sizes(&self, x: &Point<S>) -> Point<S> {

@@ -11,6 +11,7 @@ macro_rules! for_all_options {
         $implement!(Search { starts, good_enough, radius, seed });
         $implement!(ActiveSet { line_search });
         $implement!(Auto {});
+        $implement!(DualActiveSet {});
         $implement!(FrankWolfe { away_steps, line_search });
         $implement!(GradientProjection { line_search });
         $implement!(InteriorPoint { barrier_update, initial_barrier });

@@ -2,8 +2,12 @@
 
 use core::ops::Range;
 
+use crate::linalg::vectorised;
 use crate::model::InputError;
 use crate::scalar::Real;
+
+/// From this many parameters, a second copy of the code that reads them is worth its flash.
+const MANY_PARAMETERS: usize = 128;
 
 /// The indices of the loops over run-time ranges, outermost first.
 pub type Counters = [isize; 4];
@@ -74,13 +78,29 @@ pub fn not_nan<T: Real>(
     Ok(value)
 }
 
+/// `fill` is told whether to check each number. Many are copied in vector lanes and checked together, and are
+/// read again only to name a fault.
 #[inline(always)]
 pub fn gather<T: Real, const N: usize>(
-    fill: impl FnOnce(&mut [T; N]) -> Result<(), InputError>,
+    fill: impl Fn(&mut [T; N], bool) -> Result<(), InputError>,
 ) -> Result<[T; N], InputError> {
-    let mut parameters: [T; N] = [T::ZERO; N];
-    fill(&mut parameters)?;
+    let mut parameters = [T::ZERO; N];
+    if const { N < MANY_PARAMETERS } || fill(&mut parameters, false).is_err() || has_nan(&parameters) {
+        fill(&mut parameters, true)?;
+    }
     Ok(parameters)
+}
+
+#[inline(always)]
+fn has_nan<T: Real, const N: usize>(values: &[T; N]) -> bool {
+    vectorised(
+        #[inline(always)]
+        |_| {
+            // One comparison tests two numbers.
+            let (front, back) = (values.iter().take(N.div_ceil(2)), values.iter().skip(N / 2));
+            front.zip(back).fold(0_u64, |found, (a, b)| found | u64::from(a.is_nan() | b.is_nan())) != 0
+        },
+    )
 }
 
 /// Gives the `?` in generated checks a function to return from.

@@ -22,8 +22,8 @@ pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_
 pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
 pub use crate::model::{
-    Bounds, Form, Hessian, Jacobian, KktPattern, Model, Parametric, Partial, Point, Residual, RowVector,
-    Shape, Smoothness, class,
+    Bounds, Condensed, Form, Hessian, Jacobian, KktPattern, Model, Parametric, Partial, Point, Residual,
+    RowVector, Shape, Smoothness, class,
 };
 pub use crate::scalar::Real;
 pub use crate::{__placement as placement, __sizes as sizes};

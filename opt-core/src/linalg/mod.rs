@@ -7,7 +7,9 @@ mod array;
 mod dim;
 mod frame;
 mod gauss;
+mod kernels;
 mod ldl;
+mod simd;
 mod triangle;
 mod vector;
 
@@ -16,5 +18,8 @@ pub use dim::{Const, Dense, DenseMatrix, Dim};
 pub use frame::Frame;
 pub use gauss::solve_by_elimination;
 pub use ldl::Ldl;
+#[cfg(test)]
+pub use simd::with_plain_code;
+pub use simd::{Cpu, vectorised};
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

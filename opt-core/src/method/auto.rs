@@ -7,16 +7,19 @@ use bytemuck::Zeroable;
 use super::levenberg_marquardt;
 use super::newton::modified::{Modification, ModifiedNewton};
 use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp};
-use crate::engine::{Accepts, Algorithm, Cue, Host, Iterate, Method, Optimal, Reason, Run};
+use crate::engine::{Accepts, Algorithm, Attempt, Brief, Cue, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Vector;
-use crate::model::{Point, Shape, class};
+use crate::model::{Condensed, Model, Point, Shape, class};
 use crate::parts::descent::{self, DenseFactors, Lent, ModelObjective};
+use crate::parts::kept::Kept;
+use crate::parts::overlay::Overlay;
 use crate::scalar::Scalar;
 
 /// `auto`: chooses from the model's structure, at compile time.
 ///
 /// | model | methods |
 /// | --- | --- |
+/// | a convex quadratic programme | `dual_active_set`, then as below if that leaves a doubt |
 /// | large and sparse | `interior_point` |
 /// | other constrained ones | `sqp`, then `interior_point` from the start if that fails |
 /// | a sum of squares, with bounds at most | `levenberg_marquardt`, then `gill_murray` |
@@ -35,6 +38,15 @@ impl<T: Scalar> Method for Auto<T> {
 impl<S: Shape<Class: Strategy<S>>> Algorithm<S> for Auto<S::Scalar> {
     type Workspace = <S::Class as Strategy<S>>::Workspace;
 
+    #[inline(always)]
+    fn shortcut(
+        brief: &Brief<'_, S, impl Model<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Option<Attempt<S::Scalar>> {
+        S::Class::shortcut(brief, point, workspace)
+    }
+
     #[inline]
     fn run(
         &self,
@@ -50,6 +62,15 @@ impl<S: Shape<Class: Strategy<S>>> Algorithm<S> for Auto<S::Scalar> {
 pub trait Strategy<S: Shape> {
     type Workspace: Zeroable + Send + Sync + 'static;
 
+    #[inline(always)]
+    fn shortcut(
+        _: &Brief<'_, S, impl Model<S>>,
+        _: &mut Iterate<S>,
+        _: &mut Self::Workspace,
+    ) -> Option<Attempt<S::Scalar>> {
+        None
+    }
+
     fn run(
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
@@ -58,6 +79,41 @@ pub trait Strategy<S: Shape> {
 }
 
 type WorkspaceOf<A, S> = <A as Algorithm<S>>::Workspace;
+
+impl<S: Shape, General: Strategy<S>, C: Condensed> Strategy<S> for class::Quadratic<General, C, true> {
+    type Workspace = Overlay<Kept<S, C>, General::Workspace>;
+
+    #[inline(always)]
+    fn shortcut(
+        brief: &Brief<'_, S, impl Model<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Option<Attempt<S::Scalar>> {
+        Some(workspace.first().map_or(Attempt::Declined, |kept| kept.solve(brief, point)))
+    }
+
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        workspace.second().map_or(Err(Reason::Stalled), |general| General::run(run, point, general))
+    }
+}
+
+impl<S: Shape, General: Strategy<S>, C> Strategy<S> for class::Quadratic<General, C, false> {
+    type Workspace = General::Workspace;
+
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        General::run(run, point, workspace)
+    }
+}
 
 impl<S: Shape> Strategy<S> for class::Bounded {
     type Workspace = WorkspaceOf<GillMurray<S::Scalar>, S>;

@@ -3,6 +3,7 @@
 mod active_set;
 mod auto;
 mod descent_method;
+mod dual_active_set;
 mod frank_wolfe;
 mod gradient;
 mod gradient_projection;
@@ -19,6 +20,7 @@ mod zoutendijk;
 
 pub use active_set::ActiveSet;
 pub use auto::Auto;
+pub use dual_active_set::DualActiveSet;
 pub use frank_wolfe::FrankWolfe;
 pub use gradient::{Conjugacy, ConjugateGradient, ConjugateStep, SteepestDescent, conjugate_directions};
 pub use gradient_projection::GradientProjection;

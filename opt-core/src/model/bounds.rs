@@ -3,8 +3,11 @@
 use bytemuck::Zeroable;
 
 use super::{InputError, Model, Point, RowVector, Shape};
-use crate::linalg::Dim;
+use crate::linalg::{Dim, Vector};
 use crate::scalar::Real;
+
+/// From this many, the ranges are checked together before they are searched for a fault.
+const MANY_RANGES: usize = 32;
 
 /// A missing bound is infinite, and an equality has equal bounds.
 #[derive(Clone, Copy, Zeroable)]
@@ -26,6 +29,12 @@ impl<S: Shape> Bounds<S> {
         self.row_lower.fill(-infinity);
         self.row_upper.fill(infinity);
         model.bounds(self);
+        // A pass with no early exit runs in vector lanes.
+        if S::Joint::len() >= MANY_RANGES
+            && !(has_empty(&self.lower, &self.upper) | has_empty(&self.row_lower, &self.row_upper))
+        {
+            return Ok(());
+        }
         for variable in self.lower.indices() {
             if S::has_bounds() && is_empty(self.lower[variable], self.upper[variable]) {
                 return Err(InputError::CrossedBounds { variable });
@@ -89,4 +98,10 @@ impl<S: Shape> Bounds<S> {
 #[inline]
 fn is_empty<T: Real>(lower: T, upper: T) -> bool {
     !(lower <= upper && lower < T::INFINITY && upper > -T::INFINITY)
+}
+
+#[inline]
+fn has_empty<T: Real, D: Dim>(lower: &Vector<T, D>, upper: &Vector<T, D>) -> bool {
+    // Two infinite limits of one sign differ by NaN.
+    lower.indices().fold(0_u64, |found, i| found | u64::from(!(upper[i] - lower[i] >= T::ZERO))) != 0
 }

@@ -37,6 +37,12 @@ pub trait Model<S: Shape> {
 
     /// Visits the terms of `f = Σ weight value² + constant`, if the shape says that it is such a sum.
     fn residuals(&self, _x: &Point<S>, _visit: &mut impl FnMut(Residual<'_, S::Scalar>)) {}
+
+    /// For [`class::Quadratic`](super::class::Quadratic): writes the gradient and the rows at `x = 0`, and
+    /// returns the parameters that [`Condensed::MATRIX_DATA`](super::Condensed::MATRIX_DATA) refers to.
+    fn at_origin(&self, _gradient: &mut Point<S>, _rows: &mut RowVector<S>) -> Option<&[S::Scalar]> {
+        None
+    }
 }
 
 /// One term of a sum of squares, with its gradient in sparse form.

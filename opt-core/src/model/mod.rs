@@ -6,6 +6,7 @@ mod input_error;
 mod joint;
 mod kkt_pattern;
 mod parametric;
+mod quadratic;
 mod shape;
 mod sparse;
 
@@ -15,6 +16,7 @@ pub use input_error::InputError;
 pub use joint::{JointVector, join, rows_of, variables_of};
 pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};
 pub use parametric::{Parametric, Partial};
+pub use quadratic::{Condensed, PANEL};
 pub use shape::{Form, Shape, Smoothness, class, is_quadratic_program, sense};
 pub use sparse::{Hessian, Jacobian};
 

@@ -54,6 +54,12 @@ pub trait Shape: Element {
     /// `[i, j]` with `j <= i` of each structural nonzero of the Lagrangian's Hessian, sorted.
     fn hessian_pattern() -> &'static [[u16; 2]];
     fn kkt_pattern() -> KktPattern;
+    /// What a shift by one stage copies, in threes: the first place, the first source, and the count. Rows are
+    /// numbered after the variables, and a source comes after its place.
+    #[inline]
+    fn shifts() -> &'static [u16] {
+        &[]
+    }
 
     /// A line for each variable, such as `s[3][1]`.
     fn variable_names() -> &'static str;
@@ -108,6 +114,12 @@ pub mod class {
     pub struct Constrained;
     /// Large enough for sparse linear algebra to win.
     pub struct Sparse;
+    /// A quadratic programme that can be [`Condensed`](crate::model::Condensed) as `C` says, and is otherwise of
+    /// the class `General`. `FOR_AUTO` says whether `auto` condenses it.
+    pub struct Quadratic<General, C, const FOR_AUTO: bool>(General, C);
+
+    /// `FOR_AUTO` where the condensed form takes more memory than the general one, which firmware may not have.
+    pub const IF_ROOMY: bool = cfg!(feature = "std");
 }
 
 /// Writes the sizes of a [`Shape`].

@@ -2,10 +2,12 @@
 
 pub mod descent;
 pub mod feasible;
+pub mod kept;
 pub mod kkt;
 pub mod krylov;
 pub mod line_search;
 pub mod linearised_squares;
+pub mod overlay;
 pub mod qp;
 pub mod reduced_gradient;
 pub mod restoration;

@@ -97,7 +97,7 @@ pub trait Real:
     + LowerExp
     + Send
     + Sync
-    + bytemuck::Zeroable
+    + bytemuck::Pod
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
@@ -134,6 +134,11 @@ pub trait Real:
     fn abs(self) -> Self;
     fn is_finite(self) -> bool;
     fn is_nan(self) -> bool;
+    /// Unlike `==`, this tells 0 from -0.
+    fn has_bits_of(self, other: Self) -> bool;
+    /// `self * factor + term` with one rounding. Without `std` it has two.
+    #[must_use]
+    fn fused(self, factor: Self, term: Self) -> Self;
     fn sin_cos(self) -> (Self, Self);
 
     functions!(declare);
@@ -202,6 +207,19 @@ macro_rules! real {
             #[inline(always)]
             fn is_nan(self) -> bool {
                 $type::is_nan(self)
+            }
+
+            #[inline(always)]
+            fn has_bits_of(self, other: Self) -> bool {
+                self.to_bits() == other.to_bits()
+            }
+
+            #[inline(always)]
+            fn fused(self, factor: Self, term: Self) -> Self {
+                #[cfg(feature = "std")]
+                return $type::mul_add(self, factor, term);
+                #[cfg(not(feature = "std"))]
+                return self * factor + term;
             }
 
             #[inline]

@@ -20,6 +20,7 @@ pub(super) const METHODS: &[Method] = &[
             ("initial_barrier", Kind::Real),
         ],
     },
+    Method { name: "dual_active_set", accepts: Accepts::Quadratic, options: &[] },
     Method {
         name: "levenberg_marquardt",
         accepts: Accepts::SumOfSquares,

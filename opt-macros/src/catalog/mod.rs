@@ -8,7 +8,7 @@ mod constrained;
 mod feasible_point;
 mod unconstrained;
 
-pub(crate) use auto::{Structure, class_name};
+pub(crate) use auto::{Condensing, Structure, class_name, condenses};
 
 pub(crate) struct Method {
     /// In `UpperCamelCase`, this is also the type's name in `opt_core::method`.
@@ -25,6 +25,8 @@ pub(crate) enum Accepts {
     Bounds,
     /// A sum of squares, with bounds.
     SumOfSquares,
+    /// A quadratic objective, with linear rows.
+    Quadratic,
     LinearRows,
     /// Linear rows and nonlinear inequalities.
     NonlinearInequalities,

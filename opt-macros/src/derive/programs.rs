@@ -1,9 +1,10 @@
 //! Plans and differentiates each set of functions that the generated code evaluates.
 
-use super::{Derived, Needs, Program, derive};
-use crate::graph::{Graph, Loop, Node, Op, Source};
+use super::{Array, Derived, Needs, Program, derive};
+use crate::graph::{Graph, Loop, Node, Op, Role, Source};
 use crate::lower::{Model, Sensitivity, Square};
 use crate::plan::{Kernel, hoist, plan};
+use crate::quadratic::{Quadratic, analyse};
 
 pub(crate) struct Programs {
     /// The objective and the rows.
@@ -17,6 +18,8 @@ pub(crate) struct Programs {
     pub(crate) data_squares: Vec<DataSquare>,
     /// For sensitivities: the parameters as further variables, and `bounds` as further rows.
     pub(crate) extended: Option<Program>,
+    /// For a quadratic programme: its analysis, and its gradient and rows at the origin.
+    pub(crate) quadratic: Option<(Quadratic, [Program; 2])>,
 }
 
 /// A term of a sum of squares inside run-time loops. The nodes are those of `kernel`.
@@ -30,6 +33,16 @@ pub(crate) struct DataSquare {
 
 impl Programs {
     pub(crate) fn new(model: &mut Model) -> Derived<Self> {
+        let mut programs = Self::general(model)?;
+        if let Some(found) = analyse(model, &programs.functions.layout[Array::Slope(Role::Row)].rows) {
+            let [gradient, rows] = [&found.gradient_at_origin, &found.rows_at_origin]
+                .map(|nodes| values(&mut model.graph, nodes));
+            programs.quadratic = Some((found, [gradient?, rows?]));
+        }
+        Ok(programs)
+    }
+
+    fn general(model: &mut Model) -> Derived<Self> {
         let Model { graph, variables, rows, .. } = model;
         let n: usize = variables.names.len();
         let squares: &[Square] = model.squares.as_deref().unwrap_or_default();
@@ -51,6 +64,7 @@ impl Programs {
             extended(graph, [functions.clone(), bounds.concat()].concat(), n, sensitivity)
         };
         Ok(Self {
+            quadratic: None,
             extended: model.sensitivity.as_ref().map(extend).transpose()?,
             functions: derive(plan(graph, Some(lean[0]), &lean[1..]), n, Needs::Curvature)?,
             hoisted: values(graph, &hoisted)?,

@@ -52,7 +52,7 @@ impl DataWriter<'_> {
         families.sort_by_key(|slots| !parameters[slots[0] as usize].steps.iter().any(is_guess));
         let loops = families.iter().map(|slots| self.gather_family(slots));
         let (scalar, room) = (self.model.precision.path(), room(parameters.len()));
-        quote!(__g::gather::<#scalar, #room>(|__parameters| { #(#loops)* ::core::result::Result::Ok(()) }))
+        quote!(__g::gather::<#scalar, #room>(#[inline(always)] |__parameters, __is_checked| { #(#loops)* ::core::result::Result::Ok(()) }))
     }
 
     fn known_index(&self, index: Node) -> Option<u32> {
@@ -77,7 +77,7 @@ impl DataWriter<'_> {
             None => self.integer(accesses[0].indices[position]),
         };
         let indices: Vec<TokenStream> = (0..accesses[0].indices.len()).map(index).collect();
-        let value: TokenStream = self.checked_number(&accesses[0].steps, &indices, &quote!(true));
+        let value: TokenStream = self.checked_number(&accesses[0].steps, &indices, &quote!(__is_checked));
         let place: TokenStream = columns.element_mut(&quote!(__parameters), &slots);
         columns.repeat(&quote!(#place = #value?;))
     }

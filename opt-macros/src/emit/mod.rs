@@ -13,6 +13,7 @@ mod numbers;
 mod options;
 mod parametric;
 mod program;
+mod quadratic;
 mod residuals;
 mod routine;
 mod shape;
@@ -64,7 +65,7 @@ fn contents(model: &Model, programs: &Programs) -> TokenStream {
     let precision = model.precision;
     let functions: TokenStream =
         ProgramWriter { program: &programs.functions, precision }.module(&format_ident!("functions"));
-    let shape: TokenStream = shape::shape(model, &programs.functions);
+    let shape: TokenStream = shape::shape(model, programs);
     let [squares, residuals] =
         residuals::residuals(programs.squares.as_ref(), &programs.data_squares, precision);
     let parametric: Option<TokenStream> = (model.sensitivity.as_ref().zip(programs.extended.as_ref()))
@@ -112,7 +113,9 @@ fn model_methods(model: &Model, programs: &Programs) -> TokenStream {
         .zip(sides)
         .map(|(program, side)| fill(model, program, &quote!(bounds.#side.0)));
     let start: TokenStream = fill(model, &programs.start, &quote!(x.0));
+    let at_origin = quadratic::at_origin(model, programs);
     quote! {
+        #at_origin
         #[inline]
         fn bounds(&self, bounds: &mut __g::Bounds<Shape>) { let model = self; #(#bounds)* }
         #[inline]

@@ -3,13 +3,14 @@
 use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use super::numbers::{array, whole};
-use crate::derive::{Array, Program};
+use super::numbers::{array, whole, words};
+use crate::derive::{Array, Programs};
 use crate::graph::{Degree, Role};
 use crate::lower::{Field, Model};
-use crate::{catalog, kkt};
+use crate::{catalog, horizon, kkt};
 
-pub(super) fn shape(model: &Model, program: &Program) -> TokenStream {
+pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
+    let program = &programs.functions;
     let (variables, rows): (usize, usize) = (model.variables.names.len(), model.rows.names.len());
     let cells =
         |array: Array| program.layout[array].cells().map(|cell| cell.map(|index| index as u16)).collect();
@@ -17,9 +18,10 @@ pub(super) fn shape(model: &Model, program: &Program) -> TokenStream {
         (cells(Array::Slope(Role::Row)), cells(Array::Hessian));
     let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
     let is_sum_of_squares: bool = model.squares.is_some();
-    let structure =
-        catalog::Structure { variables, rows, is_sum_of_squares, factor_operations: analysis.operations };
-    let class: Ident = format_ident!("{}", catalog::class_name(&structure));
+    let (factor_operations, entries) =
+        (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
+    let structure = catalog::Structure { variables, rows, is_sum_of_squares, factor_operations, entries };
+    let (class, condensed) = super::quadratic::class(programs, &structure);
     let [n, m, jacobian, hessian, factor] =
         [variables, rows, jacobian.len(), hessian.len(), analysis.factor_entries].map(whole);
     let kkt_pattern: TokenStream = analysis.pattern(&quote!(__g));
@@ -28,9 +30,11 @@ pub(super) fn shape(model: &Model, program: &Program) -> TokenStream {
     let (vars, vars_methods) = named_vector("Vars", &model.variables.fields, &quote!(__g::Point<Self>));
     let (multipliers, multipliers_methods) =
         named_vector("Multipliers", &model.rows.fields, &quote!(__g::RowVector<Self>));
+    let shifts =
+        words(horizon::shifts(model, &program.layout[Array::Slope(Role::Row)].rows).into_iter().flatten());
     let structure: TokenStream = structure_methods(model);
     quote! {
-        #vars #multipliers
+        #vars #multipliers #condensed
 
         #[derive(Clone, Copy, __g::Zeroable)]
         #[bytemuck(crate = "__g::bytemuck")]
@@ -39,13 +43,14 @@ pub(super) fn shape(model: &Model, program: &Program) -> TokenStream {
         impl __g::Shape for Shape {
             type Scalar = T;
             __g::sizes!(variables #n, rows #m, jacobian #jacobian, hessian #hessian, factor #factor);
-            type Class = __g::class::#class;
+            type Class = #class;
             type Vars = Vars;
             type Multipliers = Multipliers;
 
             #structure
             #[inline] fn jacobian_pattern() -> &'static [[u16; 2]] { functions::JACOBIAN.cells }
             #[inline] fn hessian_pattern() -> &'static [[u16; 2]] { functions::HESSIAN.cells }
+            #[inline] fn shifts() -> &'static [u16] { #shifts }
             #[inline] fn kkt_pattern() -> __g::KktPattern { #kkt_pattern }
             #[inline] fn variable_names() -> &'static str { #variable_names }
             #[inline] fn row_names() -> &'static str { #row_names }

@@ -161,6 +161,13 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
             "it is a nonlinear equality",
         ),
         Accepts::LinearRows => first_row(&is_nonlinear, "takes only linear constraints", "it is nonlinear"),
+        Accepts::Quadratic => {
+            obstacle(Accepts::LinearRows, problem, model).or_else(|| {
+                let (needs, is) = ("minimises a quadratic objective", "it is not quadratic");
+                (model.graph.facts(model.objective).degree != crate::graph::Degree::Quadratic)
+                    .then(|| Obstacle { at: whole_model(problem), needs, is })
+            })
+        }
         Accepts::Bounds => beyond_bounds(),
         Accepts::SumOfSquares => beyond_bounds().or_else(|| {
             let (needs, is) =

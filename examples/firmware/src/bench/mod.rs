@@ -72,3 +72,35 @@ macro_rules! report_panics {
         }
     };
 }
+
+/// The costs of a closed loop, whose first tick is cold.
+#[derive(Default)]
+pub struct Ticks {
+    stack: u32,
+    cold: u32,
+    worst: u32,
+    total: u32,
+    count: u32,
+}
+
+impl Ticks {
+    #[inline]
+    pub fn measure(&mut self, tick: usize, control_step: &mut dyn FnMut() -> bool) -> bool {
+        let (is_optimal, cost) = measure(control_step);
+        self.stack = self.stack.max(cost.stack);
+        if tick == 0 {
+            self.cold = cost.instructions;
+        } else {
+            self.worst = self.worst.max(cost.instructions);
+            self.total = self.total.saturating_add(cost.instructions);
+            self.count += 1;
+        }
+        is_optimal
+    }
+
+    /// Reports the costliest warm step, then the mean one, then the cold one.
+    #[inline]
+    pub fn report(&self, workspace_bytes: usize) {
+        report(&[workspace_bytes as u32, self.stack, self.worst, self.total / self.count.max(1), self.cold]);
+    }
+}

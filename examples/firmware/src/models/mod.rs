@@ -6,6 +6,7 @@
 
 pub mod allocation;
 pub mod arm;
+pub mod chain;
 pub mod hs71;
 pub mod rosenbrock;
 pub mod steer;

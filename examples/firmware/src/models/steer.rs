@@ -4,7 +4,6 @@ use core::cell::RefCell;
 use core::hint::black_box;
 
 use cortex_m::interrupt::{self, Mutex};
-use opt_core::WarmStart;
 use opt_core::prelude::*;
 
 use super::is_near;
@@ -59,20 +58,7 @@ fn replan(steer: &Steer) -> Option<Solution<Steer>> {
     interrupt::free(|section| {
         let mut solver = SOLVER.borrow(section).try_borrow_mut().ok()?;
         let plan: Solution<Steer> = solver.solve_from(steer, Start::Warm).ok()?;
-        let mut next: WarmStart<Steer> = WarmStart::from(&plan);
-        shift(&mut next.vars.s);
-        shift(&mut next.vars.u);
-        shift(&mut next.bound_multipliers.u);
-        shift(&mut next.multipliers.motion);
-        shift(next.multipliers.clear.as_mut_slice());
-        solver.set_warm_start(&next);
+        solver.shift_warm_start();
         Some(plan)
     })
-}
-
-/// Drops the first stage and repeats the last.
-fn shift<T: Copy>(stages: &mut [T]) {
-    for k in 1..stages.len() {
-        stages[k - 1] = stages[k];
-    }
 }

@@ -10,6 +10,7 @@
 //! | `Infeasible` | [`conflict`]: a combination of the rows that cannot hold |
 
 mod conflict;
+mod convex;
 mod escape;
 mod factors;
 mod feasibility;
@@ -23,6 +24,7 @@ mod solution;
 use core::convert::Infallible;
 
 use self::conflict::Diagnosis;
+pub use self::convex::{Attempt, Brief, KeptFactors, Proposal};
 pub use self::factors::{Factors, Hold, Holds, LastStep};
 pub use self::hearing::Hearing;
 pub use self::schedule::Schedule;

@@ -1,0 +1,191 @@
+//! Dense products of fixed sizes, in vector lanes.
+
+use super::simd::{Cpu, LANES, Quad};
+use super::{Dim, Vector};
+use crate::scalar::Real;
+
+/// The quads of a combination that are summed at once. With a factor they fit in any set of registers.
+const BLOCK: usize = 8;
+
+impl<T: Real, D: Dim> Vector<T, D> {
+    /// The whole quads, after which [`tail`](Self::tail) is left.
+    #[inline(always)]
+    pub fn quads() -> core::ops::Range<usize> {
+        0..D::len() / LANES
+    }
+
+    #[inline(always)]
+    fn tail() -> core::ops::Range<usize> {
+        D::len() / LANES * LANES..D::len()
+    }
+
+    #[inline(always)]
+    pub fn quad(&self, cpu: Cpu, q: usize) -> Quad<T> {
+        cpu.quad(self.as_slice().as_chunks().0.get(q).copied().unwrap_or([T::ZERO; LANES]))
+    }
+
+    #[inline(always)]
+    pub fn set_quad(&mut self, q: usize, quad: Quad<T>) {
+        if let Some(lanes) = self.as_mut_slice().as_chunks_mut().0.get_mut(q) {
+            *lanes = quad.lanes;
+        }
+    }
+}
+
+impl Cpu {
+    #[inline(always)]
+    pub fn dot<T: Real, D: Dim>(self, a: &Vector<T, D>, b: &Vector<T, D>) -> T {
+        let mut sums = self.splat(T::ZERO);
+        for q in Vector::<T, D>::quads() {
+            sums = if q == 0 {
+                a.quad(self, q) * b.quad(self, q)
+            } else {
+                a.quad(self, q).mul_add(b.quad(self, q), sums)
+            };
+        }
+        let mut sum = sums.sum();
+        for i in Vector::<T, D>::tail() {
+            sum = self.mul_add(a[i], b[i], sum);
+        }
+        sum
+    }
+
+    /// `sum += factor * term`.
+    #[inline(always)]
+    pub fn add_scaled<T: Real, D: Dim>(self, sum: &mut Vector<T, D>, factor: T, term: &Vector<T, D>) {
+        for q in Vector::<T, D>::quads() {
+            sum.set_quad(q, self.splat(factor).mul_add(term.quad(self, q), sum.quad(self, q)));
+        }
+        for i in Vector::<T, D>::tail() {
+            sum[i] = self.mul_add(factor, term[i], sum[i]);
+        }
+    }
+
+    /// `sum += a * b`, element by element.
+    #[inline(always)]
+    pub fn add_products<T: Real, D: Dim>(self, sum: &mut Vector<T, D>, a: &Vector<T, D>, b: &Vector<T, D>) {
+        for q in Vector::<T, D>::quads() {
+            sum.set_quad(q, a.quad(self, q).mul_add(b.quad(self, q), sum.quad(self, q)));
+        }
+        for i in Vector::<T, D>::tail() {
+            sum[i] = self.mul_add(a[i], b[i], sum[i]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn times_each<T: Real, D: Dim>(self, a: &Vector<T, D>, b: &Vector<T, D>) -> Vector<T, D> {
+        let mut product = Vector::<T, D>::zeros();
+        for q in Vector::<T, D>::quads() {
+            product.set_quad(q, a.quad(self, q) * b.quad(self, q));
+        }
+        for i in Vector::<T, D>::tail() {
+            product[i] = a[i] * b[i];
+        }
+        product
+    }
+
+    /// The sum of the `terms`, each times its factor.
+    #[inline(always)]
+    pub fn combine<T: Real, D: Dim>(self, terms: &[Vector<T, D>], factors: &[T]) -> Vector<T, D> {
+        let (mut sum, quads) = (Vector::<T, D>::zeros(), Vector::<T, D>::quads().end);
+        for block in 0..quads / BLOCK {
+            self.combine_quads(terms, factors, (block * BLOCK, BLOCK), &mut sum);
+        }
+        self.combine_quads(terms, factors, (quads / BLOCK * BLOCK, quads % BLOCK), &mut sum);
+        for (term, &factor) in terms.iter().zip(factors) {
+            for i in Vector::<T, D>::tail() {
+                sum[i] = self.mul_add(factor, term[i], sum[i]);
+            }
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn combine_quads<T: Real, D: Dim>(
+        self,
+        terms: &[Vector<T, D>],
+        factors: &[T],
+        (first, count): (usize, usize),
+        sum: &mut Vector<T, D>,
+    ) {
+        let mut sums = [[T::ZERO; LANES]; BLOCK];
+        for (term, &factor) in terms.iter().zip(factors) {
+            for (q, sum) in sums.iter_mut().enumerate() {
+                if q < count {
+                    *sum = self.splat(factor).mul_add(term.quad(self, first + q), self.quad(*sum)).lanes;
+                }
+            }
+        }
+        for (q, &lanes) in sums.iter().enumerate() {
+            if q < count {
+                sum.set_quad(first + q, self.quad(lanes));
+            }
+        }
+    }
+
+    /// The dot product of `vector` with each of the `rows`, and zeros after those.
+    #[inline(always)]
+    pub fn dots<T: Real, D: Dim>(self, rows: &[Vector<T, D>], vector: &Vector<T, D>) -> Vector<T, D> {
+        let mut products = Vector::<T, D>::zeros();
+        for (product, row) in products.as_mut_slice().iter_mut().zip(rows) {
+            *product = self.dot(row, vector);
+        }
+        products
+    }
+
+    /// The largest magnitude, ignoring NaN.
+    #[inline(always)]
+    pub fn max_abs<T: Real, D: Dim>(self, vector: &Vector<T, D>) -> T {
+        // Two running maxima halve the wait for each.
+        let (mut even, mut odd) = (self.splat(T::ZERO), self.splat(T::ZERO));
+        for q in Vector::<T, D>::quads() {
+            (even, odd) = (odd, even.max(vector.quad(self, q).abs()));
+        }
+        let mut largest = even.max(odd).largest();
+        for i in Vector::<T, D>::tail() {
+            largest = largest.max(vector[i].abs());
+        }
+        largest
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::linalg::{Vector, vectorised, with_plain_code};
+    use crate::scalar::Real;
+    use crate::testing::Size;
+
+    /// With small whole numbers every sum is exact, so each version must agree with plain loops.
+    fn check<T: Real, const N: usize>() {
+        let row =
+            |k: usize| Vector::<T, Size<N>>::from_fn(|i| T::of_count((7 * i + 3 * k) % 11) - T::of(8.0));
+        let (a, b, factors) = (row(0), row(1), [T::of(2.0), T::of(-3.0)]);
+        let expected = |entry: &dyn Fn(usize) -> T| Vector::<T, Size<N>>::from_fn(entry).0;
+        vectorised(|cpu| {
+            assert_eq!(cpu.dot(&a, &b), (0..N).fold(T::ZERO, |sum, i| sum + a[i] * b[i]));
+            assert_eq!(cpu.times_each(&a, &b).0, expected(&|i| a[i] * b[i]));
+            assert_eq!(
+                cpu.combine(&[a, b], &factors).0,
+                expected(&|i| factors[0] * a[i] + factors[1] * b[i])
+            );
+            let mut sum = a;
+            cpu.add_scaled(&mut sum, factors[1], &b);
+            cpu.add_products(&mut sum, &a, &b);
+            assert_eq!(sum.0, expected(&|i| a[i] + factors[1] * b[i] + a[i] * b[i]));
+            (sum[0], sum[N - 1]) = (T::NAN, T::of(-500.0));
+            assert_eq!(cpu.max_abs(&sum), T::of(500.0));
+        });
+    }
+
+    #[test]
+    fn each_version_agrees_with_plain_loops() {
+        let all = || {
+            check::<f64, 3>();
+            check::<f64, 8>();
+            check::<f64, 47>();
+            check::<f32, 47>();
+        };
+        all();
+        with_plain_code(all);
+    }
+}

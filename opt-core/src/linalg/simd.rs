@@ -1,0 +1,160 @@
+//! Runs dense kernels with the vector instructions that the processor has.
+//!
+//! A kernel works on [`Quad`]s of four numbers. With `std` on x86-64 it is compiled twice, and AVX2 with FMA is
+//! chosen at run time. Otherwise a quad is a plain array, which the compiler maps to the target's own
+//! instructions. The order of the sums is the same everywhere, so only fusing changes the bits.
+
+use core::ops::{Add, Mul, Sub};
+
+use crate::scalar::Real;
+
+pub const LANES: usize = 4;
+
+/// The instructions of one compiled version of a kernel.
+#[derive(Clone, Copy)]
+pub struct Cpu {
+    fuses: bool,
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    avx2: Option<fearless_simd::Avx2>,
+}
+
+/// Runs `kernel`. It, and all that it calls, must be `#[inline(always)]` to share in the instructions.
+#[inline(always)]
+pub fn vectorised<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if let Some(avx2) = fearless_simd::Level::new().as_avx2().filter(|_| !is_held_plain()) {
+        return fearless_simd::Simd::vectorize(
+            avx2,
+            #[inline(always)]
+            move || kernel(Cpu { fuses: true, avx2: Some(avx2) }),
+        );
+    }
+    plain(kernel)
+}
+
+#[inline(never)]
+fn plain<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
+    kernel(Cpu {
+        fuses: cfg!(target_arch = "aarch64"),
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        avx2: None,
+    })
+}
+
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+#[inline(always)]
+fn is_held_plain() -> bool {
+    #[cfg(test)]
+    return IS_HELD_PLAIN.get();
+    #[cfg(not(test))]
+    false
+}
+
+#[cfg(test)]
+std::thread_local!(static IS_HELD_PLAIN: core::cell::Cell<bool> = const { core::cell::Cell::new(false) });
+
+/// Runs `test` as a processor without AVX2 would.
+#[cfg(test)]
+pub fn with_plain_code<R>(test: impl FnOnce() -> R) -> R {
+    IS_HELD_PLAIN.set(true);
+    let result = test();
+    IS_HELD_PLAIN.set(false);
+    result
+}
+
+impl Cpu {
+    /// `a * b + c`.
+    #[inline(always)]
+    pub fn mul_add<T: Real>(self, a: T, b: T, c: T) -> T {
+        if self.fuses { a.fused(b, c) } else { a * b + c }
+    }
+
+    #[inline(always)]
+    pub fn quad<T: Real>(self, lanes: [T; LANES]) -> Quad<T> {
+        Quad { lanes, cpu: self }
+    }
+
+    #[inline(always)]
+    pub fn splat<T: Real>(self, value: T) -> Quad<T> {
+        self.quad([value; LANES])
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Quad<T> {
+    pub lanes: [T; LANES],
+    cpu: Cpu,
+}
+
+/// Defines an operation by its form for vectors, and for one lane. A debug build calls it, which keeps
+/// the frames of kernels small.
+macro_rules! lanewise {
+    ($(#[$doc:meta])* $visibility:vis fn $name:ident($cpu:pat, $first:ident $(, $other:ident)*) = $vector:expr, $lane:expr) => {
+        $(#[$doc])*
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        $visibility fn $name(self $(, $other: Self)*) -> Self {
+            let $first = self;
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            if let Some(avx2) = self.cpu.avx2 {
+                #[allow(unused_imports, reason = "operators need no trait")]
+                use fearless_simd::prelude::*;
+                return self.cpu.quad(if const { size_of::<T>() == size_of::<f64>() } {
+                    let ($first, $($other),*) = (lanewise!(@in f64x4, f64, avx2, $first), $(lanewise!(@in f64x4, f64, avx2, $other)),*);
+                    bytemuck::cast(<[f64; LANES]>::from($vector))
+                } else {
+                    let ($first, $($other),*) = (lanewise!(@in f32x4, f32, avx2, $first), $(lanewise!(@in f32x4, f32, avx2, $other)),*);
+                    bytemuck::cast(<[f32; LANES]>::from($vector))
+                });
+            }
+            let ($cpu, mut result) = (self.cpu, self);
+            for lane in 0..LANES {
+                let ($first, $($other),*) = ($first.lanes[lane], $($other.lanes[lane]),*);
+                result.lanes[lane] = $lane;
+            }
+            result
+        }
+    };
+    (@in $vector:ident, $scalar:ident, $avx2:ident, $quad:ident) => {
+        fearless_simd::$vector::simd_from($avx2, bytemuck::cast::<_, [$scalar; LANES]>($quad.lanes))
+    };
+}
+
+impl<T: Real> Quad<T> {
+    lanewise! {
+        /// `self * b + c`.
+        pub fn mul_add(cpu, a, b, c) = a.mul_add(b, c), cpu.mul_add(a, b, c)
+    }
+    lanewise! {
+        /// The larger, or `self` if either is NaN.
+        pub fn max(_, a, b) = b.simd_gt(a).select(b, a), a.max(b)
+    }
+    lanewise!(pub fn abs(_, a) = a.abs(), a.abs());
+
+    #[inline(always)]
+    pub fn sum(self) -> T {
+        let [a, b, c, d] = self.lanes;
+        (a + c) + (b + d)
+    }
+
+    /// No lane may be NaN.
+    #[inline(always)]
+    pub fn largest(self) -> T {
+        let [a, b, c, d] = self.lanes;
+        a.max(c).max(b.max(d))
+    }
+}
+
+impl<T: Real> Add for Quad<T> {
+    type Output = Self;
+    lanewise!(fn add(_, a, b) = a + b, a + b);
+}
+
+impl<T: Real> Sub for Quad<T> {
+    type Output = Self;
+    lanewise!(fn sub(_, a, b) = a - b, a - b);
+}
+
+impl<T: Real> Mul for Quad<T> {
+    type Output = Self;
+    lanewise!(fn mul(_, a, b) = a * b, a * b);
+}

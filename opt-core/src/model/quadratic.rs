@@ -1,0 +1,46 @@
+//! The compile-time analysis of a quadratic programme.
+
+use crate::linalg::{Dim, Element};
+
+/// The constraints whose values are computed together, in vector lanes.
+pub const PANEL: usize = 16;
+
+/// How a quadratic programme is condensed, and which data its matrices depend on.
+///
+/// Some equalities each *define* one variable from earlier ones, as dynamics define the next state. They
+/// come in *stages*, whose rows are independent of each other. The other variables are *free*. The other
+/// rows, and the variables with bounds, are *watched*.
+pub trait Condensed: Element {
+    /// Room for the free variables, in whole vectors.
+    type Free: Dim;
+    /// The watched constraints, in units of [`PANEL`].
+    type Panels: Dim;
+    type Stages: Dim;
+    /// Room for the rows of a stage, and for the variables that they read.
+    type Height: Dim;
+    type Width: Dim;
+    /// The parameters in `MATRIX_DATA`.
+    type Data: Dim;
+    /// The number of variables if the Hessian is best held dense, or else zero.
+    type DenseHessian: Dim;
+    /// One if it is diagonal, or else zero.
+    type DiagonalHessian: Dim;
+    /// The watched rows, and their entries.
+    type WatchedRows: Dim;
+    type Entries: Dim;
+
+    const FREE: &'static [u16];
+    /// Numbered with the variables first and the rows after them, in order.
+    const WATCHED: &'static [u16];
+    /// How many of those are variables.
+    const BOUNDED: usize;
+    /// For each stage, `Height` pairs of a row and the variable that it defines, padded with `u16::MAX`.
+    const DEFINITIONS: &'static [[u16; 2]];
+    /// If every stage has the same number of rows, and they and their variables are consecutive, that number.
+    /// Otherwise zero.
+    const RUN: usize;
+    /// For each stage, the `Width` variables that it reads, in order, padded by repeating the last.
+    const INPUTS: &'static [u16];
+    /// The ranges of the parameters that the Hessian and the Jacobian depend on. They depend on nothing else.
+    const MATRIX_DATA: &'static [[u32; 2]];
+}

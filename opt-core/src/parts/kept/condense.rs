@@ -1,0 +1,135 @@
+//! The work that depends on the matrices alone: condensing, and the change to coordinates in which the
+//! Hessian is the identity.
+
+use super::matrices::{for_each_bound, for_each_row};
+use super::stages::Stages;
+use super::{Kept, Reduced};
+use crate::engine::Iterate;
+use crate::linalg::{Cpu, Dim, Matrix, Vector, vectorised};
+use crate::model::{Condensed, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+impl<S: Shape, C: Condensed> Kept<S, C> {
+    /// Builds the factors, unless they are those of the same data, bit for bit. It may overwrite the
+    /// slopes of `point`, whose variables must be zero.
+    #[inline(always)]
+    pub(super) fn update(&mut self, model: &impl Model<S>, parameters: &[S::Scalar], point: &mut Iterate<S>) {
+        if !(self.remember(parameters) && self.is_built) {
+            model.slopes(&point.x, &mut Vector::zeros(), &mut Vector::zeros(), &mut point.jacobian);
+            model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut self.matrices.hessian);
+            self.matrices.load(&point.jacobian);
+            self.stages.load(&point.jacobian);
+            self.factorise();
+            self.is_built = true;
+        }
+    }
+
+    /// Stores the data of the matrices, and says whether they were there already.
+    #[inline(always)]
+    fn remember(&mut self, parameters: &[S::Scalar]) -> bool {
+        vectorised(
+            #[inline(always)]
+            |_| {
+                let (mut rest, mut are_same) = (self.data.as_mut_slice(), true);
+                for &[from, to] in C::MATRIX_DATA {
+                    let Some(new) = parameters.get(from as usize..to as usize) else { return false };
+                    let Some(old) = rest.split_off_mut(..new.len()) else { return false };
+                    if !old.iter().zip(new).fold(true, |same, (old, &new)| same & old.has_bits_of(new)) {
+                        old.iter_mut().zip(new).for_each(|(old, &new)| *old = new);
+                        are_same = false;
+                    }
+                }
+                are_same
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn factorise(&mut self) {
+        self.directions.clear();
+        self.nearest.normals.clear();
+        if Stages::<S, C>::exist() {
+            self.condense()
+        } else {
+            self.copy()
+        }
+        vectorised(
+            #[inline(always)]
+            |cpu| {
+                self.least_pivot = conjugate(cpu, &mut self.directions, C::FREE.len());
+                self.nearest.normals.change_basis(cpu, &self.directions);
+                let (mut step, mut squares) = (Point::<S>::zeros(), Point::<S>::zeros());
+                for direction in self.directions.as_slice() {
+                    self.expand(direction, &Vector::zeros(), &mut step);
+                    cpu.add_products(&mut squares, &step, &step);
+                }
+                self.compliances = Vector::from_fn(|j| squares[j].sqrt());
+            },
+        );
+        self.nearest.release_all();
+    }
+
+    /// Finds the Hessian and the normals in the free variables, by moving one at a time.
+    fn condense(&mut self) {
+        let (mut step, mut multipliers) = (Point::<S>::zeros(), RowVector::<S>::zeros());
+        for j in 0..C::FREE.len() {
+            let unit = Reduced::<S, C>::from_fn(|i| if i == j { Real::ONE } else { Real::ZERO });
+            self.expand(&unit, &Vector::zeros(), &mut step);
+            let mut slopes = Point::<S>::zeros();
+            self.matrices.add_curvature(&step, &mut slopes);
+            self.stages.balance(&mut slopes, &mut multipliers);
+            self.directions[j] = Self::free_part(&slopes);
+            let normals = &mut self.nearest.normals;
+            for_each_bound::<S, C>(|k, variable| normals.set(k, j, step[variable]));
+            for_each_row::<S, C>(|k, _| normals.set(k, j, self.matrices.change(k - C::BOUNDED, &step)));
+        }
+    }
+
+    /// The same where all variables are free.
+    fn copy(&mut self) {
+        self.matrices.hessian.for_each(|i, j, value| self.directions[i][j] = value);
+        let normals = &mut self.nearest.normals;
+        for_each_bound::<S, C>(|k, variable| normals.set(k, variable, Real::ONE));
+        for_each_row::<S, C>(|k, _| {
+            let (pattern, slopes) = self.matrices.row(k - C::BOUNDED);
+            for (&[_, j], &slope) in pattern.iter().zip(slopes) {
+                normals.set(k, usize::from(j), slope);
+            }
+        });
+    }
+}
+
+/// Turns the lower triangle of a Hessian of this `size` into directions along which it is the identity.
+/// Direction `j` is zero before `j`, so on a horizon it is a control with the best reply of the later ones.
+///
+/// Returns the least pivot as a share of its diagonal entry. That is negative if the Hessian is not convex,
+/// and zero if some curvature was missing and has been made up.
+#[inline(always)]
+fn conjugate<T: Real, R: Dim>(cpu: Cpu, matrix: &mut Matrix<T, R, R>, size: usize) -> T {
+    let diagonal = Vector::<T, R>::from_fn(|j| matrix[j][j]);
+    let mut least = T::ONE;
+    // Row `j` holds what is left of the Hessian up to `j`, and its direction so far after that.
+    for j in (0..size.min(R::len())).rev() {
+        let (mut pivot, rounding) = (matrix[j][j], T::NEGLIGIBLE * diagonal[j]);
+        if !(pivot >= -rounding && pivot.is_finite()) {
+            return -T::ONE;
+        }
+        if pivot > rounding {
+            least = least.min(pivot / diagonal[j]);
+        } else {
+            // Little enough that proximal steps converge fast, and enough to leave most digits.
+            let scale = if diagonal[j] > T::ZERO { diagonal[j] } else { diagonal.max_abs() };
+            (pivot, least) = (T::TOLERANCE.sqrt() * scale, T::ZERO);
+        }
+        let (row, inverse) = (matrix[j], T::ONE / pivot);
+        for i in (0..j).rev() {
+            let share = -row[i] * inverse;
+            cpu.add_scaled(&mut matrix[i], share, &row);
+            matrix[i][j] = share;
+        }
+        let scale = inverse.sqrt();
+        matrix[j] = Vector::from_fn(|i| if i > j { row[i] * scale } else { T::ZERO });
+        matrix[j][j] = scale;
+    }
+    least
+}

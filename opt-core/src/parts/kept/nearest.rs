@@ -1,0 +1,298 @@
+//! A dual active-set solver for the point of a polyhedron that is nearest to a target.
+//!
+//! Every strictly convex quadratic programme is such a problem in coordinates where its Hessian is the
+//! identity. The method is that of Goldfarb and Idnani (1983): it keeps the point nearest on the held
+//! constraints, with forces that all press, and adds the most violated constraint until none is left. It
+//! can resume from any working set, so a solve costs only the changes since the last.
+
+use core::hint::select_unpredictable;
+
+use bytemuck::Zeroable;
+
+use super::panels::{Lanes, Panels, PerConstraint};
+use super::working_set::{Held, Split, WorkingSet};
+use crate::linalg::{Array, Cpu, Dim, Vector, vectorised};
+use crate::model::PANEL;
+use crate::scalar::Real;
+
+/// A solve gives up after this many searches for each coordinate and constraint. It needs about one,
+/// unless rounding makes it cycle.
+const SEARCHES: usize = 4;
+/// Another constraint is enforced with no new search if it is this share as far away as the last one was.
+const STILL_VIOLATED: f64 = 0.3;
+/// The duals are built afresh after this many updates for each coordinate, so that errors cannot gather.
+const FRESH_UPDATES: usize = 16;
+
+pub enum Impasse<T: Real> {
+    /// This constraint cannot hold with those of the working set, whose forces cancel its own.
+    Conflict(Held<T>),
+    Cycling,
+}
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+#[repr(C)]
+pub struct Nearest<T: Real, R: Dim, P: Dim> {
+    pub normals: Panels<T, R, P>,
+    pub set: WorkingSet<T, R>,
+    /// The limits of each normal's product with the point. A solve may widen one by a rounding error.
+    pub lower: PerConstraint<T, P>,
+    pub upper: PerConstraint<T, P>,
+    /// What turns a violation into a distance; zero for a constraint that is held.
+    weights: PerConstraint<T, P>,
+}
+
+impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
+    /// Holds nothing. It must follow any change of the normals.
+    #[inline(always)]
+    pub fn release_all(&mut self) {
+        self.set.clear();
+        self.weights = self.normals.inverse_lengths;
+    }
+
+    /// Holds the constraints on the `sides` given as signs, as far as they are independent, with no force.
+    /// Those that are held already cost nothing, unless it must start `afresh`.
+    #[inline(always)]
+    pub fn hold(&mut self, sides: &PerConstraint<T, P>, afresh: bool) {
+        vectorised(
+            #[inline(always)]
+            |cpu| {
+                if afresh || self.set.updates > FRESH_UPDATES * R::len() {
+                    self.release_all();
+                }
+                for slot in (0..self.set.len()).rev() {
+                    let held = &mut self.set.held[slot];
+                    (held.side, held.force) = (sides[held.constraint], T::ZERO);
+                    if held.side == T::ZERO {
+                        self.release(cpu, slot, &mut Vector::zeros());
+                    }
+                }
+                for panel in 0..P::len() {
+                    let missing = sides.panel(panel).times_each(&self.weights.panel(panel));
+                    if cpu.max_abs(&missing) == T::ZERO {
+                        continue;
+                    }
+                    for lane in (0..PANEL).filter(|&lane| missing[lane] != T::ZERO) {
+                        let constraint = panel * PANEL + lane;
+                        let normal = self.normals.normal(constraint);
+                        let split = self.set.split(cpu, &normal);
+                        if split.square > T::ZERO {
+                            self.push(cpu, self.unforced(constraint, sides[constraint]), &normal, &split);
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// The point nearest to `target`, which already gives way to the forces that the working set has.
+    /// A constraint that depends on others may be violated by `tolerance` before that is a conflict.
+    #[inline(always)]
+    pub fn solve(&mut self, target: &Vector<T, R>, tolerance: T) -> Result<Vector<T, R>, Impasse<T>> {
+        vectorised(
+            #[inline(always)]
+            |cpu| {
+                let (mut point, mut suspects) = (*target, Array::filled(true));
+                self.resume(cpu, &mut point);
+                for _ in 0..SEARCHES * (R::len() + PANEL * P::len()) {
+                    let all_were_seen = !suspects.as_slice().contains(&false);
+                    match self.search(cpu, &point, &mut suspects) {
+                        Some(found) => self.enforce_panel(cpu, found, &mut point, tolerance)?,
+                        None if all_were_seen => return Ok(point),
+                        None => suspects.fill(true),
+                    }
+                }
+                Err(Impasse::Cycling)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn limit(&self, held: &Held<T>) -> T {
+        if held.side > T::ZERO { self.upper[held.constraint] } else { self.lower[held.constraint] }
+    }
+
+    #[inline(always)]
+    fn unforced(&self, constraint: usize, side: T) -> Held<T> {
+        let sign = if self.lower[constraint] == self.upper[constraint] { T::ZERO } else { side };
+        Held {
+            constraint,
+            side,
+            force: T::ZERO,
+            signed_length: sign / self.normals.inverse_lengths[constraint],
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R>) {
+        self.set.push(cpu, held, normal, split);
+        self.weights[held.constraint] = T::ZERO;
+    }
+
+    #[inline(always)]
+    fn release(&mut self, cpu: Cpu, slot: usize, point: &mut Vector<T, R>) {
+        let constraint = self.set.held[slot].constraint;
+        self.weights[constraint] = self.normals.inverse_lengths[constraint];
+        self.set.remove(cpu, slot, point);
+    }
+
+    /// Moves onto the held constraints, and lets go of those that pull.
+    #[inline(always)]
+    fn resume(&mut self, cpu: Cpu, point: &mut Vector<T, R>) {
+        let mut excess = cpu.dots(self.set.normals(), point);
+        for (excess, held) in excess.as_mut_slice().iter_mut().zip(self.set.members()) {
+            *excess -= self.limit(held);
+        }
+        let forces = cpu.dots(self.set.duals(), &cpu.combine(self.set.duals(), excess.as_slice()));
+        cpu.add_scaled(point, -T::ONE, &cpu.combine(self.set.normals(), forces.as_slice()));
+        for slot in 0..self.set.len() {
+            // Since the last solve, a range may have become an equality, or the reverse.
+            let Held { constraint, side, force, .. } = self.set.held[slot];
+            self.set.held[slot] = Held { force: force + forces[slot], ..self.unforced(constraint, side) };
+        }
+        for _ in 0..self.set.len() {
+            let (mut hardest, mut least) = (None, T::ZERO);
+            for (slot, held) in self.set.members().iter().enumerate() {
+                let pressure = held.signed_length * held.force;
+                if pressure < least {
+                    (hardest, least) = (Some(slot), pressure);
+                }
+            }
+            let Some(slot) = hardest else { break };
+            self.release(cpu, slot, point);
+        }
+    }
+
+    /// The panel with the most violated constraint, and the distances to its limits. It searches the `suspects`,
+    /// and clears those with no violation. Most never have one, and wait for a last search of all.
+    #[inline(always)]
+    fn search(
+        &self,
+        cpu: Cpu,
+        point: &Vector<T, R>,
+        suspects: &mut Array<bool, P>,
+    ) -> Option<(usize, Lanes<T>)> {
+        let (mut furthest, mut worst) = (T::ZERO, None);
+        for panel in 0..P::len() {
+            if !suspects[panel] {
+                continue;
+            }
+            let (values, lower, upper) =
+                (self.normals.values(cpu, panel, point), self.lower.panel(panel), self.upper.panel(panel));
+            let (mut distances, mut largest) = (values, cpu.splat(T::ZERO));
+            for q in Lanes::<T>::quads() {
+                let violations =
+                    (lower.quad(cpu, q) - values.quad(cpu, q)).max(values.quad(cpu, q) - upper.quad(cpu, q));
+                distances.set_quad(q, violations * self.weights.panel(panel).quad(cpu, q));
+                largest = largest.max(distances.quad(cpu, q));
+            }
+            let largest = largest.largest();
+            suspects[panel] = largest > T::ZERO;
+            if largest > furthest {
+                (furthest, worst) = (largest, Some((panel, distances)));
+            }
+        }
+        worst
+    }
+
+    /// Enforces the furthest constraint of a panel, and then the next for as long as the old `distances` prove
+    /// a good guide. That saves a search for each.
+    #[inline(always)]
+    fn enforce_panel(
+        &mut self,
+        cpu: Cpu,
+        (panel, mut distances): (usize, Lanes<T>),
+        point: &mut Vector<T, R>,
+        tolerance: T,
+    ) -> Result<(), Impasse<T>> {
+        let mut least = -T::INFINITY;
+        for _ in 0..PANEL {
+            let (mut lane, mut furthest) = (0, T::ZERO);
+            for i in 0..PANEL {
+                (lane, furthest) =
+                    (select_unpredictable(distances[i] > furthest, i, lane), furthest.max(distances[i]));
+            }
+            if !(furthest > least.max(T::ZERO)) {
+                break;
+            }
+            let constraint = panel * PANEL + lane;
+            let normal = self.normals.normal(constraint);
+            let value = cpu.dot(&normal, point);
+            let (below, above) = (self.lower[constraint] - value, value - self.upper[constraint]);
+            if !(below.max(above) * self.weights[constraint] > least) {
+                break;
+            }
+            let new = self.unforced(constraint, if above > below { T::ONE } else { -T::ONE });
+            self.enforce(cpu, (new, &normal, below.max(above).max(T::ZERO)), point, tolerance)?;
+            (distances[lane], least) = (T::ZERO, T::of(STILL_VIOLATED) * furthest);
+        }
+        Ok(())
+    }
+
+    /// Raises the force of a violated constraint until it holds, and lets go of any whose force that uses up.
+    #[inline(always)]
+    fn enforce(
+        &mut self,
+        cpu: Cpu,
+        (mut new, normal, mut violation): (Held<T>, &Vector<T, R>, T),
+        point: &mut Vector<T, R>,
+        tolerance: T,
+    ) -> Result<(), Impasse<T>> {
+        let Held { constraint, side, .. } = new;
+        for _ in 0..=self.set.len() {
+            let split = self.set.split(cpu, normal);
+            let (blocker, room) = self.first_spent(&new, &split);
+            let is_dependent = split.square == T::ZERO;
+            if is_dependent && new.force == T::ZERO {
+                let rounding = T::NEGLIGIBLE * cpu.dot(&normal.magnitudes(), &point.magnitudes());
+                if violation <= if blocker.is_some() { rounding.min(tolerance) } else { tolerance } {
+                    self.widen(constraint, violation + rounding);
+                    return Ok(());
+                }
+            }
+            let needed = if is_dependent { T::INFINITY } else { violation / split.square };
+            let is_conflict = is_dependent && blocker.is_none();
+            let rise = if is_conflict { T::ONE } else { needed.min(room) };
+            for slot in 0..self.set.len() {
+                let force = &mut self.set.held[slot].force;
+                *force = if is_conflict { T::ZERO } else { *force } - side * rise * split.shares[slot];
+            }
+            if is_conflict {
+                return Err(Impasse::Conflict(Held { force: side, ..new }));
+            }
+            new.force += side * rise;
+            violation -= rise * split.square;
+            cpu.add_scaled(point, -side * rise, &split.rest);
+            match blocker.filter(|_| room < needed) {
+                Some(slot) => self.release(cpu, slot, point),
+                None => {
+                    self.push(cpu, new, normal, &split);
+                    return Ok(());
+                }
+            }
+        }
+        Err(Impasse::Cycling)
+    }
+
+    /// The held constraint whose force is used up first as that of `new` rises, and the rise that does it.
+    #[inline(always)]
+    fn first_spent(&self, new: &Held<T>, split: &Split<T, R>) -> (Option<usize>, T) {
+        let rounding = T::NEGLIGIBLE / self.normals.inverse_lengths[new.constraint];
+        // Working with inverses lets a force that grows lose the comparison, with no branch to mispredict.
+        let (mut first, mut fastest) = (0, T::ZERO);
+        for (slot, (held, &share)) in self.set.members().iter().zip(split.shares.as_slice()).enumerate() {
+            let rate = held.signed_length * new.side * share;
+            let pace = rate.min((rate - rounding) * T::DIVERGED)
+                / (held.signed_length * held.force).max(T::TINY / T::EPSILON);
+            (first, fastest) = (select_unpredictable(pace > fastest, slot, first), fastest.max(pace));
+        }
+        ((fastest > T::ZERO).then_some(first), T::ONE / fastest)
+    }
+
+    #[inline(always)]
+    fn widen(&mut self, constraint: usize, violation: T) {
+        let margin = violation + violation + T::TINY;
+        self.lower[constraint] -= margin;
+        self.upper[constraint] += margin;
+    }
+}

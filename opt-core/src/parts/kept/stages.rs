@@ -1,0 +1,163 @@
+//! The equalities that define variables, as a dense block for each stage.
+
+use core::marker::PhantomData;
+use core::ops::Range;
+
+use bytemuck::Zeroable;
+
+use super::matrices::entries_of;
+use crate::linalg::{Array, Dim, Matrix, Vector, vectorised};
+use crate::model::{Condensed, Jacobian, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// The slopes of a stage's rows in each of its inputs.
+type Block<S, C> = Matrix<<S as Shape>::Scalar, <C as Condensed>::Width, <C as Condensed>::Height>;
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+#[repr(C, align(32))]
+pub struct Stages<S: Shape, C: Condensed> {
+    slopes: Array<Block<S, C>, C::Stages>,
+    /// Minus one over the slope of each row in the variable that it defines.
+    scales: Matrix<S::Scalar, C::Stages, C::Height>,
+}
+
+/// The definitions and the inputs of a stage.
+#[inline(always)]
+fn tables<C: Condensed>(stage: usize) -> (&'static [[u16; 2]], &'static [u16]) {
+    let (height, width) = (C::Height::len(), C::Width::len());
+    (
+        C::DEFINITIONS.get(stage * height..(stage + 1) * height).unwrap_or(&[]),
+        C::INPUTS.get(stage * width..(stage + 1) * width).unwrap_or(&[]),
+    )
+}
+
+/// Where the rows of a stage are in a vector, or the variables that they define.
+struct Places<C> {
+    definitions: &'static [[u16; 2]],
+    half: usize,
+    condensed: PhantomData<C>,
+}
+
+impl<C: Condensed> Places<C> {
+    #[inline(always)]
+    fn new(definitions: &'static [[u16; 2]], half: usize) -> Self {
+        Self { definitions, half, condensed: PhantomData }
+    }
+
+    #[inline(always)]
+    fn each(&self) -> impl Iterator<Item = usize> {
+        self.definitions.iter().map(|pair| usize::from(pair[self.half]))
+    }
+
+    #[inline(always)]
+    fn run(&self) -> Range<usize> {
+        let first = self.each().next().unwrap_or(0);
+        first..first + C::RUN
+    }
+
+    #[inline(always)]
+    fn read<T: Real>(&self, from: &[T], to: &mut Vector<T, C::Height>) {
+        if C::RUN == 0 {
+            to.as_mut_slice()
+                .iter_mut()
+                .zip(self.each())
+                .for_each(|(to, i)| *to = from.get(i).copied().unwrap_or(T::ZERO));
+        } else if let (Some(from), Some(to)) = (from.get(self.run()), to.as_mut_slice().get_mut(..C::RUN)) {
+            to.copy_from_slice(from);
+        }
+    }
+
+    #[inline(always)]
+    fn write<T: Real>(&self, from: &Vector<T, C::Height>, to: &mut [T]) {
+        if C::RUN == 0 {
+            for (&value, i) in from.as_slice().iter().zip(self.each()) {
+                if let Some(slot) = to.get_mut(i) {
+                    *slot = value;
+                }
+            }
+        } else if let (Some(from), Some(to)) = (from.as_slice().get(..C::RUN), to.get_mut(self.run())) {
+            to.copy_from_slice(from);
+        }
+    }
+}
+
+impl<S: Shape, C: Condensed> Stages<S, C> {
+    #[inline(always)]
+    pub fn exist() -> bool {
+        C::Stages::len() > 0
+    }
+
+    pub fn load(&mut self, jacobian: &Jacobian<S>) {
+        for stage in 0..C::Stages::len() {
+            let (definitions, inputs) = tables::<C>(stage);
+            for (i, &[row, defined]) in definitions.iter().enumerate() {
+                let mut input = 0;
+                for entry in entries_of::<S>(row) {
+                    let (Some(&[_, variable]), slope) =
+                        (S::jacobian_pattern().get(entry), jacobian.values[entry])
+                    else {
+                        continue;
+                    };
+                    if variable == defined {
+                        self.scales[stage][i] = -S::Scalar::ONE / slope;
+                    } else {
+                        input += inputs.iter().skip(input).take_while(|&&other| other < variable).count();
+                        self.slopes[stage][input][i] = slope;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sets the moves of the defined variables in `step` that, with those of the free ones, cancel the
+    /// rows' `excess`.
+    #[inline(always)]
+    pub fn follow(&self, excess: &RowVector<S>, step: &mut Point<S>) {
+        if !Self::exist() {
+            return;
+        }
+        vectorised(
+            #[inline(always)]
+            |cpu| {
+                for stage in 0..C::Stages::len() {
+                    let (definitions, inputs) = tables::<C>(stage);
+                    let mut sums = Vector::<S::Scalar, C::Height>::zeros();
+                    let (rows, defined) =
+                        (Places::<C>::new(definitions, 0), Places::<C>::new(definitions, 1));
+                    rows.read(excess.as_slice(), &mut sums);
+                    for (slopes, &input) in self.slopes[stage].as_slice().iter().zip(inputs) {
+                        cpu.add_scaled(&mut sums, step[usize::from(input)], slopes);
+                    }
+                    defined.write(&cpu.times_each(&sums, &self.scales[stage]), step.as_mut_slice());
+                }
+            },
+        );
+    }
+
+    /// Sets the multipliers that cancel the `slopes` in the defined variables, and adds their forces to all.
+    #[inline(always)]
+    pub fn balance(&self, slopes: &mut Point<S>, multipliers: &mut RowVector<S>) {
+        if !Self::exist() {
+            return;
+        }
+        vectorised(
+            #[inline(always)]
+            |cpu| {
+                for stage in (0..C::Stages::len()).rev() {
+                    let (definitions, inputs) = tables::<C>(stage);
+                    let (rows, defined) =
+                        (Places::<C>::new(definitions, 0), Places::<C>::new(definitions, 1));
+                    let mut left = Vector::<S::Scalar, C::Height>::zeros();
+                    defined.read(slopes.as_slice(), &mut left);
+                    let forces = cpu.times_each(&left, &self.scales[stage]);
+                    defined.write(&Vector::zeros(), slopes.as_mut_slice());
+                    rows.write(&forces, multipliers.as_mut_slice());
+                    for (column, &input) in self.slopes[stage].as_slice().iter().zip(inputs) {
+                        slopes[usize::from(input)] += cpu.dot(column, &forces);
+                    }
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,128 @@
+//! Independent constraints that are held at their limits, with a basis that is updated as they come and go.
+//!
+//! The basis is the pseudo-inverse of their normals, by Greville's recurrence. Unlike a triangular factor
+//! it needs no substitution, so every use of it and every update runs on whole vectors.
+
+use bytemuck::Zeroable;
+
+use crate::linalg::{Array, Cpu, Dim, Matrix, Vector};
+use crate::scalar::Real;
+
+/// A projection that leaves less than this share of a normal's square has lost digits, and is repeated.
+const CANCELLED: f64 = 1e-2;
+
+#[derive(Clone, Copy, Zeroable)]
+pub struct Held<T> {
+    pub constraint: usize,
+    /// 1 at the upper limit, and -1 at the lower.
+    pub side: T,
+    /// The multiplier. It presses on the limit if it has the sign of `side`.
+    pub force: T,
+    /// The length of the normal, with the sign that the force must keep; zero for an equality.
+    pub signed_length: T,
+}
+
+/// A normal, split into a combination of those that are held and what is at right angles to them.
+pub struct Split<T: Real, R: Dim> {
+    pub shares: Vector<T, R>,
+    pub rest: Vector<T, R>,
+    /// The square of the length of `rest`, or zero if that is only rounding.
+    pub square: T,
+}
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+#[repr(C, align(32))]
+pub struct WorkingSet<T: Real, R: Dim> {
+    normals: Matrix<T, R, R>,
+    /// The shortest move that changes one held constraint by 1, and no other.
+    duals: Matrix<T, R, R>,
+    pub held: Array<Held<T>, R>,
+    count: usize,
+    /// The updates whose rounding errors the duals carry.
+    pub updates: usize,
+}
+
+impl<T: Real, R: Dim> WorkingSet<T, R> {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.count.min(R::len())
+    }
+
+    #[inline(always)]
+    pub fn members(&self) -> &[Held<T>] {
+        self.held.as_slice().get(..self.len()).unwrap_or(&[])
+    }
+
+    #[inline(always)]
+    pub fn normals(&self) -> &[Vector<T, R>] {
+        self.normals.as_slice().get(..self.len()).unwrap_or(&[])
+    }
+
+    #[inline(always)]
+    pub fn duals(&self) -> &[Vector<T, R>] {
+        self.duals.as_slice().get(..self.len()).unwrap_or(&[])
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        (self.count, self.updates) = (0, 0);
+    }
+
+    #[inline(always)]
+    pub fn split(&self, cpu: Cpu, normal: &Vector<T, R>) -> Split<T, R> {
+        let whole = cpu.dot(normal, normal);
+        let mut split = Split::<T, R> { shares: Vector::zeros(), rest: *normal, square: whole };
+        for _ in 0..2 {
+            let mut within = Vector::zeros();
+            for slot in 0..self.len() {
+                let share = cpu.dot(&self.duals[slot], &split.rest);
+                cpu.add_scaled(&mut within, share, &self.normals[slot]);
+                split.shares[slot] += share;
+            }
+            cpu.add_scaled(&mut split.rest, -T::ONE, &within);
+            split.square = cpu.dot(&split.rest, &split.rest);
+            if split.square > T::of(CANCELLED) * whole {
+                break;
+            }
+        }
+        if !(split.square > T::NEGLIGIBLE * whole && self.len() < R::len()) {
+            split.square = T::ZERO;
+        }
+        split
+    }
+
+    /// Adds a constraint whose normal is independent of the others.
+    #[inline(always)]
+    pub fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R>) {
+        let (slot, mut dual) = (self.len(), Vector::zeros());
+        if slot >= R::len() {
+            return;
+        }
+        cpu.add_scaled(&mut dual, T::ONE / split.square, &split.rest);
+        for i in 0..slot {
+            cpu.add_scaled(&mut self.duals[i], -split.shares[i], &dual);
+        }
+        (self.held[slot], self.normals[slot], self.duals[slot]) = (held, *normal, dual);
+        self.count = slot + 1;
+        self.updates = self.updates.saturating_add(1);
+    }
+
+    /// Lets go of a constraint, whose slot the last one takes. Its force passes to the others as far as
+    /// they can bear it, and the rest moves `point`.
+    #[inline(always)]
+    pub fn remove(&mut self, cpu: Cpu, slot: usize, point: &mut Vector<T, R>) {
+        let (force, dual, last) = (self.held[slot].force, self.duals[slot], self.len().saturating_sub(1));
+        (self.held[slot], self.normals[slot], self.duals[slot]) =
+            (self.held[last], self.normals[last], self.duals[last]);
+        self.count = last;
+        let inverse_square = T::ONE / cpu.dot(&dual, &dual);
+        for i in 0..last {
+            let share = cpu.dot(&self.duals[i], &dual) * inverse_square;
+            cpu.add_scaled(&mut self.duals[i], -share, &dual);
+            self.held[i].force -= force * share;
+        }
+        cpu.add_scaled(point, force * inverse_square, &dual);
+        self.updates = if last == 0 { 0 } else { self.updates.saturating_add(1) };
+    }
+}
