@@ -38,6 +38,8 @@ mod scalar;
 
 pub mod table;
 
+mod dual;
+
 #[allow(missing_docs, reason = "only generated code can reach it")]
 mod linalg;
 
@@ -71,6 +73,7 @@ pub mod generated;
 mod testing;
 
 pub use api::{Declared, Failure, Functions, MethodFor, Problem, Solution, Solver, Start, WarmStart, types};
+pub use dual::Dual;
 pub use engine::{Conflict, Culprit, Reason, Settings};
 pub use model::InputError;
 pub use nalgebra;

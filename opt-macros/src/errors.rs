@@ -80,6 +80,10 @@ impl Errors {
         if self.found.is_empty() { Ok(()) } else { Err(Reported(())) }
     }
 
+    pub(crate) fn first(&self) -> Option<String> {
+        self.found.first().map(syn::Error::to_string)
+    }
+
     pub(crate) fn into_vec(self) -> Vec<syn::Error> {
         self.found
     }

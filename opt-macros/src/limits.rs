@@ -16,3 +16,9 @@ pub(crate) const OPERATIONS: usize = 2_000_000;
 pub(crate) const NONZEROS: usize = 2_000_000;
 /// Bytes in the text of `#[show_derivatives]`.
 pub(crate) const LISTING: usize = 1_000_000;
+/// The order of a matrix in `det`, `inverse` and `solve`, whose code grows with its cube.
+pub(crate) const ELIMINATED: usize = 32;
+/// The numbers that an `extern fn` takes, and also those that it returns.
+pub(crate) const EXTERNAL: usize = 64;
+/// The derivatives that a flow keeps on the stack.
+pub(crate) const CARRIED: usize = 500_000;

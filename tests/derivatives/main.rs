@@ -4,7 +4,10 @@
 
 mod data;
 mod domains;
+mod flows;
 mod functions;
+mod geometry;
 mod loops;
 mod oracle;
 mod parameters;
+mod tables;

@@ -85,3 +85,20 @@ fn captured_arrays_inside_wide_sums() {
         vec![objective, total((0..25).map(|i| (x[i] - w[i]).powi(2))) * total(x.iter().copied())]
     });
 }
+
+#[test]
+fn parameters_inside_a_recurrence() {
+    problem! {
+        #[sensitivity]
+        struct Decay { rate: f64, first: [f64; 2], steps: usize }
+        var x;
+        let s = { let mut s = first; for _ in 0..steps { s = [rate * sin(s[0]), s[1] * x + s[0]]; } s };
+        min s[1]^2;
+        subject to s[0] * x <= 1;
+    }
+    let problem = Decay { rate: 0.9, first: [0.7, 1.1], steps: 3 };
+    check_partials(&problem.bind().unwrap(), (&[0.4], &[0.9, 0.7, 1.1]), |v| {
+        let s = (0..3).fold([v[2], v[3]], |s, _| [v[1] * s[0].sin(), s[1] * v[0] + s[0]]);
+        vec![s[1] * s[1], s[0] * v[0] - 1.0]
+    });
+}

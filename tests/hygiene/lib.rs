@@ -29,6 +29,46 @@ problem! {
     bounds ln(2) <= dt <= 123456789;
 }
 
+/// The gravity that the shared functions assume.
+pub const GRAVITY: f64 = 9.81;
+
+renamed::functions! {
+    /// A public function, which a test of the workspace uses from outside.
+    pub fn fall(s: [f64; 2], dt: f64) = s + dt * [s[1], -crate::GRAVITY];
+}
+
+fn cube<D: renamed::Dual>(x: D) -> D {
+    x * x * x
+}
+
+problem! {
+    /// The later forms, for the same lints.
+    #[derive(Debug)]
+    #[variant(Brief, N = 2)]
+    pub struct Throw<'a> {
+        /// Where it was.
+        pub heights: &'a [f64],
+        /// The walls that count.
+        pub walls: &'a [(usize, bool)],
+        /// Any number.
+        pub spread: f64,
+    }
+    use fall;
+    extern fn cube(x);
+
+    const N = 3;
+    var first[2], extra[N];
+    min {
+        let (mut s, mut misfit) = (first, 0);
+        for height in heights {
+            s = fall(s, interp(s[0], [0, 1], [0.1, 0.2]));
+            misfit += (cube(s[0]) - height * erf(2 * spread))^2;
+        }
+        misfit + norm_squared(extra)
+    };
+    subject to extra[wall.0] >= 1 for wall in walls at most 2 if wall.1;
+}
+
 #[cfg(test)]
 mod places;
 #[cfg(test)]

@@ -5,10 +5,14 @@
 #![allow(clippy::float_cmp)]
 
 mod clauses;
+mod engineering;
 mod expressions;
 mod forwarded;
 mod listing;
+mod own_names;
 mod real_models;
 mod rust_values;
+mod shaping_data;
+mod shared;
 mod spellings;
 mod structure;

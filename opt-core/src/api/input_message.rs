@@ -26,6 +26,13 @@ pub(crate) fn describe_input(
              as in `{name} * x - b <= [0; {rows}]`, or make it a field"
         ),
         InputError::EmptyData { name } => write!(out, "`{name}` is empty, so the sum over it has no terms"),
+        InputError::IndexOutOfRange { name, index, length } => {
+            write!(out, "`{name}` gives the index {index}, but what it selects from has length {length}")
+        }
+        InputError::TooMany { name, capacity, found } => {
+            write!(out, "`{name}` has {found} items, but the model takes at most {capacity}")
+        }
+        InputError::Table(error) => write!(out, "{error}"),
         InputError::CrossedBounds { variable } => {
             write!(out, "the bounds of `{}` cross, or are NaN", name(variables, variable))
         }

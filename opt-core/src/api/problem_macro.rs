@@ -38,3 +38,28 @@ macro_rules! problem {
         $crate::generated::compile! { $crate $($model)* }
     };
 }
+
+/// Defines functions in the language of [`problem!`], for any model to `use`, in this crate or another.
+///
+/// One whose parameters have types is also a plain Rust function.
+///
+/// ```
+/// use opt_core::prelude::*;
+///
+/// opt_core::functions! {
+///     /// The angle and the speed of a pendulum, a moment later.
+///     pub fn swing(s: SVector<f64, 2>, push: f64) = s + 0.1 * [s[1], push - sin(s[0])];
+/// }
+///
+/// let now = SVector::from([0.5, 0.0]);
+/// let push = problem! { use swing; var push; subject to swing(now, push)[1] == 0 }.solve().unwrap().vars.push;
+/// assert!(swing(now, push)[1].abs() < 1e-9);
+/// ```
+///
+/// The manual's page on sharing functions has the rules.
+#[macro_export]
+macro_rules! functions {
+    ($($definitions:tt)*) => {
+        $crate::generated::compile_functions! { $crate $($definitions)* }
+    };
+}

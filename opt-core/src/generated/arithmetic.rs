@@ -1,5 +1,7 @@
 //! The small operations that generated functions are made of. None of them can panic.
 
+use core::ops::Rem;
+
 use crate::scalar::Real;
 
 /// An element of an array that is not empty. The macro's tables are in range, but the compiler
@@ -53,6 +55,23 @@ pub fn least<T: Real>(a: T, b: T) -> T {
 #[inline(always)]
 pub fn greatest<T: Real>(a: T, b: T) -> T {
     if a >= b || a.is_nan() { a } else { b }
+}
+
+#[inline(always)]
+pub fn remainder<T: Real + Rem<Output = T>>(a: T, b: T) -> T {
+    a % b
+}
+
+/// Whole division, as of integers.
+#[inline(always)]
+pub fn quotient<T: Real + Rem<Output = T>>(a: T, b: T) -> T {
+    (a - a % b) / b
+}
+
+/// A value that the macro does not differentiate.
+#[inline(always)]
+pub fn frozen<T>(value: T) -> T {
+    value
 }
 
 #[inline(always)]

@@ -121,3 +121,52 @@ pub fn indices_to_check(
     }
     Ok(range.clone().next_back().into_iter().chain(range))
 }
+
+/// What an `if` can test.
+#[diagnostic::on_unimplemented(message = "an `if` needs a comparison or a `bool`, and this is `{Self}`")]
+pub trait Flag {
+    fn is_set(&self) -> bool;
+}
+
+impl Flag for bool {
+    #[inline(always)]
+    fn is_set(&self) -> bool {
+        *self
+    }
+}
+
+impl<F: Flag + ?Sized> Flag for &F {
+    #[inline(always)]
+    fn is_set(&self) -> bool {
+        (**self).is_set()
+    }
+}
+
+#[inline(always)]
+pub fn flag(value: &(impl Flag + ?Sized)) -> u8 {
+    u8::from(value.is_set())
+}
+
+#[inline(always)]
+pub fn check_index(index: isize, length: usize, name: &'static str) -> Result<(), InputError> {
+    if (index as usize) < length { Ok(()) } else { Err(InputError::IndexOutOfRange { name, index, length }) }
+}
+
+#[inline(always)]
+pub fn check_capacity(count: isize, capacity: usize, name: &'static str) -> Result<(), InputError> {
+    match usize::try_from(count) {
+        Ok(found) if found > capacity => Err(InputError::TooMany { name, capacity, found }),
+        _ => Ok(()),
+    }
+}
+
+/// A scalar, whose length is -1, fits any.
+#[inline(always)]
+pub fn check_length(found: isize, needed: isize, name: &'static str) -> Result<(), InputError> {
+    match usize::try_from(found) {
+        Ok(length) if found != needed => {
+            Err(InputError::WrongLength { name, needed: needed as usize, found: length })
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,7 +1,10 @@
 //! Reads a Rust value that a model uses as a whole vector or matrix, and checks its size.
 
 use nalgebra::allocator::Allocator;
-use nalgebra::{DefaultAllocator, Dim, DimName, Matrix, OPoint, RawStorage};
+use nalgebra::{
+    DefaultAllocator, Dim, DimName, Matrix, OPoint, Quaternion, RawStorage, RealField, Rotation, Unit,
+    UnitComplex,
+};
 
 use super::data::{Number, too_short};
 use super::sequence::Sequence;
@@ -18,13 +21,24 @@ pub enum Fit {
     Repeated(usize),
     /// The same, but a scalar stands for that multiple of the identity.
     Diagonal(usize),
+    /// That it has this index, unless it is a scalar, which is repeated.
+    AnyLength,
 }
 
 pub type Axis = (isize, Fit);
 
 impl Fit {
+    /// The length that it asks for.
     #[inline(always)]
-    fn check(self, index: isize, found: usize, name: &'static str) -> Result<(), InputError> {
+    pub(super) fn length(self) -> Option<usize> {
+        match self {
+            Self::Within | Self::AnyLength => None,
+            Self::Exactly(length) | Self::Repeated(length) | Self::Diagonal(length) => Some(length),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn check(self, index: isize, found: usize, name: &'static str) -> Result<(), InputError> {
         match self {
             Self::Exactly(needed) | Self::Repeated(needed) | Self::Diagonal(needed) if needed != found => {
                 Err(InputError::WrongLength { name, needed, found })
@@ -46,7 +60,7 @@ impl Fit {
 
 /// The axes without the leading ones that data of this rank is repeated along.
 #[inline(always)]
-fn own_axes(mut axes: &[Axis], rank: usize) -> &[Axis] {
+pub(super) fn own_axes(mut axes: &[Axis], rank: usize) -> &[Axis] {
     while let [(_, Fit::Repeated(_)), rest @ ..] = axes
         && rest.len() >= rank
     {
@@ -57,11 +71,8 @@ fn own_axes(mut axes: &[Axis], rank: usize) -> &[Axis] {
 
 /// The error for data of the wrong rank, in numbers of elements.
 #[inline(always)]
-fn wrong_rank(axes: &[Axis], found: usize, name: &'static str) -> InputError {
-    let length = |&(index, fit): &Axis| match fit {
-        Fit::Within => index.unsigned_abs().saturating_add(1),
-        Fit::Exactly(length) | Fit::Repeated(length) | Fit::Diagonal(length) => length,
-    };
+pub(super) fn wrong_rank(axes: &[Axis], found: usize, name: &'static str) -> InputError {
+    let length = |&(index, fit): &Axis| fit.length().unwrap_or(index.unsigned_abs().saturating_add(1));
     InputError::WrongLength { name, needed: axes.iter().map(length).fold(1, usize::saturating_mul), found }
 }
 
@@ -75,23 +86,24 @@ pub trait Entries<T> {
     const RANK: usize;
 
     fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError>;
-}
 
-/// Apart from [`Entries`], so that `rustc` gives that trait's message for a type without it.
-pub trait Reading<T>: Entries<T> {
+    /// Its rows as a matrix with these columns, or else its length as a vector. A scalar has none.
+    fn model_length(&self, _columns: Option<usize>) -> Option<usize> {
+        None
+    }
+
+    /// What it adds to one coordinate of a point that it multiplies.
     #[inline(always)]
-    fn as_model_array(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-        self.model_entry(axes, name)
+    fn model_translation(&self, _row: usize, _dimensions: usize) -> Option<T> {
+        None
     }
 }
-
-impl<T, E: Entries<T> + ?Sized> Reading<T> for E {}
 
 #[inline(always)]
 fn scalar_entry<T: Default>(value: T, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
     match own_axes(axes, 0) {
-        [] => Ok(value),
-        [(row, Fit::Diagonal(_)), (column, _)] => Ok(if row == column { value } else { T::default() }),
+        [] | [(_, Fit::AnyLength)] => Ok(value),
+        [(row, _), (column, Fit::Diagonal(_))] => Ok(if row == column { value } else { T::default() }),
         axes => Err(wrong_rank(axes, 1, name)),
     }
 }
@@ -117,6 +129,11 @@ impl<T, E: Entries<T>> Entries<T> for [E] {
     const RANK: usize = E::RANK + 1;
 
     #[inline(always)]
+    fn model_length(&self, _: Option<usize>) -> Option<usize> {
+        Some(self.len())
+    }
+
+    #[inline(always)]
     fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
         let &[(index, fit), ref rest @ ..] = own_axes(axes, Self::RANK) else {
             return Err(wrong_rank(&[], self.len(), name));
@@ -135,6 +152,11 @@ impl<T, E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>>
 {
     /// Inside an array, a matrix is taken for a vector, as those of `Vars` are.
     const RANK: usize = 1;
+
+    #[inline(always)]
+    fn model_length(&self, columns: Option<usize>) -> Option<usize> {
+        Some(if columns.is_some() { self.nrows() } else { self.len() })
+    }
 
     #[inline(always)]
     fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
@@ -166,6 +188,18 @@ macro_rules! forward {
                 let $this: &Self = self;
                 Entries::<T>::model_entry($part, axes, name)
             }
+
+            #[inline(always)]
+            fn model_length(&self, columns: Option<usize>) -> Option<usize> {
+                let $this: &Self = self;
+                Entries::<T>::model_length($part, columns)
+            }
+
+            #[inline(always)]
+            fn model_translation(&self, row: usize, dimensions: usize) -> Option<T> {
+                let $this: &Self = self;
+                Entries::<T>::model_translation($part, row, dimensions)
+            }
         }
     )*};
 }
@@ -175,6 +209,10 @@ forward! {
     [E: Entries<T>, const N: usize] [E; N], rank E::RANK + 1, |array| array.as_slice();
     [E: nalgebra::Scalar + Number<T>, D: DimName] OPoint<E, D> where [DefaultAllocator: Allocator<D>], rank 1,
         |point| &point.coords;
+    [E: nalgebra::Scalar + Number<T>, const D: usize] Rotation<E, D>, rank 2, |rotation| rotation.matrix();
+    [E: nalgebra::Scalar + Number<T>] Quaternion<E>, rank 1, |quaternion| &quaternion.coords;
+    [E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>] Unit<Matrix<E, R, C, S>>, rank 1, |unit| unit.as_ref();
+    [E: RealField + Number<T>] UnitComplex<E>, rank 2, |turn| &turn.clone().to_rotation_matrix();
 }
 
 #[cfg(feature = "std")]

@@ -1,6 +1,8 @@
 //! Moves the fields of `Vars` and `Multipliers` to and from a flat vector.
 
-use nalgebra::{ArrayStorage, SVector};
+use core::array::from_fn;
+
+use nalgebra::{ArrayStorage, SMatrix, SVector};
 
 use crate::scalar::Real;
 
@@ -71,4 +73,14 @@ impl<T: Real + Flat<T>, const N: usize> Flat<T> for SVector<T, N> {
     fn write(&self, flat: &mut [T], offset: usize) {
         self.data.0.write(flat, offset);
     }
+}
+
+/// The matrix whose rows follow one another from `offset` on.
+#[inline]
+pub fn from_rows<T: Real + Flat<T>, const R: usize, const C: usize>(
+    flat: &[T],
+    offset: usize,
+) -> SMatrix<T, R, C> {
+    let entry = |row: usize, column: usize| Flat::read(flat, offset + row * C + column);
+    SMatrix::from_array_storage(ArrayStorage(from_fn(|column| from_fn(|row| entry(row, column)))))
 }

@@ -1,21 +1,35 @@
 //! What the code that `problem!` generates refers to. None of it is public interface.
 
+mod absent;
 mod arithmetic;
 mod chain;
 mod data;
 mod entries;
 mod flat;
+mod geometry;
+mod held;
+mod jet;
 mod sequence;
+mod stumpff;
+mod tables;
+mod tape;
+mod views;
 mod visit;
+mod whole_values;
 
+pub use absent::Absent;
 pub use arithmetic::*;
 pub use bytemuck::{self, Zeroable};
 pub use chain::*;
 pub use data::*;
 pub use entries::*;
-pub use flat::Flat;
+pub use flat::{Flat, from_rows};
+pub use jet::*;
 pub use nalgebra::SVector;
-pub use opt_macros::compile;
+pub use opt_macros::{compile, compile_functions};
+pub use stumpff::*;
+pub use tables::{check_table, exists, look_up};
+pub use tape::*;
 pub use visit::*;
 
 pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_if_dense};
@@ -32,8 +46,12 @@ pub use crate::{InputError, Settings};
 /// The methods that read Rust values. Generated code calls them with `.`, so they reach through
 /// references, `Box`, `Vec` and whatever else dereferences.
 pub mod reading {
-    pub use super::entries::Reading as _;
+    pub use super::absent::Present as _;
+    pub use super::held::{Borrowing as _, Copying as _};
     pub use super::sequence::{Indexing as _, OfMatrix as _, OfOneRow as _};
+    pub use super::tables::Splined as _;
+    pub use super::views::Viewing as _;
+    pub use super::whole_values::Reading as _;
 }
 
 /// The elements that an array of length `len` is stored in.

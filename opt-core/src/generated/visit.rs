@@ -57,3 +57,24 @@ pub fn visit_partials<S: Shape>(
         }
     }
 }
+
+/// Visits a residual whose slopes are by all of `variables`, and leaves out those that are zero.
+#[inline]
+pub fn visit_dense<T: Real, const P: usize>(
+    weight: T,
+    value: T,
+    variables: &[u16; P],
+    slopes: &[T; P],
+    visit: &mut impl FnMut(Residual<'_, T>),
+) {
+    let (mut kept_variables, mut kept_slopes, mut count) = ([0; P], [T::ZERO; P], 0);
+    let nonzeros = variables.iter().zip(slopes).filter(|(_, slope)| **slope != T::ZERO);
+    for (kept, (&variable, &slope)) in kept_variables.iter_mut().zip(&mut kept_slopes).zip(nonzeros) {
+        (*kept.0, *kept.1, count) = (variable, slope, count + 1);
+    }
+    if let (Some(variables), Some(slopes)) = (kept_variables.get(..count), kept_slopes.get(..count))
+        && weight != T::ZERO
+    {
+        visit(Residual { weight, value, variables, slopes });
+    }
+}

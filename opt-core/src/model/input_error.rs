@@ -1,5 +1,7 @@
 //! Inputs that no solve can start from.
 
+use crate::table::TableError;
+
 /// What is wrong with the parameters, bounds, start or options.
 ///
 /// Variables and rows are counted from 0 in the model's order. The text of a
@@ -75,6 +77,28 @@ pub enum InputError {
         /// What it asks of a model.
         needs: &'static str,
     },
+    /// An index from data lies outside the model's array that it selects from.
+    #[non_exhaustive]
+    IndexOutOfRange {
+        /// The data that gives the index, as the model writes it.
+        name: &'static str,
+        /// The index.
+        index: isize,
+        /// The length of the array.
+        length: usize,
+    },
+    /// Data has more items than the model has room for, as after `at most`.
+    #[non_exhaustive]
+    TooMany {
+        /// The data, or the range, as the model writes it.
+        name: &'static str,
+        /// The most that fit.
+        capacity: usize,
+        /// Their number.
+        found: usize,
+    },
+    /// The table of an `interp` cannot be interpolated.
+    Table(TableError),
 }
 
 impl InputError {

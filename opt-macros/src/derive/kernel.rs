@@ -12,13 +12,13 @@ use crate::plan::{Kernel, Output};
 const WORTH_COMPARING: usize = 400;
 
 /// A variable or an inner function, with its number in each instance.
-struct Input<'k> {
-    is_inner: bool,
-    numbers: &'k [u32],
+pub(super) struct Input<'k> {
+    pub(super) is_inner: bool,
+    pub(super) numbers: &'k [u32],
 }
 
 impl Kernel {
-    fn input(&self, leaf: Node) -> Input<'_> {
+    pub(super) fn input(&self, leaf: Node) -> Input<'_> {
         match self.graph.op(leaf) {
             Op::Leaf(source @ (Source::Variable | Source::Inner), slot) => {
                 Input { is_inner: source == Source::Inner, numbers: &self.indices[slot as usize] }
@@ -47,14 +47,34 @@ impl Kernel {
 
     pub(super) fn slopes(&mut self) -> Derived<Vec<Entry>> {
         let mut entries: Vec<Entry> = Vec::new();
-        for Output { role, slot, node } in self.outputs.clone() {
-            for (leaf, slope) in self.slopes_by_leaf(node)? {
-                let input: Input<'_> = self.input(leaf);
-                let array: Array = if input.is_inner { Array::Link(role) } else { Array::Slope(role) };
-                entries.push(Entry::of_matrix(array, &self.indices[slot as usize], input.numbers, slope));
+        for output in self.outputs.clone() {
+            for (leaf, slope) in self.slopes_by_leaf(output.node)? {
+                entries.push(self.slope_entry(output, leaf, slope));
             }
         }
         Ok(entries)
+    }
+
+    pub(super) fn slope_entry(&self, Output { role, slot, .. }: Output, leaf: Node, slope: Node) -> Entry {
+        let input = self.input(leaf);
+        let array = if input.is_inner { Array::Link(role) } else { Array::Slope(role) };
+        Entry::of_matrix(array, &self.indices[slot as usize], input.numbers, slope)
+    }
+
+    pub(super) fn adjoint_entry(&self, leaf: Node, adjoint: Node) -> Option<Entry> {
+        let input = self.input(leaf);
+        input.is_inner.then(|| Entry::of_vector(Array::Adjoint, input.numbers, adjoint))
+    }
+
+    pub(super) fn curvature_entry(&self, a: Node, b: Node, node: Node) -> Entry {
+        let (is_diagonal, a, b) = (a == b, self.input(a), self.input(b));
+        match (a.is_inner, b.is_inner) {
+            (false, false) => Entry::of_triangle(Array::Hessian, a.numbers, b.numbers, node),
+            (true, false) => Entry::of_matrix(Array::Partner, a.numbers, b.numbers, node),
+            (false, true) => Entry::of_matrix(Array::Partner, b.numbers, a.numbers, node),
+            (true, true) if is_diagonal => Entry::of_vector(Array::Diagonal, a.numbers, node),
+            (true, true) => Entry::of_triangle(Array::Coupling, a.numbers, b.numbers, node),
+        }
     }
 
     /// Its part of the Lagrangian's Hessian, and of the weights of the inner functions that it reads.
@@ -86,19 +106,12 @@ impl Kernel {
         for (leaf, adjoint) in first {
             if self.input(leaf).is_inner {
                 let node: Node = self.finish(adjoint, factor);
-                entries.push(Entry::of_vector(Array::Adjoint, self.input(leaf).numbers, node));
+                entries.extend(self.adjoint_entry(leaf, node));
             }
         }
         for (a, b, curvature) in second {
             let node: Node = self.finish(curvature, factor);
-            let (is_diagonal, a, b): (bool, Input<'_>, Input<'_>) = (a == b, self.input(a), self.input(b));
-            entries.push(match (a.is_inner, b.is_inner) {
-                (false, false) => Entry::of_triangle(Array::Hessian, a.numbers, b.numbers, node),
-                (true, false) => Entry::of_matrix(Array::Partner, a.numbers, b.numbers, node),
-                (false, true) => Entry::of_matrix(Array::Partner, b.numbers, a.numbers, node),
-                (true, true) if is_diagonal => Entry::of_vector(Array::Diagonal, a.numbers, node),
-                (true, true) => Entry::of_triangle(Array::Coupling, a.numbers, b.numbers, node),
-            });
+            entries.push(self.curvature_entry(a, b, node));
         }
         Ok(entries)
     }

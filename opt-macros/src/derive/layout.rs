@@ -85,7 +85,7 @@ impl Pattern {
             count += row.len();
             self.starts.push(count as u32);
         }
-        if count > limits::NONZEROS { Err(TooLarge) } else { Ok(()) }
+        if count > limits::NONZEROS { Err(TooLarge::Terms) } else { Ok(()) }
     }
 }
 
@@ -162,7 +162,7 @@ impl Layout {
             tidy(&mut columns);
             count += columns.len();
             if count > limits::NONZEROS {
-                return Err(TooLarge);
+                return Err(TooLarge::Terms);
             }
             self.rows_mut(target)[row] = columns;
         }
@@ -184,7 +184,7 @@ impl Layout {
         if products.iter().map(|(rows, columns)| rows.len() * columns.len()).sum::<usize>()
             > 16 * limits::NONZEROS
         {
-            return Err(TooLarge);
+            return Err(TooLarge::Terms);
         }
         for (rows, columns) in products {
             for &row in rows {

@@ -1,5 +1,6 @@
 //! Differentiates each kernel once, and finds where every instance stores each result.
 
+pub(crate) mod flow;
 mod formulas;
 mod kernel;
 mod layout;
@@ -9,17 +10,37 @@ mod scaled;
 mod sweep;
 
 use crate::graph::{Node, Role};
+use crate::limits;
 use crate::plan::{Kernel, Plan};
+use flow::Flow;
 pub(crate) use formulas::formulas;
 #[cfg(test)]
 pub(crate) use kernel::operations;
 use layout::Entry;
 pub(crate) use layout::{Array, CHAINED, Layout, Pattern};
-pub(crate) use programs::{DataSquare, Programs};
+pub(crate) use programs::{DataSquare, Programs, values};
 
 /// The derivatives pass one of the limits.
 #[derive(Debug)]
-pub(crate) struct TooLarge;
+pub(crate) enum TooLarge {
+    Terms,
+    /// What a flow keeps on the stack.
+    Carried,
+}
+
+impl std::fmt::Display for TooLarge {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Terms => write!(out, "the derivatives have more than {} terms", limits::NONZEROS),
+            Self::Carried => write!(
+                out,
+                "a recurrence, or a term with variables that data selects, would keep more than {} derivatives on \
+                 the stack; give each step variables and a constraint of its own, or write the indices in the model",
+                limits::CARRIED
+            ),
+        }
+    }
+}
 
 pub(crate) type Derived<T> = Result<T, TooLarge>;
 
@@ -32,6 +53,12 @@ pub(crate) enum Needs {
     MixedCurvature(u32),
 }
 
+impl Needs {
+    pub(crate) fn has_curvature(self) -> bool {
+        matches!(self, Self::Curvature | Self::MixedCurvature(_))
+    }
+}
+
 /// A node that each instance of a kernel adds to one position of an array.
 pub(crate) struct Store {
     pub(crate) array: Array,
@@ -42,6 +69,8 @@ pub(crate) struct Store {
 /// A kernel, and what it stores at each order of derivative.
 pub(crate) struct Part {
     pub(crate) kernel: Kernel,
+    /// What computes the stores, if they have no formulas.
+    pub(crate) flow: Option<Flow>,
     pub(crate) values: Vec<Store>,
     pub(crate) slopes: Vec<Store>,
     pub(crate) curvature: Vec<Store>,
@@ -68,21 +97,34 @@ pub(crate) fn derive(mut plan: Plan, variables: usize, needs: Needs) -> Derived<
         _ => true,
     };
     let mut entries: Vec<[Vec<Entry>; 3]> = Vec::new();
+    let mut flows = Vec::new();
     for kernel in &mut plan.kernels {
-        let slopes: Vec<Entry> = if needs == Needs::Values { Vec::new() } else { kernel.slopes()? };
-        let mut curvature: Vec<Entry> =
-            if matches!(needs, Needs::Values | Needs::Slopes) { Vec::new() } else { kernel.curvature()? };
+        let flow = kernel.has_flow().then(|| flow::schedule(kernel, needs)).transpose()?;
+        let [values, slopes, mut curvature] = match &flow {
+            Some(flow) => flow.entries(kernel, needs),
+            None => [
+                kernel.values(),
+                if needs == Needs::Values { Vec::new() } else { kernel.slopes()? },
+                if needs.has_curvature() { kernel.curvature()? } else { Vec::new() },
+            ],
+        };
         curvature.retain(|entry| entry.array != Array::Hessian || entry.cells.iter().copied().any(is_wanted));
-        entries.push([kernel.values(), slopes, curvature]);
+        entries.push([values, slopes, curvature]);
+        flows.push(flow);
     }
     let layout: Layout = Layout::new(&plan, variables, entries.iter().flatten().flatten(), is_wanted)?;
     let store = |Entry { array, cells, node }: Entry| {
         let pattern: &Pattern = &layout[array];
         Store { array, positions: cells.into_iter().map(|cell| pattern.position(cell)).collect(), node }
     };
-    let part = |(kernel, entries): (Kernel, [Vec<Entry>; 3])| {
+    let part = |((kernel, flow), entries): ((Kernel, Option<Flow>), [Vec<Entry>; 3])| {
         let [values, slopes, curvature] = entries.map(|entries| entries.into_iter().map(store).collect());
-        Part { kernel, values, slopes, curvature }
+        Part { kernel, flow, values, slopes, curvature }
     };
-    Ok(Program { needs, variables, parts: plan.kernels.into_iter().zip(entries).map(part).collect(), layout })
+    Ok(Program {
+        needs,
+        variables,
+        parts: plan.kernels.into_iter().zip(flows).zip(entries).map(part).collect(),
+        layout,
+    })
 }

@@ -1,8 +1,9 @@
 //! Plans and differentiates each set of functions that the generated code evaluates.
 
+use super::flow::{Flow, schedule};
 use super::{Array, Derived, Needs, Program, derive};
-use crate::graph::{Graph, Loop, Node, Op, Role, Source};
-use crate::lower::{Model, Sensitivity, Square};
+use crate::graph::{Degree, Graph, Loop, Node, Op, Role, Source};
+use crate::lower::{Model, Sensitivity, Square, Squares};
 use crate::plan::{Kernel, hoist, plan};
 use crate::quadratic::{Quadratic, analyse};
 
@@ -16,6 +17,8 @@ pub(crate) struct Programs {
     /// The residuals outside run-time loops, and then their weights, as rows.
     pub(crate) squares: Option<Program>,
     pub(crate) data_squares: Vec<DataSquare>,
+    /// What visits the residuals in loops that need a flow.
+    pub(crate) flowing_squares: Option<(Kernel, Flow)>,
     /// For sensitivities: the parameters as further variables, and `bounds` as further rows.
     pub(crate) extended: Option<Program>,
     /// For a quadratic programme: its analysis, and its gradient and rows at the origin.
@@ -45,14 +48,16 @@ impl Programs {
     fn general(model: &mut Model) -> Derived<Self> {
         let Model { graph, variables, rows, .. } = model;
         let n: usize = variables.names.len();
-        let squares: &[Square] = model.squares.as_deref().unwrap_or_default();
+        let Squares { terms: squares, visits } = model.squares.as_ref().unwrap_or(Squares::NONE);
         let functions: Vec<Node> = [&[model.objective], rows.functions.as_slice()].concat();
         let bounds: [&[Node]; 4] =
             [&variables.ranges.lower, &variables.ranges.upper, &rows.ranges.lower, &rows.ranges.upper];
 
         let mut roots: Vec<Node> = functions.clone();
         roots.extend(squares.iter().flat_map(|square| [square.residual, square.weight]));
+        roots.extend(visits);
         let hoisted: Vec<Node> = hoist(graph, &mut roots);
+        let visitor = visits.and_then(|_| roots.pop()).map(|root| Kernel::of_rows(graph, &[root]));
         let (lean, terms): (&[Node], &[Node]) = roots.split_at(functions.len());
         let (fixed, over_data): (Vec<_>, Vec<_>) =
             squares.iter().zip(terms.chunks(2)).partition(|(square, _)| square.loops.is_empty());
@@ -73,6 +78,9 @@ impl Programs {
             squares: (!fixed.is_empty())
                 .then(|| derive(plan(graph, None, &fixed), n, Needs::Slopes))
                 .transpose()?,
+            flowing_squares: visitor
+                .map(|kernel| schedule(&kernel, Needs::Slopes).map(|flow| (kernel, flow)))
+                .transpose()?,
             data_squares: over_data
                 .into_iter()
                 .map(|(square, term)| data_square(graph, square, term))
@@ -81,7 +89,8 @@ impl Programs {
     }
 }
 
-fn values(graph: &mut Graph, nodes: &[Node]) -> Derived<Program> {
+/// Functions of the parameters alone.
+pub(crate) fn values(graph: &mut Graph, nodes: &[Node]) -> Derived<Program> {
     derive(plan(graph, None, nodes), 0, Needs::Values)
 }
 
@@ -106,6 +115,11 @@ fn extended(
     graph.rewrite(&mut functions, |graph, _, node| match graph.op(node) {
         Op::Leaf(Source::Parameter, slot) => sensitivity.scalars[slot as usize]
             .map_or(node, |scalar| graph.leaf(Source::Variable, variables + scalar)),
+        // What was carried as a constant may now depend on a variable.
+        Op::State { depth, slot, .. } => graph.nullary(Op::State { depth, slot, degree: Degree::General }),
+        Op::Output { slot, .. } => {
+            graph.unary(Op::Output { slot, degree: Degree::General }, graph.operands(node)[0])
+        }
         _ => node,
     });
     let needs: Needs = Needs::MixedCurvature(variables as u32);

@@ -2,10 +2,8 @@
 //!
 //! The results are never differentiated again, so each is whatever formula is cheapest.
 
-use std::f64::consts::LOG10_E;
-
 use super::scaled::Scaled;
-use crate::graph::{Comparison, Function, Graph, Node, Op};
+use crate::graph::{Comparison, Formula, Function, Graph, Node, Op};
 
 /// The derivatives of a node by the nodes that it is a function of.
 #[derive(Default)]
@@ -44,10 +42,20 @@ pub(super) fn partials(graph: &mut Graph, node: Node) -> Partials {
         Op::Powi(exponent) => rules.integer_power(a, exponent),
         Op::Select => rules.choice(a, [b, c]),
         Op::Call(function) => rules.function(function, a, b),
-        // A comparison is constant between its jumps, and the sweep deals with sums and leaves.
-        Op::Compare(_) | Op::Sum(_) | Op::Const(_) | Op::Leaf(..) | Op::Counter(_) | Op::Read { .. } => {
-            Partials::default()
+        Op::Table { id, is_linear, .. } => {
+            let [by_a, by_b, aa, ab, bb] = [1, 2, 3, 4, 5].map(|derivative| {
+                let node = rules.graph.apply(Op::Table { id, derivative, is_linear }, [a, b, c]);
+                rules.of(node)
+            });
+            if is_linear {
+                Partials::unary(a, [by_a, ZERO])
+            } else {
+                Partials::binary([a, b], [by_a, by_b], [aa, ab, bb])
+            }
         }
+        // A comparison is constant between its jumps. The sweep deals with sums and leaves, and a
+        // flow with the rest.
+        _ => Partials::default(),
     }
 }
 
@@ -78,60 +86,48 @@ impl Rules<'_> {
         self.of(node)
     }
 
-    /// `1 + sign * u^2`.
-    fn one_plus_square(&mut self, sign: f64, u: Node) -> Node {
-        let square: Node = self.graph.powi(u, 2);
-        self.graph.binary(if sign > 0.0 { Op::Add } else { Op::Sub }, Node::ONE, square)
-    }
-
     fn function(&mut self, function: Function, u: Node, other: Node) -> Partials {
-        let value: Scaled = self.of(self.value);
-        let derivatives: [Scaled; 2] = match function {
-            Function::Sin => [self.call(Function::Cos, u), value.by(-1.0)],
-            Function::Cos => [self.call(Function::Sin, u).by(-1.0), value.by(-1.0)],
-            Function::Sinh => [self.call(Function::Cosh, u), value],
-            Function::Cosh => [self.call(Function::Sinh, u), value],
-            Function::Tan => self.tangent(1.0),
-            Function::Tanh => self.tangent(-1.0),
-            Function::Asin => self.arc_sine(u),
-            Function::Acos => self.arc_sine(u).map(|derivative| derivative.by(-1.0)),
-            Function::Atan => self.arc_tangent(u),
-            Function::Exp => [value, value],
-            Function::Ln => [self.power(u, -1), self.power(u, -2).by(-1.0)],
-            Function::Log10 => [self.power(u, -1).by(LOG10_E), self.power(u, -2).by(-LOG10_E)],
-            Function::Sqrt => self.power_of_root(self.value, 2, 1),
-            Function::Cbrt => self.power_of_root(self.value, 3, 1),
-            Function::Abs => [self.sign(u), Scaled::ZERO],
-            Function::Atan2 => return self.angle(u, other),
-            Function::Hypot => return self.length(u, other),
-            Function::Pow => return self.real_power(u, other),
+        if let Some(derivatives) = function.entry().derivatives {
+            return Partials::unary(u, derivatives().map(|formula| self.formula(&formula, u)));
+        }
+        match function {
+            Function::Abs => Partials::unary(u, [self.sign(u), Scaled::ZERO]),
+            Function::Atan2 => self.angle(u, other),
+            Function::Hypot => self.length(u, other),
+            Function::Pow => self.real_power(u, other),
             Function::Min | Function::Max => {
-                let (low, high): (Node, Node) =
-                    if function == Function::Min { (u, other) } else { (other, u) };
-                let takes_first: Node = self.graph.compare(Comparison::AtMost, low, high);
-                return self.choice(takes_first, [u, other]);
+                let (low, high) = if function == Function::Min { (u, other) } else { (other, u) };
+                let takes_first = self.graph.compare(Comparison::AtMost, low, high);
+                self.choice(takes_first, [u, other])
             }
-            Function::Remainder => return Partials::default(),
-        };
-        Partials::unary(u, derivatives)
+            _ => Partials::default(),
+        }
     }
 
-    fn tangent(&mut self, sign: f64) -> [Scaled; 2] {
-        let slope: Node = self.one_plus_square(sign, self.value);
-        [self.of(slope), self.times(self.of(self.value), self.of(slope)).by(2.0 * sign)]
-    }
-
-    fn arc_sine(&mut self, u: Node) -> [Scaled; 2] {
-        let rest: Node = self.one_plus_square(-1.0, u);
-        let root: Node = self.graph.call(Function::Sqrt, rest);
-        let cube: Scaled = self.power(root, -3);
-        [self.power(root, -1), self.times(self.of(u), cube)]
-    }
-
-    fn arc_tangent(&mut self, u: Node) -> [Scaled; 2] {
-        let denominator: Node = self.one_plus_square(1.0, u);
-        let square: Scaled = self.power(denominator, -2);
-        [self.power(denominator, -1), self.times(self.of(u), square).by(-2.0)]
+    fn formula(&mut self, formula: &Formula, u: Node) -> Scaled {
+        let mut node = |part: &Formula| self.formula(part, u).into_node(self.graph);
+        match formula {
+            Formula::Argument => self.of(u),
+            Formula::Value => self.of(self.value),
+            Formula::Number(value) => Scaled::ONE.by(*value),
+            Formula::Call(function, argument) => {
+                let argument = node(argument);
+                self.call(*function, argument)
+            }
+            Formula::Power(base, exponent) => {
+                let base = node(base);
+                self.power(base, *exponent)
+            }
+            Formula::Sum(terms) => {
+                let [a, b] = terms.each_ref().map(node);
+                let sum = self.graph.add(a, b);
+                self.of(sum)
+            }
+            Formula::Product(factors) => {
+                let [a, b] = factors.each_ref().map(|factor| self.formula(factor, u));
+                self.times(a, b)
+            }
+        }
     }
 
     fn sign(&mut self, u: Node) -> Scaled {

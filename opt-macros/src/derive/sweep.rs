@@ -69,7 +69,7 @@ impl Sweep<'_> {
         let Partials { first, second } = self.partials(node)?;
         self.work += (edges.len() + first.len()) * first.len();
         if self.work > limits::OPERATIONS {
-            return Err(TooLarge);
+            return Err(TooLarge::Terms);
         }
         for &(other, weight) in edges {
             for (position, &(input, slope)) in first.iter().enumerate() {

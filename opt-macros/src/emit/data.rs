@@ -8,24 +8,17 @@ use super::names::{self, counter, counters};
 use super::numbers::{Columns, room, whole};
 use super::statements::symbol;
 use crate::graph::{Function, Node, Op, Source};
-use crate::limits;
-use crate::lower::{Access, Fit, Frame, Model, Step};
+use crate::lower::{Access, Demand, Fit, Frame, Model, Query, Step};
 
-/// A method of the generated trait `Data`.
-pub(super) struct Reader {
-    pub(super) name: Ident,
-    /// Their names and types.
-    pub(super) parameters: Vec<(TokenStream, TokenStream)>,
-    pub(super) result: TokenStream,
-    pub(super) body: TokenStream,
-}
-
+#[derive(Clone, Copy)]
 pub(super) struct DataWriter<'m> {
     pub(super) model: &'m Model,
+    /// An index that is at hand as `__index`.
+    pub(super) given: Option<Node>,
 }
 
 impl DataWriter<'_> {
-    fn result(value: &TokenStream) -> TokenStream {
+    pub(super) fn result(value: &TokenStream) -> TokenStream {
         quote!(::core::result::Result<#value, __g::InputError>)
     }
 
@@ -38,12 +31,17 @@ impl DataWriter<'_> {
     pub(super) fn gather(&self) -> TokenStream {
         let parameters: &[Access] = &self.model.captures.parameters;
         let mut families: Vec<Vec<u32>> = Vec::new();
-        let mut positions: FxHashMap<(&[Step], Vec<Option<Node>>), usize> = FxHashMap::default();
+        let mut positions = FxHashMap::default();
         for (slot, access) in (0..).zip(parameters) {
             let run_time =
                 access.indices.iter().map(|&index| self.known_index(index).is_none().then_some(index));
-            let position: usize =
-                *positions.entry((&access.steps, run_time.collect())).or_insert(families.len());
+            let position: usize = *positions
+                .entry((
+                    &access.steps,
+                    run_time.collect::<Vec<_>>(),
+                    Vec::from_iter(access.guards.iter().map(|guard| guard.1)),
+                ))
+                .or_insert(families.len());
             families.resize(families.len().max(position + 1), Vec::new());
             families[position].push(slot);
         }
@@ -79,10 +77,16 @@ impl DataWriter<'_> {
         let indices: Vec<TokenStream> = (0..accesses[0].indices.len()).map(index).collect();
         let value: TokenStream = self.checked_number(&accesses[0].steps, &indices, &quote!(__is_checked));
         let place: TokenStream = columns.element_mut(&quote!(__parameters), &slots);
-        columns.repeat(&quote!(#place = #value?;))
+        let mut statement = quote!(#place = #value?;);
+        for (number, &(_, count)) in accesses[0].guards.iter().enumerate().rev() {
+            let positions: Vec<u32> = accesses.iter().map(|access| access.guards[number].0).collect();
+            let (position, count) = (columns.index(&positions), self.integer(count));
+            statement = quote!(if #count > (#position) as ::core::primitive::isize { #statement });
+        }
+        columns.repeat(&statement)
     }
 
-    fn checked_number(
+    pub(super) fn checked_number(
         &self,
         steps: &[Step],
         indices: &[TokenStream],
@@ -94,15 +98,15 @@ impl DataWriter<'_> {
         quote!(__g::not_nan(#value, #is_checked, #name, &[#index]))
     }
 
-    /// An expression for the number at the end of these steps. It returns early with `?`.
-    fn number(&self, steps: &[Step], indices: &[TokenStream], scalar: &TokenStream) -> TokenStream {
+    /// The Rust value that the steps before any axis or query lead to, and where to report its type.
+    /// It returns early with `?`.
+    pub(super) fn place(&self, steps: &[Step], indices: &[TokenStream]) -> (TokenStream, Span) {
         let captures = &self.model.captures;
-        let (mut place, mut axes): (TokenStream, Vec<TokenStream>) = (TokenStream::new(), Vec::new());
-        let (mut indices, mut span) = (indices.iter(), Span::call_site());
+        let (mut place, mut indices, mut span) = (TokenStream::new(), indices.iter(), Span::call_site());
         for (position, step) in steps.iter().enumerate() {
             match *step {
                 Step::Text(fragment) => {
-                    let tokens: &TokenStream = &captures.fragments[fragment].tokens;
+                    let tokens = &captures.fragments[fragment].tokens;
                     span = tokens
                         .clone()
                         .into_iter()
@@ -115,26 +119,58 @@ impl DataWriter<'_> {
                     let (index, name) = (indices.next(), captures.name(&steps[..position]));
                     place.extend(quote!(.#find(#index, #name)?.#take()));
                 }
-                Step::Axis(fit) => {
-                    let (index, fit) = (indices.next(), fit_tokens(fit));
-                    axes.push(quote!((#index, __g::Fit::#fit)));
+                Step::Unless(probe) => {
+                    let probe = &captures.fragments[probe].tokens;
+                    place = quote!((*#probe.unless_present(&#place)));
                 }
+                Step::Axis(_) | Step::Query(_) => {}
             }
         }
-        if axes.is_empty() {
-            let borrowed: TokenStream = quote::quote_spanned!(span=> &#place);
-            return quote!(__g::number::<#scalar>(#borrowed));
-        }
-        let (method, name): (Ident, String) = (Ident::new("as_model_array", span), captures.name(steps));
-        quote!(::core::convert::identity::<#scalar>(#place.#method(&[#(#axes),*], #name)?))
+        (place, span)
     }
 
-    fn indices(&self, access: &Access) -> Vec<TokenStream> {
+    /// An expression for the number at the end of these steps.
+    fn number(&self, steps: &[Step], indices: &[TokenStream], scalar: &TokenStream) -> TokenStream {
+        let ((place, span), name) = (self.place(steps, indices), self.model.captures.name(steps));
+        let (real, method) = (self.model.precision.path(), |name: &str| Ident::new(name, span));
+        let borrowed = quote::quote_spanned!(span=> &#place);
+        let length = |columns: TokenStream| {
+            let method = method("as_model_length");
+            quote!(__g::number::<#scalar>(&#place.#method(#columns, ::core::marker::PhantomData::<#real>)))
+        };
+        let (method, arguments) = match steps.last() {
+            Some(Step::Query(Query::Flag)) => return quote!(__g::number::<#scalar>(&__g::flag(#borrowed))),
+            Some(Step::Query(Query::Length)) => return length(quote!(::core::option::Option::None)),
+            Some(Step::Query(Query::Rows(columns))) => {
+                return length(quote!(::core::option::Option::Some(#columns)));
+            }
+            Some(Step::Query(Query::Translation(dimensions))) => {
+                let row = indices.last();
+                (method("as_model_translation"), quote!(#row, #dimensions))
+            }
+            Some(Step::Query(Query::Determinant)) => (method("as_model_determinant"), quote!(#name)),
+            Some(Step::Query(Query::Trace)) => (method("as_model_trace"), quote!(#name)),
+            Some(Step::Axis(_)) => {
+                let fits = steps.iter().filter_map(|step| {
+                    if let Step::Axis(fit) = step { Some(fit_tokens(*fit)) } else { None }
+                });
+                let indices = &indices[indices.len() - fits.clone().count()..];
+                (method("as_model_array"), quote!(&[#((#indices, __g::Fit::#fits)),*], #name))
+            }
+            _ => return quote!(__g::number::<#scalar>(#borrowed)),
+        };
+        quote!(::core::convert::identity::<#scalar>(#place.#method(#arguments)?))
+    }
+
+    pub(super) fn indices(&self, access: &Access) -> Vec<TokenStream> {
         access.indices.iter().map(|&index| self.integer(index)).collect()
     }
 
     /// An `isize` expression. Lowering has checked that the node is short and has only these operations.
-    fn integer(&self, node: Node) -> TokenStream {
+    pub(super) fn integer(&self, node: Node) -> TokenStream {
+        if self.given == Some(node) && node != Node::ZERO {
+            return quote!(__index);
+        }
         let (graph, captures) = (&self.model.graph, &self.model.captures);
         let operands: Vec<TokenStream> =
             graph.operands(node).iter().map(|&operand| self.integer(operand)).collect();
@@ -153,6 +189,7 @@ impl DataWriter<'_> {
             Op::Powi(_) => quote!(#integer::wrapping_pow(#a, 2)),
             Op::Call(Function::Min) => quote!(::core::cmp::min(#a, #b)),
             Op::Call(Function::Max) => quote!(::core::cmp::max(#a, #b)),
+            Op::Call(Function::Quotient) => quote!(#integer::checked_div(#a, #b).unwrap_or(-1)),
             Op::Call(_) => quote!(#integer::checked_rem(#a, #b).unwrap_or(-1)),
             Op::Compare(comparison) => {
                 let symbol: TokenStream = symbol(comparison);
@@ -162,49 +199,38 @@ impl DataWriter<'_> {
         }
     }
 
-    /// What reads the data and the ranges of run-time loops.
-    pub(super) fn readers(&self) -> Vec<Reader> {
-        let captures = &self.model.captures;
-        let all_counters: (TokenStream, TokenStream) = (quote!(__counters), quote!(__g::Counters));
-        let unpacked: TokenStream = counters((1 << limits::RUN_TIME_LOOPS) - 1);
-        let reads = captures.reads.iter().enumerate().map(|(id, access)| {
-            let value: TokenStream =
-                self.checked_number(&access.steps, &self.indices(access), &quote!(__is_checked));
-            Reader {
-                name: names::read(id),
-                parameters: vec![
-                    all_counters.clone(),
-                    (quote!(__is_checked), quote!(::core::primitive::bool)),
-                ],
-                result: Self::result(&self.model.precision.path()),
-                body: quote!(let #unpacked = __counters; #value),
-            }
-        });
-        let ranges = captures.ranges.iter().enumerate().map(|(id, range)| {
-            let (from, to): (TokenStream, TokenStream) = (self.integer(range.from), self.integer(range.to));
-            Reader {
-                name: names::range(id),
-                parameters: vec![all_counters.clone()],
-                result: Self::result(&quote!(::core::ops::Range<::core::primitive::isize>)),
-                body: quote!(let #unpacked = __counters; ::core::result::Result::Ok(#from..#to)),
-            }
-        });
-        reads.chain(ranges).collect()
-    }
-
     /// A `Result` of trying every run-time read once, so that the solve itself meets no bad data.
     pub(super) fn validation(&self, data: &TokenStream) -> TokenStream {
         let captures = &self.model.captures;
         let checks = captures.checks.iter().map(|check| {
             let reads = check.reads.iter().map(|&id| names::read(id));
+            let demands = check.demands.iter().map(|demand| self.demand(demand));
             let open: u8 = check.context.iter().fold(0, |open, frame| {
                 if let Frame::Loop(over) = frame { open | 1 << over.depth } else { open }
             });
             let counters: TokenStream = counters(open);
-            let innermost: TokenStream = quote!(#(#data.#reads(#counters, true)?;)*);
+            let innermost: TokenStream = quote!(#(#demands?;)* #(#data.#reads(#counters, true)?;)*);
             check.context.iter().rev().fold(innermost, |inside, frame| self.framed(*frame, data, &inside))
         });
         quote!(#(#checks)* ::core::result::Result::Ok(()))
+    }
+
+    fn demand(&self, demand: &Demand) -> TokenStream {
+        match demand {
+            Demand::Index { index, length, name } => {
+                let index = self.integer(*index);
+                quote!(__g::check_index(#index, #length, #name))
+            }
+            Demand::Capacity { count, capacity, name } => {
+                let count = self.integer(*count);
+                quote!(__g::check_capacity(#count, #capacity, #name))
+            }
+            Demand::Length { found, needed, name } => {
+                let (found, needed) = (self.integer(*found), self.integer(*needed));
+                quote!(__g::check_length(#found, #needed, #name))
+            }
+            Demand::Table(id) => self.table_check(*id),
+        }
     }
 
     fn framed(&self, frame: Frame, data: &TokenStream, inside: &TokenStream) -> TokenStream {
@@ -213,12 +239,16 @@ impl DataWriter<'_> {
                 let condition: TokenStream = self.integer(condition);
                 quote!(if #condition != 0 { #inside })
             }
+            Frame::InUse(position, count) => {
+                let (position, count) = (position as isize, self.integer(count));
+                quote!(if #count > #position { #inside })
+            }
             Frame::Loop(over) => {
                 let (counter, range, outer) =
                     (counter(over.depth), names::range(over.range as usize), counters(over.outer));
                 // An inner range may well be empty, as `0..i` is at first.
-                let (name, may_be_empty) =
-                    (&self.model.captures.ranges[over.range as usize].name, over.depth > 0);
+                let own = &self.model.captures.ranges[over.range as usize];
+                let (name, may_be_empty) = (&own.name, own.may_be_empty || over.depth > 0);
                 quote!(for #counter in __g::indices_to_check(#data.#range(#outer)?, #name, #may_be_empty)? { #inside })
             }
         }
@@ -228,6 +258,7 @@ impl DataWriter<'_> {
 fn fit_tokens(fit: Fit) -> TokenStream {
     let (variant, length): (TokenStream, usize) = match fit {
         Fit::Within => return quote!(Within),
+        Fit::AnyLength => return quote!(AnyLength),
         Fit::Exactly(length) => (quote!(Exactly), length),
         Fit::Repeated(length) => (quote!(Repeated), length),
         Fit::Diagonal(length) => (quote!(Diagonal), length),

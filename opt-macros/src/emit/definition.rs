@@ -4,8 +4,9 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Generics, ItemStruct};
 
-use super::data::{DataWriter, Reader};
+use super::data::DataWriter;
 use super::numbers::whole;
+use super::readers::Reader;
 use crate::lower::{Item, Model};
 
 pub(super) struct DefinitionWriter<'m> {
@@ -16,6 +17,17 @@ pub(super) struct DefinitionWriter<'m> {
     pub(super) lookalikes: TokenStream,
     /// The text of `#[show_derivatives]`.
     pub(super) listing: Option<&'m str>,
+}
+
+/// A struct `__Problem` that implements `Data` with the values in scope.
+pub(super) struct Captured {
+    pub(super) items: TokenStream,
+    /// They end with its value.
+    pub(super) statements: TokenStream,
+    /// The start of an `impl`, and the type parameters in it.
+    header: TokenStream,
+    types: Vec<Ident>,
+    static_type: TokenStream,
 }
 
 /// The struct with its constants.
@@ -63,7 +75,7 @@ impl Reader {
 
 impl DefinitionWriter<'_> {
     fn data(&self) -> DataWriter<'_> {
-        DataWriter { model: self.model }
+        DataWriter { model: self.model, given: None }
     }
 
     /// The trait through which the generated module reads Rust values.
@@ -108,58 +120,84 @@ impl DefinitionWriter<'_> {
         }
     }
 
-    /// Scalars and arrays are copied at once. Data of run-time length stays borrowed, in closures.
     pub(super) fn inline(&self, module: &TokenStream) -> TokenStream {
-        let (data, readers) = (self.data(), self.data().readers());
-        let names: Vec<&Ident> = readers.iter().map(|reader| &reader.name).collect();
-        let types: Vec<Ident> = (0..readers.len()).map(|id| format_ident!("__Reader{id}")).collect();
+        let (method_type, method, settings, scalar) =
+            (self.method_type(), self.method(), self.settings(), self.model.precision.path());
+        let Captured { items, statements, header, types, static_type } = self.captured(
+            &quote!(method: #method_type, settings: __g::Settings<#scalar>,),
+            &quote!(method: #method, settings: #settings,),
+        );
+        let members = self.members(&static_type, &quote!(self.method), &quote!(self.settings));
+        let derivatives =
+            derivatives(&format_ident!("__Problem"), &syn::parse_quote!(<#(#types),*>), self.listing);
+        quote!({
+            #module
+            #derivatives
+            #items
+            #header __g::Definition for __Problem<#(#types),*> { #members }
+            #statements
+        })
+    }
+
+    /// Scalars and arrays are copied at once. Data of run-time length stays borrowed, mostly in closures.
+    /// `fields` and `values` are what else the struct has.
+    pub(super) fn captured(&self, fields: &TokenStream, values: &TokenStream) -> Captured {
+        let (data, scalar, lookalikes) = (self.data(), self.model.precision.path(), &self.lookalikes);
+        let (direct, readers): (Vec<Reader>, Vec<Reader>) =
+            data.readers().into_iter().partition(|reader| reader.reads_held);
+        let held = &self.model.captures.held;
+        let holders: Vec<Ident> = (0..held.len()).map(|id| format_ident!("__held{id}")).collect();
+        let sources = held.iter().map(|(_, access)| {
+            let (place, span) = data.place(&access.steps, &[]);
+            let method = Ident::new("held_by_model", span);
+            quote!(#place.#method())
+        });
+        let members: Vec<&Ident> = readers.iter().map(|reader| &reader.name).chain(&holders).collect();
+        let types: Vec<Ident> = (0..members.len()).map(|id| format_ident!("__Reader{id}")).collect();
         let functions: Vec<TokenStream> = readers.iter().map(Reader::function_type).collect();
+        let bounds = functions.iter().map(|function| quote!(::core::ops::Fn #function));
+        let bounds = bounds.chain(holders.iter().map(|_| quote!(__g::Entries<#scalar>)));
+        let static_types = functions
+            .iter()
+            .map(|function| quote!(fn #function))
+            .chain(holders.iter().map(|_| scalar.clone()));
         let closures = readers.iter().map(|reader| {
-            let (Reader { result, body, .. }, parameters) = (reader, reader.typed_parameters());
-            quote!(|#parameters| -> #result { #body })
+            let (Reader { name, result, body, .. }, parameters) = (reader, reader.typed_parameters());
+            quote!(#name: |#parameters| -> #result { #body })
         });
         let calls = readers.iter().map(|reader| {
             let (signature, name, arguments) =
                 (reader.signature(), &reader.name, reader.parameters.iter().map(|(name, _)| name));
             quote!(#[inline(always)] #signature { (self.#name)(#(#arguments),*) })
         });
+        let direct = direct.iter().map(|reader| {
+            let (signature, body) = (reader.signature(), &reader.body);
+            quote!(#[inline(always)] #signature { #(let #holders = &self.#holders;)* #body })
+        });
         let (parameters, gather, validation) =
             (data.parameters_type(), data.gather(), data.validation(&quote!(__problem)));
-        let (method_type, method, settings, scalar) =
-            (self.method_type(), self.method(), self.settings(), self.model.precision.path());
-        let members: TokenStream = self.members(
-            &quote!(__Problem<#(fn #functions),*>),
-            &quote!(self.method),
-            &quote!(self.settings),
-        );
-        let lookalikes: &TokenStream = &self.lookalikes;
-        let header: TokenStream = quote!(impl<#(#types: ::core::ops::Fn #functions),*>);
-        let derivatives: Option<TokenStream> =
-            derivatives(&format_ident!("__Problem"), &syn::parse_quote!(<#(#types),*>), self.listing);
-        quote!({
-            #module
-            #derivatives
+        let header = quote!(impl<#(#types: #bounds),*>);
+        Captured {
+            items: quote! {
+                #[derive(::core::clone::Clone, ::core::marker::Copy)]
+                struct __Problem<#(#types),*> { parameters: #parameters, #fields #(#members: #types,)* }
 
-            #[derive(::core::clone::Clone, ::core::marker::Copy)]
-            struct __Problem<#(#types),*> {
-                parameters: #parameters,
-                method: #method_type,
-                settings: __g::Settings<#scalar>,
-                #(#names: #types,)*
-            }
-
-            #header __model::Data for __Problem<#(#types),*> {
-                #[inline]
-                fn __parameters(&self) -> #parameters { self.parameters }
-                #(#calls)*
-            }
-
-            #header __g::Definition for __Problem<#(#types),*> { #members }
-
-            #lookalikes
-            let __problem = __Problem { parameters: #gather, method: #method, settings: #settings, #(#names: #closures,)* };
-            __Problem { parameters: __g::validate(|| { #validation }).and(__problem.parameters), ..__problem }
-        })
+                #header __model::Data for __Problem<#(#types),*> {
+                    #[inline]
+                    fn __parameters(&self) -> #parameters { self.parameters }
+                    #(#calls)* #(#direct)*
+                }
+            },
+            statements: quote! {
+                #lookalikes
+                #(let #holders = #sources;)*
+                let __problem = __Problem { parameters: #gather, #values #(#closures,)* #(#holders,)* };
+                __Problem { parameters: __g::validate(|| { #validation }).and(__problem.parameters), ..__problem }
+            },
+            static_type: quote!(__Problem<#(#static_types),*>),
+            header,
+            types,
+        }
     }
 
     fn members(

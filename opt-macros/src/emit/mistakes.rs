@@ -26,7 +26,7 @@ pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
 /// An item for each warning. On stable Rust a macro can warn only by using something deprecated.
 pub(super) fn warnings(names: &RustNames) -> TokenStream {
     let warn = |&(at, message): &(Span, &str)| {
-        let name = Ident::new("ByElement", at);
+        let name = Ident::new("Doubtful", at);
         quote!(const _: () = { #[deprecated = #message] struct #name; let _ = #name; };)
     };
     names.warnings.iter().map(warn).collect()

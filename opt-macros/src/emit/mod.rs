@@ -6,6 +6,8 @@
 mod block;
 mod data;
 mod definition;
+mod flow;
+mod library;
 mod mistakes;
 mod names;
 mod nest;
@@ -14,6 +16,7 @@ mod options;
 mod parametric;
 mod program;
 mod quadratic;
+mod readers;
 mod residuals;
 mod routine;
 mod shape;
@@ -26,6 +29,7 @@ use crate::derive::{Array, Program, Programs};
 use crate::graph::Role;
 use crate::lower::{Item, Model, RustNames};
 use definition::DefinitionWriter;
+pub(crate) use library::{exported, plain_function};
 pub(crate) use mistakes::stub;
 use program::ProgramWriter;
 
@@ -40,9 +44,18 @@ pub(crate) fn emit(
 ) -> TokenStream {
     let writer: DefinitionWriter<'_> =
         DefinitionWriter { model, root, lookalikes: mistakes::lookalikes(names), listing };
-    let (scalar, data, contents) = (model.precision.path(), writer.data_trait(), contents(model, programs));
-    let warnings = mistakes::warnings(names);
-    let module: TokenStream = quote! {
+    let module = module(&writer, names, &contents(model, programs));
+    match item {
+        Some(item) => [definition::item(item), writer.named(&item.definition, &module)].into_iter().collect(),
+        None => writer.inline(&module),
+    }
+}
+
+/// The module `__model`, and what the code beside it needs in scope.
+fn module(writer: &DefinitionWriter<'_>, names: &RustNames, contents: &TokenStream) -> TokenStream {
+    let (root, scalar, data, warnings) =
+        (writer.root, writer.model.precision.path(), writer.data_trait(), mistakes::warnings(names));
+    quote! {
         #warnings
         use #root::generated as __g;
         use __g::reading::*;
@@ -54,10 +67,6 @@ pub(crate) fn emit(
             type T = #scalar;
             #data #contents
         }
-    };
-    match item {
-        Some(item) => [definition::item(item), writer.named(&item.definition, &module)].into_iter().collect(),
-        None => writer.inline(&module),
     }
 }
 
@@ -65,13 +74,12 @@ fn contents(model: &Model, programs: &Programs) -> TokenStream {
     let precision = model.precision;
     let functions: TokenStream =
         ProgramWriter { program: &programs.functions, precision }.module(&format_ident!("functions"));
-    let shape: TokenStream = shape::shape(model, programs);
-    let [squares, residuals] =
-        residuals::residuals(programs.squares.as_ref(), &programs.data_squares, precision);
+    let shape = shape::shape(model, programs);
+    let [squares, residuals] = residuals::residuals(programs, precision);
     let parametric: Option<TokenStream> = (model.sensitivity.as_ref().zip(programs.extended.as_ref()))
         .map(|(sensitivity, program)| parametric::parametric(model, sensitivity, program));
     let (binding, model_methods): (TokenStream, TokenStream) =
-        (binding(model, programs), model_methods(model, programs));
+        (binding(model, &programs.hoisted), model_methods(model, programs));
     quote! {
         #shape #functions #squares #binding #parametric
         impl<D: Data> __g::Model<Shape> for Bound<'_, D> { #model_methods #residuals }
@@ -84,10 +92,10 @@ fn fill(model: &Model, program: &Program, target: &TokenStream) -> TokenStream {
     quote!({ const GUARDED: bool = true; let rows = &mut #target; #rows })
 }
 
-fn binding(model: &Model, programs: &Programs) -> TokenStream {
+fn binding(model: &Model, program: &Program) -> TokenStream {
     let parameters: Literal = numbers::room(model.captures.parameters.len());
-    let hoisted: Literal = numbers::room(programs.hoisted.layout[Array::Value(Role::Row)].len());
-    let compute: TokenStream = fill(model, &programs.hoisted, &quote!(hoisted));
+    let hoisted: Literal = numbers::room(program.layout[Array::Value(Role::Row)].len());
+    let compute: TokenStream = fill(model, program, &quote!(hoisted));
     quote! {
         pub struct Bound<'d, D> {
             parameters: [T; #parameters],
@@ -99,7 +107,7 @@ fn binding(model: &Model, programs: &Programs) -> TokenStream {
         pub fn bind<D: Data>(data: &D) -> Result<Bound<'_, D>, __g::InputError> {
             let mut hoisted: [T; #hoisted] = [0.0; #hoisted];
             let model: Bound<'_, D> = Bound { parameters: data.__parameters()?, hoisted, data };
-            #compute
+            { let model = &model; #compute }
             Ok(Bound { hoisted, ..model })
         }
     }

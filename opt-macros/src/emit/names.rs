@@ -29,7 +29,8 @@ pub(super) fn array(array: Array) -> TokenStream {
 
 pub(super) fn source(source: Source) -> TokenStream {
     match source {
-        Source::Variable => quote!(x),
+        Source::Variable | Source::Given => quote!(x),
+        Source::Carried => quote!(carried_values),
         Source::Inner => array(Array::Value(Role::Inner)),
         Source::Parameter => quote!((&model.parameters)),
         Source::Hoisted => quote!((&model.hoisted)),
@@ -48,6 +49,16 @@ pub(super) fn read(id: usize) -> Ident {
 /// The method of `Data` that gives the range of a run-time loop.
 pub(super) fn range(id: usize) -> Ident {
     format_ident!("__range{id}")
+}
+
+/// The method of `Data` that looks a table up.
+pub(super) fn table(id: usize) -> Ident {
+    format_ident!("__table{id}")
+}
+
+/// The method of `Data` that calls a Rust function for derivatives of this order.
+pub(super) fn external(id: usize, order: usize) -> Ident {
+    format_ident!("__external{id}_{order}")
 }
 
 pub(super) fn counter(depth: u8) -> Ident {

@@ -53,7 +53,11 @@ pub(super) fn parametric(model: &Model, sensitivity: &Sensitivity, program: &Pro
                 x.copy_to(&mut point);
                 multipliers.copy_to(&mut weights);
                 for &[variable, parameter] in SOURCES {
-                    *__g::at_mut(&mut point, variable as usize) = *__g::at(&self.parameters, parameter as usize);
+                    // What only an unused row reads is zero, and must not hide the number that others read.
+                    let value: T = *__g::at(&self.parameters, parameter as usize);
+                    if value != 0.0 {
+                        *__g::at_mut(&mut point, variable as usize) = value;
+                    }
                 }
                 #locals
                 extended::slopes(self, &point, rows, gradient, jacobian);

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::flow::FlowWriter;
 use super::names;
 use super::numbers::{pairs, room, words};
 use super::routine::{Routine, Task, routine};
@@ -31,11 +32,11 @@ struct Signature {
 impl ProgramWriter<'_> {
     pub(super) fn module(&self, name: &Ident) -> TokenStream {
         let needs: Needs = self.program.needs;
-        let has_curvature: bool = needs != Needs::Slopes;
         let (inner, has_guards): (TokenStream, bool) = self.inner_function();
-        let values: Option<TokenStream> = (needs == Needs::Curvature).then(|| self.values_function());
-        let slopes: TokenStream = self.slopes_function(has_guards);
-        let curvature: Option<TokenStream> = has_curvature.then(|| self.curvature_function(has_guards));
+        let values = matches!(needs, Needs::Values | Needs::Curvature).then(|| self.values_function());
+        let slopes = (needs != Needs::Values).then(|| self.slopes_function(has_guards));
+        let curvature = needs.has_curvature().then(|| self.curvature_function(has_guards));
+        let flows = self.flows();
         let (jacobian, hessian) = (self.pattern(Array::Slope(Row)), self.pattern(Array::Hessian));
         let inner_pattern: TokenStream = self.pattern(Array::Slope(Inner));
         quote! {
@@ -44,14 +45,28 @@ impl ProgramWriter<'_> {
                 pub const JACOBIAN: __g::Pattern = #jacobian;
                 pub const HESSIAN: __g::Pattern = #hessian;
                 const INNER: __g::Pattern = #inner_pattern;
-                #inner #values #slopes #curvature
+                #flows #inner #values #slopes #curvature
             }
         }
     }
 
     /// Statements that write `rows`, for functions of the parameters alone.
     pub(super) fn rows(&self) -> TokenStream {
-        self.routine(self.tasks(|_| true, |part| vec![&part.values]), &[Array::Value(Row)]).code
+        let Routine { code, .. } =
+            self.routine(self.tasks(|_| true, |part| vec![&part.values]), &[Array::Value(Row)]);
+        let flows = self.flows();
+        quote!(#flows #code)
+    }
+
+    fn flow(&self, number: usize) -> Option<FlowWriter<'_>> {
+        let Part { kernel, flow, .. } = &self.program.parts[number];
+        let flow = flow.as_ref()?;
+        Some(FlowWriter { name: format_ident!("flow{number}"), kernel, flow, precision: self.precision })
+    }
+
+    fn flows(&self) -> TokenStream {
+        let flows = (0..self.program.parts.len()).filter_map(|number| self.flow(number));
+        flows.map(|flow| flow.module(self.program.needs)).collect()
     }
 
     fn pattern(&self, array: Array) -> TokenStream {
@@ -69,12 +84,16 @@ impl ProgramWriter<'_> {
         is_chosen: impl Fn(&Part) -> bool,
         stores: fn(&Part) -> Vec<&Vec<Store>>,
     ) -> Vec<Task<'p>> {
-        let parts = self.program.parts.iter().filter(|part| is_chosen(part));
-        parts.map(|part| (&part.kernel, stores(part).into_iter().flatten().collect())).collect()
+        let task = |(number, part): (usize, &'p Part)| Task {
+            kernel: &part.kernel,
+            flow: self.flow(number),
+            stores: stores(part).into_iter().flatten().collect(),
+        };
+        self.program.parts.iter().enumerate().filter(|(_, part)| is_chosen(part)).map(task).collect()
     }
 
     fn routine(&self, tasks: Vec<Task<'_>>, arrays: &[Array]) -> Routine {
-        routine(&tasks, arrays, &self.program.layout, self.precision)
+        routine(tasks, arrays, &self.program.layout, self.precision)
     }
 
     pub(super) fn room(&self, array: Array) -> Literal {
@@ -112,6 +131,7 @@ impl ProgramWriter<'_> {
         quote! {
             #inline
             pub fn values<D: Data>(model: &Bound<'_, D>, x: &[T; #variables], #rows: #rows_type) -> T {
+                const GUARDED: bool = true;
                 #locals #code objective[0]
             }
         }
@@ -181,8 +201,10 @@ impl ProgramWriter<'_> {
         let (inner, locals) = (self.call_inner(inner_has_guards), self.locals(&locals));
         let chains = links.into_iter().map(|links| self.chain(links));
         let parameters = outputs.iter().map(|&array| self.output(array)).collect();
+        // The weight of a residual is a row, and can be a guarded product.
+        let checked = outputs[usize::from(self.program.needs != Needs::Slopes)..].to_vec();
         self.derivative_function(
-            &Signature { name: "slopes", parameters, checked: outputs[1..].to_vec() },
+            &Signature { name: "slopes", parameters, checked },
             &Routine {
                 code: quote!(#inner #locals #code #(#chains)* objective[0]),
                 size,

@@ -3,20 +3,21 @@
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
+use super::flow::FlowWriter;
 use super::numbers::{whole, words};
 use super::program::ProgramWriter;
 use super::statements::Writer;
-use crate::derive::{Array, DataSquare, Program};
+use crate::derive::{Array, DataSquare, Needs, Programs};
 use crate::graph::{Loop, Node, Role};
 use crate::lower::Precision;
 
-/// A module if one is needed, and the method. `fixed` has the residuals as rows, and then their weights.
-pub(super) fn residuals(
-    fixed: Option<&Program>,
-    over_data: &[DataSquare],
-    precision: Precision,
-) -> [TokenStream; 2] {
-    let writer: Option<ProgramWriter<'_>> = fixed.map(|program| ProgramWriter { program, precision });
+/// The modules that the method needs, and the method.
+pub(super) fn residuals(programs: &Programs, precision: Precision) -> [TokenStream; 2] {
+    let flowing = programs.flowing_squares.as_ref();
+    let flowing =
+        flowing.map(|(kernel, flow)| FlowWriter { name: format_ident!("visits"), kernel, flow, precision });
+    let (visits, flowing) = flowing.map(|writer| (writer.module(Needs::Slopes), writer.residuals())).unzip();
+    let writer = programs.squares.as_ref().map(|program| ProgramWriter { program, precision });
     let module: TokenStream = writer.iter().map(|writer| writer.module(&format_ident!("squares"))).collect();
     let fixed: Option<TokenStream> = writer.map(|writer| {
         let locals: TokenStream = writer.locals(&[Array::Value(Role::Row), Array::Slope(Role::Row)]);
@@ -28,7 +29,7 @@ pub(super) fn residuals(
             __g::visit_residuals(rows, squares::JACOBIAN.starts, jacobian, #variables, visit);
         }
     });
-    let streamed = over_data.iter().map(|square| {
+    let streamed = programs.data_squares.iter().map(|square| {
         let code: TokenStream = stream(&mut Writer::new(&square.kernel, precision), square, &square.loops);
         quote!({ #code })
     });
@@ -37,10 +38,10 @@ pub(super) fn residuals(
         fn residuals(&self, x: &__g::Point<Shape>, visit: &mut impl FnMut(__g::Residual<'_, T>)) {
             const GUARDED: bool = true;
             let (model, x) = (self, &x.0);
-            #fixed #(#streamed)*
+            #fixed #(#streamed)* #flowing
         }
     };
-    [module, method]
+    [quote!(#module #visits), method]
 }
 
 /// Opens the loops one by one, and computes each thing outside those that it does not depend on.

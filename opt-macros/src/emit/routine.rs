@@ -5,6 +5,7 @@ use quote::quote;
 use rustc_hash::FxHashMap;
 
 use super::block::{LONGEST_PIECE, Write, block, outlined};
+use super::flow::FlowWriter;
 use super::{names, numbers};
 use crate::derive::{Array, Layout, Store};
 use crate::graph::{Node, Op, Source};
@@ -15,7 +16,11 @@ use crate::plan::Kernel;
 const WORTH_A_TABLE: usize = 32;
 
 /// A kernel and some of its stores.
-pub(super) type Task<'p> = (&'p Kernel, Vec<&'p Store>);
+pub(super) struct Task<'p> {
+    pub(super) kernel: &'p Kernel,
+    pub(super) flow: Option<FlowWriter<'p>>,
+    pub(super) stores: Vec<&'p Store>,
+}
 
 #[derive(Default)]
 pub(super) struct Routine {
@@ -35,31 +40,33 @@ struct Ledger {
 
 /// Writes every element of `arrays`, which must be in scope.
 pub(super) fn routine(
-    tasks: &[Task<'_>],
+    mut tasks: Vec<Task<'_>>,
     arrays: &[Array],
     layout: &Layout,
     precision: Precision,
 ) -> Routine {
     let mut ledgers: FxHashMap<Array, Ledger> =
-        arrays.iter().map(|&array| (array, Ledger::new(array, layout[array].len(), tasks))).collect();
-    let mut remaining: Vec<Task<'_>> = Vec::new();
-    for (kernel, stores) in tasks {
-        let mut must_run =
-            |store: &&Store| ledgers.get_mut(&store.array).is_some_and(|ledger| ledger.enter(kernel, store));
-        remaining.push((kernel, stores.iter().copied().filter(|store| must_run(store)).collect()));
+        arrays.iter().map(|&array| (array, Ledger::new(array, layout[array].len(), &tasks))).collect();
+    for Task { kernel, stores, .. } in &mut tasks {
+        stores
+            .retain(|store| ledgers.get_mut(&store.array).is_some_and(|ledger| ledger.enter(kernel, store)));
     }
-    remaining.retain(|(_, stores)| !stores.is_empty());
+    tasks.retain(|task| !task.stores.is_empty());
 
     let mut routine: Routine = Routine::default();
     for &array in arrays {
         routine.code.extend(ledgers[&array].preparation(array, precision));
     }
-    for (kernel, stores) in &remaining {
+    for Task { kernel, stores, .. } in &tasks {
         let nodes: Vec<Node> = kernel.graph.reachable(stores.iter().map(|store| store.node));
         routine.size += nodes.len() + stores.len();
         routine.has_guards |= nodes.iter().any(|&node| kernel.graph.op(node) == Op::GuardedMul);
     }
-    for (kernel, stores) in &remaining {
+    for Task { kernel, flow, stores } in &tasks {
+        if let Some(flow) = flow {
+            routine.code.extend(outlined(&flow.block(stores)));
+            continue;
+        }
         let writes: Vec<Write<'_>> =
             stores.iter().map(|&store| (store, ledgers[&store.array].is_shared(store))).collect();
         let code: TokenStream = block(kernel, &writes, precision);
@@ -70,7 +77,7 @@ pub(super) fn routine(
 
 impl Ledger {
     fn new(array: Array, len: usize, tasks: &[Task<'_>]) -> Self {
-        let constants = |(kernel, stores): &Task<'_>| {
+        let constants = |Task { kernel, stores, .. }: &Task<'_>| {
             let is_counted =
                 |store: &&&Store| store.array == array && fixed_steps(kernel, store.node).is_some();
             kernel.instances * stores.iter().filter(is_counted).count()
@@ -86,10 +93,12 @@ impl Ledger {
     /// Records a store, and says whether it is left for run time.
     fn enter(&mut self, kernel: &Kernel, store: &Store) -> bool {
         let steps: Option<Vec<Node>> = if self.is_tabulated { fixed_steps(kernel, store.node) } else { None };
+        // A flow adds to what is there, as if it were one of two writers.
+        let writers = if matches!(kernel.graph.op(store.node), Op::Leaf(Source::Carried, _)) { 2 } else { 1 };
         for (instance, &position) in store.positions.iter().enumerate() {
             match &steps {
                 Some(steps) => self.initial[position as usize] += evaluate(kernel, steps, instance),
-                None => self.writers[position as usize] += 1,
+                None => self.writers[position as usize] += writers,
             }
         }
         steps.is_none()

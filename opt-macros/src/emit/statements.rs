@@ -165,12 +165,11 @@ impl<'k> Writer<'k> {
         ])
     }
 
-    fn expression(&mut self, node: Node) -> TokenStream {
+    pub(super) fn expression(&mut self, node: Node) -> TokenStream {
         let (op, operands) = self.graph.parts(node);
         let operand = |position: usize| (position < op.arity()).then(|| self.operand(operands[position]));
         let (a, b, c) = (operand(0), operand(1), operand(2));
         match op {
-            Op::Const(_) | Op::Sum(_) => self.operand(node).into(),
             Op::Leaf(source, slot) => self.leaf(source, slot),
             Op::Counter(depth) => {
                 let counter: Ident = counter(depth);
@@ -187,25 +186,30 @@ impl<'k> Writer<'k> {
             Op::Div => quote!(#a / #b),
             Op::GuardedMul => quote!(__g::product::<GUARDED, T>(#a, #b)),
             Op::Powi(exponent) => power(&quote!(#a), exponent),
-            Op::Call(Function::Remainder) => quote!(#a % #b),
-            Op::Call(Function::Min) => quote!(__g::least(#a, #b)),
-            Op::Call(Function::Max) => quote!(__g::greatest(#a, #b)),
             Op::Call(function) => {
-                let name = Function::NAMED
-                    .iter()
-                    .find(|named| named.1 == function)
-                    .map(|named| format_ident!("{}", named.0));
-                quote!(__g::Real::#name(#a, #b))
+                let entry = function.entry();
+                let name = format_ident!("{}", entry.routine.unwrap_or(entry.name));
+                if entry.routine.is_some() {
+                    quote!(__g::#name(#a, #b))
+                } else {
+                    quote!(__g::Real::#name(#a, #b))
+                }
+            }
+            Op::Table { id, derivative, .. } => {
+                let (table, derivative) = (names::table(id as usize), whole(derivative));
+                quote!(model.data.#table(#a, #b, #c as isize).map_or(T::NAN, |found| found[#derivative]))
             }
             Op::Compare(comparison) => {
                 let symbol: TokenStream = symbol(comparison);
                 quote!(if #a #symbol #b { 1.0 } else { 0.0 })
             }
             Op::Select => quote!(if #a == 0.0 { #c } else { #b }),
+            // A literal, or what a loop has defined.
+            _ => self.operand(node).into(),
         }
     }
 
-    fn leaf(&mut self, source: Source, slot: u32) -> TokenStream {
+    pub(super) fn leaf(&mut self, source: Source, slot: u32) -> TokenStream {
         if source != Source::Coefficient {
             return self.columns.element(&names::source(source), &self.kernel.indices[slot as usize]);
         }

@@ -3,7 +3,7 @@
 use super::{Function, Graph, Node, Op, Operands, Role, Source};
 
 /// How an expression depends on the variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Degree {
     Constant,
     Linear,
@@ -27,6 +27,8 @@ pub(crate) struct Facts {
     /// The depths of the run-time counters that it reads, as bits.
     pub(crate) loops: u8,
     pub(crate) has_sum: bool,
+    /// Whether some part of it [needs a flow](Op::needs_flow).
+    pub(crate) has_flow: bool,
     /// Whether it or a derivative of it can be infinite or NaN at an ordinary point.
     pub(crate) is_wild: bool,
     pub(crate) is_never_negative: bool,
@@ -42,15 +44,17 @@ impl Facts {
         let [a, b, c]: [Self; 3] =
             [graph.facts(operands[0]), graph.facts(operands[1]), graph.facts(operands[2])];
         let loops: u8 = match op {
-            Op::Counter(depth) => 1 << depth,
+            Op::Counter(depth) | Op::State { depth, .. } => 1 << depth,
             Op::Read { loops, .. } => loops,
-            Op::Sum(over) => a.loops & !(1 << over.depth) | over.outer,
+            Op::Sum(over) | Op::Scan(over) => (a.loops | b.loops | c.loops) & !(1 << over.depth) | over.outer,
+            Op::Visit { loops } => loops,
             _ => a.loops | b.loops | c.loops,
         };
         Self {
             degree: degree(op, operands, [a, b, c]),
             loops,
             has_sum: matches!(op, Op::Sum(_)) || a.has_sum || b.has_sum || c.has_sum,
+            has_flow: op.needs_flow() || a.has_flow || b.has_flow || c.has_flow,
             is_wild: is_wild(graph, op, operands) || a.is_wild || b.is_wild || c.is_wild,
             is_never_negative: is_never_negative(op, [a, b, c]),
             cost: op.cost().saturating_add(a.cost).saturating_add(b.cost).saturating_add(c.cost),
@@ -61,6 +65,7 @@ impl Facts {
         degree: Degree::Constant,
         loops: 0,
         has_sum: false,
+        has_flow: false,
         is_wild: false,
         is_never_negative: true,
         cost: 0,
@@ -70,9 +75,11 @@ impl Facts {
 fn degree(op: Op, operands: Operands, [a, b, c]: [Facts; 3]) -> Degree {
     let highest: Degree = a.degree.max(b.degree).max(c.degree);
     match op {
-        Op::Leaf(Source::Variable | Source::Inner, _) => Degree::Linear,
+        Op::Leaf(Source::Variable | Source::Inner | Source::Carried, _) => Degree::Linear,
+        Op::State { degree, .. } | Op::Output { degree, .. } => degree,
+        Op::Visit { .. } => Degree::General,
         _ if matches!(highest, Degree::Constant) => highest,
-        Op::Neg | Op::Add | Op::Sub | Op::Sum(_) => highest,
+        Op::Neg | Op::Add | Op::Sub | Op::Sum(_) | Op::List | Op::Pick => highest,
         Op::Mul if operands[0] == Node::ZERO && !b.is_wild => Degree::Linear,
         Op::Mul | Op::GuardedMul => a.degree.of_product(b.degree),
         Op::Div if b.degree == Degree::Constant => highest,
@@ -86,10 +93,12 @@ fn is_wild(graph: &Graph, op: Op, [_, divisor, _]: Operands) -> bool {
     match op {
         Op::Const(bits) => !f64::from_bits(bits).is_finite(),
         Op::Leaf(Source::Inner | Source::Weight(Role::Inner), _) => graph.inner_is_wild,
+        Op::Leaf(Source::Variable, _) => graph.variables_are_wild,
+        Op::Leaf(Source::Given, _) | Op::Table { .. } | Op::State { .. } | Op::Output { .. } => true,
         // A read in an untaken branch may lie outside its data, and is NaN there.
         Op::Leaf(Source::Hoisted, _) | Op::Read { .. } | Op::Powi(..0) => true,
         Op::Div => graph.value(divisor).is_none(),
-        Op::Call(function) => !function.is_tame(),
+        Op::Call(function) => !function.entry().is_tame,
         _ => false,
     }
 }
@@ -102,7 +111,7 @@ fn is_never_negative(op: Op, [a, b, c]: [Facts; 3]) -> bool {
         }
         Op::Call(Function::Max) => a.is_never_negative || b.is_never_negative,
         Op::Powi(exponent) => exponent % 2 == 0 || a.is_never_negative,
-        Op::Call(Function::Exp | Function::Cosh | Function::Sqrt | Function::Abs | Function::Hypot) => true,
+        Op::Call(function) => function.entry().is_never_negative,
         Op::Select => b.is_never_negative && c.is_never_negative,
         _ => false,
     }

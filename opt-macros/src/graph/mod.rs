@@ -4,14 +4,20 @@
 
 mod build;
 mod facts;
+mod formula;
+mod function;
 mod kinks;
+mod lists;
 mod op;
 mod walk;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use facts::{Degree, Facts};
-pub(crate) use op::{Comparison, Function, Loop, Op, Role, Source};
+pub(crate) use formula::Formula;
+pub(crate) use function::{Function, Standing};
+pub(crate) use lists::Scan;
+pub(crate) use op::{Comparison, Loop, Op, Role, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Node(u32);
@@ -39,14 +45,25 @@ pub(crate) struct Graph {
     interned: FxHashMap<(Op, u128), Node>,
     /// Whether inner values and their weights can be infinite or NaN.
     inner_is_wild: bool,
+    /// Whether the variables can, as in a stage of a flow they stand for earlier results.
+    variables_are_wild: bool,
 }
 
 impl Graph {
     pub(crate) fn new(inner_is_wild: bool) -> Self {
-        let mut graph: Self = Self { entries: Vec::new(), interned: FxHashMap::default(), inner_is_wild };
+        let mut graph = Self {
+            entries: Vec::new(),
+            interned: FxHashMap::default(),
+            inner_is_wild,
+            variables_are_wild: false,
+        };
         graph.constant(0.0);
         graph.constant(1.0);
         graph
+    }
+
+    pub(crate) fn of_stage(variables_are_wild: bool) -> Self {
+        Self { variables_are_wild, ..Self::new(false) }
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -1,95 +1,6 @@
 //! The operations of the graph, and their values on constants.
 
-/// A function of one or two numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Function {
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Sinh,
-    Cosh,
-    Tanh,
-    Exp,
-    Ln,
-    Log10,
-    Sqrt,
-    Cbrt,
-    Abs,
-    Atan2,
-    Hypot,
-    Pow,
-    Min,
-    Max,
-    /// `%`, on numbers that are free of the variables.
-    Remainder,
-}
-
-impl Function {
-    /// Those that a model can call, by their names there and in generated code.
-    pub(crate) const NAMED: [(&str, Self); 20] = [
-        ("sin", Self::Sin),
-        ("cos", Self::Cos),
-        ("tan", Self::Tan),
-        ("asin", Self::Asin),
-        ("acos", Self::Acos),
-        ("atan", Self::Atan),
-        ("sinh", Self::Sinh),
-        ("cosh", Self::Cosh),
-        ("tanh", Self::Tanh),
-        ("exp", Self::Exp),
-        ("ln", Self::Ln),
-        ("log10", Self::Log10),
-        ("sqrt", Self::Sqrt),
-        ("cbrt", Self::Cbrt),
-        ("abs", Self::Abs),
-        ("atan2", Self::Atan2),
-        ("hypot", Self::Hypot),
-        ("powf", Self::Pow),
-        ("min", Self::Min),
-        ("max", Self::Max),
-    ];
-
-    pub(crate) fn arity(self) -> usize {
-        match self {
-            Self::Atan2 | Self::Hypot | Self::Pow | Self::Min | Self::Max | Self::Remainder => 2,
-            _ => 1,
-        }
-    }
-
-    /// Whether it and its derivatives are finite at every finite argument.
-    pub(super) fn is_tame(self) -> bool {
-        matches!(self, Self::Sin | Self::Cos | Self::Atan | Self::Tanh | Self::Abs | Self::Min | Self::Max)
-    }
-
-    fn evaluate(self, a: f64, b: f64) -> f64 {
-        match self {
-            Self::Sin => a.sin(),
-            Self::Cos => a.cos(),
-            Self::Tan => a.tan(),
-            Self::Asin => a.asin(),
-            Self::Acos => a.acos(),
-            Self::Atan => a.atan(),
-            Self::Sinh => a.sinh(),
-            Self::Cosh => a.cosh(),
-            Self::Tanh => a.tanh(),
-            Self::Exp => a.exp(),
-            Self::Ln => a.ln(),
-            Self::Log10 => a.log10(),
-            Self::Sqrt => a.sqrt(),
-            Self::Cbrt => a.cbrt(),
-            Self::Abs => a.abs(),
-            Self::Atan2 => a.atan2(b),
-            Self::Hypot => a.hypot(b),
-            Self::Pow => a.powf(b),
-            Self::Min => a.min(b),
-            Self::Max => a.max(b),
-            Self::Remainder => a % b,
-        }
-    }
-}
+use super::{Degree, Function};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
@@ -122,6 +33,10 @@ pub(crate) enum Source {
     Coefficient,
     /// The factor of a function in the Lagrangian.
     Weight(Role),
+    /// An input of a stage of a flow that is free of the variables.
+    Given,
+    /// A value or a derivative that a flow has computed.
+    Carried,
 }
 
 /// A loop whose range is known only at run time.
@@ -161,23 +76,67 @@ pub(crate) enum Op {
     /// The second operand where the first is not zero, else the third.
     Select,
     Sum(Loop),
+    /// A table's value, or a derivative: the number is a position in `[z, z_a, z_b, z_aa, z_ab, z_bb]`.
+    /// The operands are `a`, `b`, and the run-time index in the table's name.
+    Table {
+        id: u32,
+        derivative: u8,
+        is_linear: bool,
+    },
+
+    // Not numbers: a list, and two things with several outputs.
+    End,
+    /// An item, and the rest of the list.
+    List,
+    /// A loop that carries states. Its lists are their first values, their next values, and the terms
+    /// of its totals. Its outputs are the last states, and then the totals.
+    Scan(Loop),
+    /// A Rust function of a list.
+    External(u32),
+
+    /// What the [`Op::Scan`] at this depth carries into a pass.
+    State {
+        depth: u8,
+        slot: u32,
+        degree: Degree,
+    },
+    Output {
+        slot: u32,
+        degree: Degree,
+    },
+    /// The item of the second operand at the index that the first gives.
+    Pick,
+    /// Zero. It reports a weight and a residual in each pass of these loops.
+    Visit {
+        loops: u8,
+    },
 }
 
 impl Op {
     pub(crate) fn arity(self) -> usize {
         match self {
             Self::Const(_) | Self::Leaf(..) | Self::Counter(_) | Self::Read { .. } => 0,
-            Self::Neg | Self::Powi(_) | Self::Sum(_) => 1,
+            Self::End | Self::State { .. } => 0,
+            Self::Neg | Self::Powi(_) | Self::Sum(_) | Self::External(_) | Self::Output { .. } => 1,
+            Self::List | Self::Pick | Self::Visit { .. } => 2,
             Self::Add | Self::Sub | Self::Mul | Self::Div | Self::GuardedMul | Self::Compare(_) => 2,
-            Self::Call(function) => function.arity(),
-            Self::Select => 3,
+            Self::Call(function) => function.entry().arity,
+            Self::Select | Self::Table { .. } | Self::Scan(_) => 3,
         }
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        !matches!(self, Self::End | Self::List | Self::Scan(_) | Self::External(_))
+    }
+
+    /// Whether its derivatives are carried forward at run time, by a flow, and have no formula.
+    pub(crate) fn needs_flow(self) -> bool {
+        matches!(self, Self::Scan(_) | Self::External(_) | Self::Pick | Self::Visit { .. })
     }
 
     /// The value on these operands, unless it needs run-time input.
     pub(crate) fn evaluate(self, [a, b, c]: [f64; 3]) -> Option<f64> {
         Some(match self {
-            Self::Leaf(..) | Self::Counter(_) | Self::Read { .. } | Self::Sum(_) => return None,
             Self::Const(bits) => f64::from_bits(bits),
             Self::Neg => -a,
             Self::Add => a + b,
@@ -186,13 +145,14 @@ impl Op {
             Self::Mul | Self::GuardedMul => a * b,
             Self::Div => a / b,
             Self::Powi(exponent) => a.powf(f64::from(exponent)),
-            Self::Call(function) => function.evaluate(a, b),
+            Self::Call(function) => function.entry().value?(a, b),
             Self::Compare(Comparison::Less) => f64::from(a < b),
             Self::Compare(Comparison::AtMost) => f64::from(a <= b),
             Self::Compare(Comparison::Equal) => f64::from(a == b),
             Self::Compare(Comparison::Unequal) => f64::from(a != b),
             Self::Select if a == 0.0 => c,
             Self::Select => b,
+            _ => return None,
         })
     }
 
@@ -200,9 +160,10 @@ impl Op {
     pub(crate) fn cost(self) -> u32 {
         match self {
             Self::Const(_) | Self::Leaf(..) | Self::Counter(_) | Self::Read { .. } | Self::Neg => 0,
-            Self::Call(Function::Abs | Function::Min | Function::Max) => 1,
+            Self::End | Self::List | Self::State { .. } => 0,
+            Self::Call(Function::Abs | Function::Min | Function::Max | Function::Frozen) => 1,
             Self::Div | Self::Powi(..0) | Self::Call(Function::Sqrt) => 4,
-            Self::Call(_) | Self::Sum(_) => 20,
+            Self::Call(_) | Self::Sum(_) | Self::Table { .. } | Self::Scan(_) | Self::External(_) => 20,
             _ => 1,
         }
     }

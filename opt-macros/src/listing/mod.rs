@@ -23,11 +23,16 @@ pub(crate) fn listing(model: &mut Model) -> Derived<String> {
     let mut notation: Notation = Notation::new(model);
     for (name, function) in names.iter().zip([&[objective], model.rows.functions.as_slice()].concat()) {
         let mut lines: Vec<(String, Node)> = vec![("value".to_owned(), function)];
-        for (by, derivative) in formulas(&mut model.graph, function)? {
+        let has_formulas = !model.graph.facts(function).has_flow;
+        for (by, derivative) in if has_formulas { formulas(&mut model.graph, function)? } else { Vec::new() }
+        {
             lines.push((notation::derivative_by(model, &by), derivative));
         }
         text += &format!("{name}\n");
         write_lines(model, &mut notation, &lines, &mut text)?;
+        if !has_formulas {
+            text += "  (its derivatives are carried forward at run time, and have no formulas)\n";
+        }
     }
     Ok(text)
 }
@@ -43,7 +48,7 @@ fn write_lines(
     let mut texts: FxHashMap<Node, Text> = FxHashMap::default();
     let mut write = |name: &str, text: &Text| {
         *out += &format!("  {name} = {text}\n");
-        if out.len() > limits::LISTING { Err(TooLarge) } else { Ok(()) }
+        if out.len() > limits::LISTING { Err(TooLarge::Terms) } else { Ok(()) }
     };
     for ((label, root), new_nodes) in lines.iter().zip(order) {
         for node in new_nodes {
@@ -51,7 +56,11 @@ fn write_lines(
             let mut text: Text = notation.text(model, node, &operands);
             let is_whole_line: bool = node == *root && uses[&node] == 1;
             let longest: usize = if uses[&node] > 1 { LONGEST_REPEATED } else { LONGEST_PART };
-            if !is_whole_line && !operands.is_empty() && text.len() > longest {
+            if !is_whole_line
+                && !operands.is_empty()
+                && model.graph.op(node).is_number()
+                && text.len() > longest
+            {
                 let name: Text = notation.new_name(model, node);
                 write(&name.to_string(), &std::mem::replace(&mut text, name))?;
             }

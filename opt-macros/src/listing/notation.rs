@@ -2,9 +2,12 @@
 
 use std::fmt;
 
-use crate::graph::{Comparison, Function, Node, Op, Source};
+use crate::graph::{Comparison, Function, Loop, Node, Op, Source};
 use crate::limits;
-use crate::lower::{Access, Model, Step};
+use crate::lower::{Access, Model, Query, Step, TableSource};
+
+/// The characters past which a list leaves its later items out.
+const LONGEST_LIST: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Precedence {
@@ -128,13 +131,53 @@ impl Notation {
                 let condition: String = operands[0].condition.clone().unwrap_or_else(is_not_zero);
                 Text::new(format!("if {condition} {{ {} }} else {{ {} }}", operands[1], operands[2]), Choice)
             }
-            Op::Sum(over) => {
-                let range = &model.captures.ranges[over.range as usize];
-                let [from, to] = [range.from, range.to].map(|end| self.index(model, end).first(Sum));
-                let counter: &str = &self.counters[usize::from(over.depth)];
-                Text::new(format!("sum({} for {counter} in {from}..{to})", operands[0]), Atom)
+            Op::Sum(over) => Text::new(format!("sum({} {})", operands[0], self.head(model, over)), Atom),
+            Op::Table { id, derivative, .. } => {
+                let (source, by) = (
+                    &model.captures.tables[id as usize].source,
+                    ["", "_x", "_y", "_xx", "_xy", "_yy"][usize::from(derivative)],
+                );
+                let names: Vec<String> =
+                    source.accesses().iter().map(|access| self.read(model, access).written).collect();
+                let (x, names) = (operands[0], names.join(", "));
+                let written = match source {
+                    TableSource::Linear(_) => {
+                        format!("interp{by}({x}, {})", if names.is_empty() { "…" } else { &names })
+                    }
+                    TableSource::Smooth(_, 1) => format!("{names}.value{by}({x})"),
+                    TableSource::Smooth(..) => format!("{names}.value{by}({x}, {})", operands[1]),
+                };
+                Text::new(written, Atom)
+            }
+            Op::End | Op::Visit { .. } => Text::new(String::new(), Atom),
+            Op::List if operands[1].len() == 0 => Text::new(operands[0].written.clone(), Atom),
+            Op::List if operands[1].len() > LONGEST_LIST => Text::new(format!("{}, …", operands[0]), Atom),
+            Op::List => Text::new(format!("{}, {}", operands[0], operands[1]), Atom),
+            Op::Pick => Text::new(format!("[{}][{}]", operands[1], operands[0]), Atom),
+            Op::External(id) => {
+                Text::new(format!("{}({})", model.captures.externals[id as usize].name, operands[0]), Atom)
+            }
+            Op::State { depth, slot, .. } => {
+                Text::new(format!("state_{}[{slot}]", self.counters[usize::from(depth)]), Atom)
+            }
+            Op::Output { slot, .. } => Text::new(format!("{}[{slot}]", operands[0]), Atom),
+            Op::Scan(over) => {
+                let head = self.head(model, over);
+                Text::new(
+                    format!(
+                        "loop(from [{}] to [{}] adding [{}] {head})",
+                        operands[0], operands[1], operands[2]
+                    ),
+                    Atom,
+                )
             }
         }
+    }
+
+    fn head(&self, model: &Model, over: Loop) -> String {
+        let range = &model.captures.ranges[over.range as usize];
+        let [from, to] = [range.from, range.to].map(|end| self.index(model, end).first(Precedence::Sum));
+        format!("for {} in {from}..{to}", self.counters[usize::from(over.depth)])
     }
 
     fn read(&self, model: &Model, access: &Access) -> Text {
@@ -142,6 +185,14 @@ impl Notation {
         let step = |step: &Step| match step {
             Step::Text(fragment) => model.captures.fragments[*fragment].text.clone(),
             Step::Index | Step::Axis(_) => indices.next().unwrap_or_default(),
+            Step::Unless(_) | Step::Query(Query::Flag) => String::new(),
+            Step::Query(Query::Length) => ".len()".to_owned(),
+            Step::Query(Query::Rows(_)) => ".nrows()".to_owned(),
+            Step::Query(Query::Translation(_)) => {
+                format!(".translation{}", indices.next().unwrap_or_default())
+            }
+            Step::Query(Query::Determinant) => ".determinant()".to_owned(),
+            Step::Query(Query::Trace) => ".trace()".to_owned(),
         };
         Text::new(access.steps.iter().map(step).collect(), Precedence::Atom)
     }
@@ -175,7 +226,7 @@ fn number(value: f64) -> Text {
 }
 
 fn call(function: Function, operands: &[&Text]) -> String {
-    let name: &str = Function::NAMED.iter().find(|named| named.1 == function).map_or("", |named| named.0);
+    let name = function.entry().name;
     let arguments: Vec<&str> = operands.iter().map(|operand| operand.written.as_str()).collect();
     format!("{name}({})", arguments.join(", "))
 }

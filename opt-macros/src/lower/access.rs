@@ -1,20 +1,21 @@
-//! Indexing, fields and methods.
+//! The suffixes of an expression: indices, fields and methods.
 
-use std::rc::Rc;
-
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::Lowerer;
-use super::captures::{Fit, Place, Step};
+use super::builtins::builtin;
+use super::captures::{Place, Step};
 use super::names::Binding;
-use super::value::{Open, Value};
-use crate::errors::{Checked, Extent, Reported};
-use crate::graph::{Function, Node, Op, Source};
+use super::value::{Array, Form, Open, Value, describe};
+use crate::errors::{Checked, Extent};
+use crate::graph::Standing;
 use crate::syntax::{Arguments, Expr, ExprKind, Name, Suffix, plain, scopes};
 
-/// The operations in an index that is computed at run time.
-const LONGEST_INDEX: u32 = 64;
+/// The names that nalgebra has for builtins.
+const ALIASES: [(&str, &str); 2] = [("determinant", "det"), ("try_inverse", "inverse")];
+/// The methods that are no functions. The last two change nothing, and let `m.lu().solve(&v).unwrap()` be.
+const METHODS: [&str; 7] = ["row", "column", "value", "transform_point", "transform_vector", "lu", "unwrap"];
 const PYTHON_MODULES: [&str; 4] = ["np", "numpy", "jnp", "math"];
 
 impl<'a> Lowerer<'a> {
@@ -23,7 +24,7 @@ impl<'a> Lowerer<'a> {
         if place.declared.as_ref().is_some_and(Vec::is_empty) {
             Value::Scalar(self.read_scalar(&place))
         } else {
-            Value::Open(Rc::new(Open::Place(place)))
+            Open::Place(place).into()
         }
     }
 
@@ -40,7 +41,7 @@ impl<'a> Lowerer<'a> {
             (ExprKind::Name(this), [(Suffix::Field(syn::Member::Named(field)), _), rest @ ..])
                 if this.text == "self" =>
             {
-                match self.globals.get(plain(field).as_str()) {
+                match self.global(&plain(field)) {
                     Some(Binding::Field(place)) => (self.placed(place.clone()), rest),
                     _ => (self.value(base)?, suffixes),
                 }
@@ -55,11 +56,8 @@ impl<'a> Lowerer<'a> {
                     let row: Value = self.index(value, &indices[0], true, at)?;
                     self.index(row, &indices[1], true, at)?
                 }
-                Suffix::Field(member) => {
-                    let text: String = format!(".{}", member.to_token_stream()).replace("r#", "");
-                    let place: Place = self.member(&value, &text, quote!(.#member), at)?;
-                    self.placed(place)
-                }
+                Suffix::Slice(ends, is_inclusive) => self.slice(&value, ends, *is_inclusive, at)?,
+                Suffix::Field(member) => self.field(&value, member, at)?,
                 Suffix::Method(name, arguments) => self.method(value, name, arguments, at)?,
                 Suffix::Cast => Value::Scalar(self.scalar_of(&value, at)?),
             };
@@ -67,104 +65,28 @@ impl<'a> Lowerer<'a> {
         Ok(value)
     }
 
-    fn index(&mut self, value: Value, index: &'a Expr, is_cell: bool, at: Extent) -> Checked<Value> {
-        let position: Node = self.integer(index)?;
-        if let Some(place) = value.place() {
-            let mut place: Place = place.clone();
-            let length: Option<usize> = place.declared.as_mut().and_then(|sizes| sizes.remove(0));
-            self.check_range(position, length, index.extent)?;
-            let is_axis: bool =
-                is_cell || place.is_matrix || matches!(place.access.steps.last(), Some(Step::Axis(_)));
-            place.push_index(if is_axis { Step::Axis(Fit::Within) } else { Step::Index }, position);
-            return Ok(self.placed(place));
+    pub(super) fn field(&mut self, value: &Value, member: &syn::Member, at: Extent) -> Checked<Value> {
+        if let (syn::Member::Unnamed(syn::Index { index, .. }), None) = (member, value.place()) {
+            let position = self.graph.constant(f64::from(*index));
+            let Some(parts) = value.tuple() else {
+                return self.element(value.clone(), position, false, [at; 2]);
+            };
+            return self.check_range(position, Some(parts.len()), at).map(|_| parts[*index as usize].clone());
         }
-        if matches!(value, Value::Open(_)) && value.natural_sizes().is_empty() {
-            return self.unknown_size(at);
-        }
-        let Value::Array(array) = self.settle(value, at)? else {
-            return self.fail(
-                at,
-                "a scalar cannot be indexed; a vector is declared with its size, as in `var x[3]`",
-            );
-        };
-        match self.check_range(position, Some(array.sizes[0]), index.extent)? {
-            Some(position) => Ok(array.at(position)),
-            None => Err(self.unseen_index(index, array.sizes[0])),
-        }
+        let text = format!(".{}", member.to_token_stream()).replace("r#", "");
+        let place = self.member(value, &text, quote!(.#member), at)?;
+        Ok(self.placed(place))
     }
 
-    fn unseen_index(&mut self, index: &'a Expr, length: usize) -> Reported {
-        let message: String = match self.first_undeclared(index) {
-            Some(Name { text, .. }) => {
-                self.foreign.retain(|(name, _)| name.text != *text);
-                format!(
-                    "the macro must know this index, and the model does not declare `{text}`; \
-                     add a loop, `for {text} in 0..{length}`, or a clause, `const {text} = 0;`"
-                )
-            }
-            None => format!(
-                "this index is known only at run time, so it can select only Rust data; \
-                 loop over `0..{length}`, or up to a `const` that is declared inside the model"
-            ),
-        };
-        self.errors.report(index.extent, message)
-    }
-
-    /// The index, if it is known at compile time.
-    fn check_range(&mut self, index: Node, length: Option<usize>, at: Extent) -> Checked<Option<usize>> {
-        match (self.graph.value(index), length) {
-            (Some(index), _) if index < 0.0 => {
-                let place: String = self.at_indices();
-                self.fail(
-                    at,
-                    format!("the index is {index}{place}, but indices start at 0 and do not wrap around"),
-                )
-            }
-            (Some(index), Some(length)) if index >= length as f64 => {
-                let (place, last): (String, f64) = (self.at_indices(), length as f64 - 1.0);
-                self.fail(at, format!("the index is {index}{place}, but indices start at 0, so the last of these {length} is {last}"))
-            }
-            (index, _) => Ok(index.map(|index| index as usize)),
-        }
-    }
-
-    /// An index or the end of a range.
-    pub(super) fn integer(&mut self, expr: &'a Expr) -> Checked<Node> {
-        let node: Node = self.scalar(expr)?;
-        match self.graph.value(node) {
-            Some(value) if value.fract() == 0.0 => Ok(node),
-            Some(value) => self.fail(expr.extent, format!("expected a whole number, but this is {value}")),
-            None if self.graph.varies(node) => self.fail(expr.extent, "an index cannot depend on a variable"),
-            None if self.is_integer_arithmetic(node, |_| true) => Ok(node),
-            None => self.fail(
-                expr.extent,
-                "an index that is known only at run time can use `+`, `-`, `*`, `%`, `min` and `max`",
-            ),
-        }
-    }
-
-    /// Whether generated code can compute the node in integers, given the Rust values that are such.
-    pub(super) fn is_integer_arithmetic(&self, node: Node, is_whole: impl Fn(Node) -> bool) -> bool {
-        self.graph.facts(node).cost <= LONGEST_INDEX
-            && self.graph.below(node).into_iter().all(|part| match self.graph.op(part) {
-                Op::Const(bits) => f64::from_bits(bits).fract() == 0.0,
-                Op::Leaf(Source::Parameter, _) | Op::Read { .. } => is_whole(part),
-                Op::Counter(_)
-                | Op::Neg
-                | Op::Add
-                | Op::Sub
-                | Op::Mul
-                | Op::Powi(2)
-                | Op::Compare(_)
-                | Op::Select => true,
-                Op::Call(function) => matches!(function, Function::Remainder | Function::Min | Function::Max),
-                _ => false,
-            })
-    }
-
-    fn member(&mut self, value: &Value, text: &str, tokens: TokenStream, at: Extent) -> Checked<Place> {
+    pub(super) fn member(
+        &mut self,
+        value: &Value,
+        text: &str,
+        tokens: TokenStream,
+        at: Extent,
+    ) -> Checked<Place> {
         match value.place() {
-            Some(place) if !matches!(place.access.steps.last(), Some(Step::Axis(_))) => {
+            Some(place) if !place.ends_with_axis() => {
                 let mut member: Place =
                     Place { declared: None, is_matrix: false, is_whole: false, ..place.clone() };
                 member.access.steps.push(Step::Text(self.captures.scoped_fragment(
@@ -174,9 +96,7 @@ impl<'a> Lowerer<'a> {
                 )));
                 Ok(member)
             }
-            _ if text == ".T" => {
-                self.fail(at, "there is no transpose; write `dot(a, x)`, or `dot(x, a * x)`")
-            }
+            _ if text == ".T" => self.fail(at, "write `transpose(m)`"),
             _ => self.fail(
                 at,
                 format!("there is no `{text}` on the model's numbers and vectors; an element is `v[0]`"),
@@ -194,14 +114,22 @@ impl<'a> Lowerer<'a> {
         if let Some(length) = known_length(&receiver, &name.text) {
             return Ok(Value::Scalar(self.graph.constant(length as f64)));
         }
-        if let Some(builtin) = super::calls::builtin(&name.text) {
-            let values: Vec<Value> = [vec![receiver], self.values(&arguments.values)?].concat();
-            return self.apply_builtin(builtin, name, &values, at);
+        let known =
+            ALIASES.iter().find(|alias| alias.0 == name.text).map_or(name.text.as_str(), |alias| alias.1);
+        let function = builtin(known);
+        if function.is_some_and(|(_, standing)| standing == Standing::Builtin)
+            || is_model_method(&name.text) && !self.is_rust_method(&receiver, known, arguments)
+        {
+            let values = [vec![receiver], self.values(&arguments.values)?].concat();
+            return match function {
+                Some((function, _)) => self.apply_builtin(function, &name.text, &values, at),
+                None => self.own_method(name, &values, &arguments.values, at),
+            };
         }
         if receiver.place().is_none() {
             return Err(self.unknown_function(name));
         }
-        let ident: &Ident = &name.ident;
+        let ident = &name.ident;
         let code: TokenStream = self
             .rust_arguments(arguments)
             .map_err(|cause| self.refuse(cause, &format!("the Rust method `{ident}`")))?;
@@ -212,6 +140,55 @@ impl<'a> Lowerer<'a> {
         }
         Ok(self.placed(place))
     }
+
+    /// A Rust value keeps its own methods, unless its type is one whose size the macro can follow.
+    fn is_rust_method(&mut self, receiver: &Value, name: &str, arguments: &Arguments) -> bool {
+        let Some(place) = receiver.place().filter(|place| !place.ends_with_axis()) else { return false };
+        if self.rust_arguments(arguments).is_err() {
+            return false;
+        }
+        let is_followed = receiver.certain_sizes().is_some() || place.declared.is_some() && name == "row";
+        self.has_yielded |= is_followed;
+        !is_followed || self.builtin_mistake.is_some()
+    }
+
+    /// `values` are the receiver and the arguments.
+    fn own_method(
+        &mut self,
+        name: &Name,
+        values: &[Value],
+        arguments: &'a [Expr],
+        at: Extent,
+    ) -> Checked<Value> {
+        let receiver = &values[0];
+        match (name.text.as_str(), receiver.place(), arguments) {
+            ("lu" | "unwrap", _, []) => Ok(receiver.clone()),
+            ("value", Some(place), _) => self.spline(place, &values[1..], at),
+            ("row" | "column", ..) if receiver.certain_sizes().is_some_and(|sizes| sizes.len() != 2) || matches!(receiver, Value::Scalar(_)) => {
+                self.fail(at, format!("expected a matrix, but this is {}", describe(&receiver.natural_sizes())))
+            }
+            ("row", _, [index]) => self.index(receiver.clone(), index, true, at),
+            ("column", Some(_), [index]) if receiver.is_shapeless() => {
+                let column = self.integer(index)?;
+                self.defer(Form::Column(column), vec![receiver.clone()], Vec::new(), at)
+            }
+            ("column", _, [index]) => {
+                let columns = self.matrix_function(super::builtins::MatrixFunction::Transpose, &values[..1], at)?;
+                self.index(columns, index, true, at)
+            }
+            ("transform_point", Some(_), [_]) => self.multiply(receiver.clone(), values[1].clone(), at),
+            ("transform_vector", Some(place), [_]) => {
+                let vector = self.any_vector(&values[1], at)?;
+                let turn = self.scalar_or_square(place, vector.len(), at)?;
+                self.matrix_times(&turn, &Array::new(vec![vector.len()], vector), at).map(Value::from)
+            }
+            (text, ..) => self.fail(at, format!("`{text}` is used as in `m.row(0)`, `m.column(0)`, `spline.value(x)` or `pose.transform_point(p)`")),
+        }
+    }
+}
+
+pub(super) fn is_model_method(name: &str) -> bool {
+    METHODS.contains(&name) || ALIASES.iter().any(|alias| alias.0 == name) || builtin(name).is_some()
 }
 
 fn known_length(value: &Value, method: &str) -> Option<usize> {

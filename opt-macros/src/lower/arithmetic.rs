@@ -1,28 +1,30 @@
 //! Arithmetic on scalars, arrays, and Rust values whose shape is not yet known.
 
-use std::rc::Rc;
-
 use super::Lowerer;
-use super::captures::{Fit, Place, Step};
-use super::value::{Array, Open, Value, common_sizes, describe, element_count, indices_of};
+use super::captures::{Fit, Place, Query, Step};
+use super::value::{Array, Form, Open, Value, common_sizes, describe, element_count, indices_of};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Function, Node, Op};
 
 /// A longer chain of operations on Rust values takes its natural shape, which bounds the recursion.
-const DEEPEST_OPEN: usize = 24;
+pub(super) const DEEPEST_OPEN: usize = 24;
 /// A Rust value of unknown type times a longer vector is taken for a scalar.
 const LARGEST_UNSEEN_MATRIX: usize = 256;
+/// The same for the rows of a matrix. A tall array is more likely a plan or a table that is scaled.
+const TALLEST_UNSEEN_FACTOR: usize = 6;
 
 impl Lowerer<'_> {
     /// One operation on numbers. On literals it must have a value.
     pub(super) fn operate(&mut self, op: Op, a: Node, b: Node, at: Extent) -> Checked<Node> {
         let result: Node = self.graph.binary(op, a, b);
         let cause: String = match (op, self.graph.value(result), self.graph.value(a)) {
-            (Op::Div | Op::Call(Function::Remainder), ..) if b == Node::ZERO => {
+            (Op::Div | Op::Call(Function::Remainder | Function::Quotient), ..) if b == Node::ZERO => {
                 "this divides by zero".to_owned()
             }
             (_, Some(value), Some(argument)) if !value.is_finite() => match domain(op) {
-                Some(domain) if value.is_nan() || argument == 0.0 => format!("{domain}, not {argument}"),
+                Some(domain) if value.is_nan() || [0.0, 1.0].contains(&argument.abs()) => {
+                    format!("{domain}, not {argument}")
+                }
                 _ => "this constant is too large for `f64`".to_owned(),
             },
             _ => return Ok(result),
@@ -39,7 +41,10 @@ impl Lowerer<'_> {
         if left.certain_sizes().is_none() && right.certain_sizes().is_none() && depth <= DEEPEST_OPEN {
             let varies: bool = left.varies(&self.graph) || right.varies(&self.graph);
             let natural_sizes: Vec<usize> = common_sizes(&[left.clone(), right.clone()]);
-            return Ok(Value::Open(Rc::new(Open::Binary { op, left, right, depth, varies, natural_sizes })));
+            let has_run_time_length = left.has_run_time_length() || right.has_run_time_length();
+            return Ok(
+                Open::Binary { op, left, right, depth, varies, natural_sizes, has_run_time_length }.into()
+            );
         }
         self.elementwise(&[left, right], at, |lowerer, pair| lowerer.operate(op, pair[0], pair[1], at))
     }
@@ -66,6 +71,9 @@ impl Lowerer<'_> {
         if matches!(left, Value::Scalar(_)) || matches!(right, Value::Scalar(_)) {
             return self.combine(Op::Mul, left, right, at);
         }
+        if let Some(product) = self.product_of_open_matrices(&left, &right, at) {
+            return product;
+        }
         let declared_columns: Option<usize> = match left.natural_sizes()[..] {
             [_, columns] => Some(columns),
             _ => None,
@@ -87,7 +95,7 @@ impl Lowerer<'_> {
         if let (Value::Open(open), None, &[length]) = (&left, left.certain_sizes(), array.sizes.as_slice()) {
             match &**open {
                 Open::Place(place) if self.may_be_matrix(place, length) => {
-                    return Ok(Value::Open(Rc::new(Open::Applied(place.clone(), array))));
+                    return Ok(Open::Applied(place.clone(), array).into());
                 }
                 // In `0.5 * q * x` and `-q * x`, `q` can still be a matrix.
                 Open::Binary { op, left: factor @ Value::Scalar(node), right, .. }
@@ -99,9 +107,39 @@ impl Lowerer<'_> {
                 _ => {}
             }
         }
+        if let (Some(place), &[rows, _]) = (left.place(), array.sizes.as_slice())
+            && place.declared.is_none()
+            && rows <= TALLEST_UNSEEN_FACTOR
+            && self.problem.sensitivity.is_none()
+            && !self.known_scalars.contains(&place.access)
+        {
+            let square = self.scalar_or_square(place, rows, at)?;
+            return self.matrix_times(&square, &array, at).map(Value::from);
+        }
         match self.settle(left, at)? {
             Value::Array(matrix) => self.matrix_times(&matrix, &array, at).map(Value::from),
             scalar => self.combine(Op::Mul, scalar, array.into(), at),
+        }
+    }
+
+    /// A product in which one side is a matrix whose size the macro cannot see.
+    fn product_of_open_matrices(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        at: Extent,
+    ) -> Option<Checked<Value>> {
+        let is_unsized = |value: &Value| value.is_open_matrix() && value.certain_sizes().is_none();
+        match (left.natural_sizes().as_slice(), right.natural_sizes().as_slice()) {
+            (&[_, columns], _) if is_unsized(right) => {
+                let square = self.exactly(right, &[columns; 2], at);
+                Some(square.and_then(|square| self.multiply(left.clone(), square.into(), at)))
+            }
+            (_, [_]) if left.place().is_some() => None,
+            (_, sizes) if is_unsized(left) => {
+                Some(self.defer(Form::Product, vec![left.clone(), right.clone()], sizes.to_vec(), at))
+            }
+            _ => None,
         }
     }
 
@@ -112,7 +150,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn matrix_times(&mut self, matrix: &Array, vector: &Array, at: Extent) -> Checked<Array> {
+    pub(super) fn matrix_times(&mut self, matrix: &Array, vector: &Array, at: Extent) -> Checked<Array> {
         match (matrix.sizes.as_slice(), vector.sizes.as_slice()) {
             (&[rows, columns], &[length]) if columns == length => {
                 self.spend(rows * columns, at)?;
@@ -122,6 +160,21 @@ impl Lowerer<'_> {
                     (0..rows).map(|i| self.inner_product(row(i), vector.nodes())).collect(),
                 ))
             }
+            (&[rows, inner], &[length, columns]) if inner == length => {
+                self.spend(rows * inner * columns, at)?;
+                Ok(super::matrices::product(&mut self.graph, matrix, vector))
+            }
+            // A column times a row.
+            (&[rows], [1, _]) => {
+                self.matrix_times(&Array::new(vec![rows, 1], matrix.nodes().to_vec()), vector, at)
+            }
+            // A row times a column is as good as a scalar.
+            ([1], sizes) | (sizes, [1]) => {
+                let scaled = self.combine(Op::Mul, matrix.clone().into(), vector.clone().into(), at)?;
+                Ok(Array::new(sizes.to_vec(), self.spread(&scaled, sizes, at)?))
+            }
+            ([_], [_, _]) => self
+                .fail(at, "a vector is a column; write `transpose(m) * v`, or `transpose(v) * m` for a row"),
             ([_], [_]) => {
                 self.fail(at, "two vectors cannot be multiplied; for their inner product write `dot(a, b)`")
             }
@@ -156,14 +209,20 @@ impl Lowerer<'_> {
 
     /// A vector of this length, for which no scalar will do.
     pub(super) fn vector_of(&mut self, value: &Value, length: usize, at: Extent) -> Checked<Array> {
-        let nodes: Vec<Node> = match (value, value.place()) {
-            (Value::Scalar(_), _) => return self.mismatch(&[], &[length], at),
-            (_, Some(place)) if place.declared.is_none() => {
-                self.read_all(place, &[length], Fit::Exactly, at)?
+        self.exactly(value, &[length], at)
+    }
+
+    /// An array of these sizes, for which nothing is repeated.
+    pub(super) fn exactly(&mut self, value: &Value, sizes: &[usize], at: Extent) -> Checked<Array> {
+        let nodes = match (value, value.place(), value.certain_sizes()) {
+            (Value::Scalar(_), ..) if !sizes.is_empty() => return self.mismatch(&[], sizes, at),
+            (.., Some(found)) if found != sizes => return self.mismatch(&found, sizes, at),
+            (_, Some(place), _) if place.declared.is_none() && !sizes.is_empty() => {
+                self.read_all(place, sizes, Fit::Exactly, at)?
             }
-            _ => self.spread(value, &[length], at)?,
+            _ => self.spread(value, sizes, at)?,
         };
-        Ok(Array::new(vec![length], nodes))
+        Ok(Array::new(sizes.to_vec(), nodes))
     }
 
     /// The elements of `value` in the given shape. A scalar or a row is repeated to fill it.
@@ -172,7 +231,9 @@ impl Lowerer<'_> {
         self.spend(count, at)?;
         let pattern: Vec<Node> = match value {
             Value::Scalar(node) => return Ok(vec![*node; count]),
-            Value::Array(array) if sizes.ends_with(&array.sizes) => array.nodes().to_vec(),
+            Value::Array(array) if sizes.ends_with(&array.sizes) || array.sizes == [1] => {
+                array.nodes().to_vec()
+            }
             Value::Array(array) => return self.mismatch(&array.sizes, sizes, at),
             Value::Open(open) => self.resolve(open, sizes, at)?,
         };
@@ -188,6 +249,11 @@ impl Lowerer<'_> {
                     (self.spread(left, sizes, at)?, self.spread(right, sizes, at)?);
                 left.into_iter().zip(right).map(|(a, b)| self.operate(*op, a, b, at)).collect()
             }
+            Open::Deferred(deferred) => self.resolve_deferred(deferred, sizes, at),
+            Open::Tuple(_) => self.fail(
+                at,
+                "a vector has square brackets, as in `[1, 2]`; a tuple is taken apart with `let (a, b) =`",
+            ),
             Open::Applied(place, vector) => {
                 let Some(&rows) = sizes.last() else { return self.mismatch(&vector.sizes, sizes, at) };
                 let shape: Vec<usize> = vec![rows, vector.sizes[0]];
@@ -209,10 +275,29 @@ impl Lowerer<'_> {
             let factor: Node = self.read_scalar(place);
             return Ok(vector.nodes().iter().map(|&element| self.graph.mul(factor, element)).collect());
         }
+        let square = self.scalar_or_square(place, vector.sizes[0], at)?;
+        let product = self.matrix_times(&square, vector, at)?;
+        let moved = |(row, &element): (usize, &Node)| {
+            let row = self.graph.constant(row as f64);
+            let shift = self.translation(place, vector.sizes[0], row);
+            self.graph.add(element, shift)
+        };
+        Ok(product.nodes().iter().enumerate().map(moved).collect())
+    }
+
+    pub(super) fn scalar_or_square(&mut self, place: &Place, order: usize, at: Extent) -> Checked<Array> {
         self.guessed.insert(place.access.clone());
-        let shape: Vec<usize> = vec![vector.sizes[0]; 2];
-        let entries: Vec<Node> = self.read_all(place, &shape, Fit::Diagonal, at)?;
-        Ok(self.matrix_times(&Array::new(shape, entries), vector, at)?.nodes().to_vec())
+        Ok(Array::new(vec![order; 2], self.read_all(place, &[order; 2], Fit::Diagonal, at)?))
+    }
+
+    /// What a Rust value adds to this coordinate of a point that it multiplies, if it is an isometry.
+    pub(super) fn translation(&mut self, place: &Place, dimensions: usize, row: Node) -> Node {
+        if place.declared.is_some() || place.ends_with_axis() || !matches!(dimensions, 2 | 3) {
+            return Node::ZERO;
+        }
+        let mut shift = place.asked(Query::Translation(dimensions));
+        shift.access.indices.push(row);
+        self.read_scalar(&shift)
     }
 
     fn resolve_place(&mut self, place: &Place, sizes: &[usize], at: Extent) -> Checked<Vec<Node>> {
@@ -261,27 +346,24 @@ impl Lowerer<'_> {
         self.captures.leaf(&mut self.graph, place, &self.context)
     }
 
-    fn mismatch<T>(&mut self, found: &[usize], needed: &[usize], at: Extent) -> Checked<T> {
+    pub(super) fn mismatch<T>(&mut self, found: &[usize], needed: &[usize], at: Extent) -> Checked<T> {
         let advice: &str = if needed.is_empty() {
             "index it, or reduce it with `sum`, `dot` or `norm`"
         } else {
-            "a part of a vector is written `[x[i] for i in a..b]`"
+            "a part of a vector is written `x[a..b]`"
         };
         self.fail(at, format!("this has {} where {} is needed; {advice}", describe(found), describe(needed)))
     }
 
     pub(super) fn unknown_size<T>(&mut self, at: Extent) -> Checked<T> {
-        self.fail(at, "the macro cannot see the size of this; index it in a loop, as in `sum(a[i] for i in 0..a.len())`")
+        self.fail(
+            at,
+            "the macro cannot see the size of this; give it one, as in `let b: [f64; 3] = a;`, \
+            or loop over it, as in `sum(e for e in a)`",
+        )
     }
 }
 
 fn domain(op: Op) -> Option<&'static str> {
-    let Op::Call(function) = op else { return None };
-    Some(match function {
-        Function::Ln | Function::Log10 => "a logarithm needs a positive number",
-        Function::Sqrt => "a square root needs a number that is at least 0",
-        Function::Asin | Function::Acos => "`asin` and `acos` need a number from -1 to 1",
-        Function::Pow => "this exponent needs a positive base",
-        _ => return None,
-    })
+    if let Op::Call(function) = op { function.entry().domain } else { None }
 }

@@ -1,98 +1,102 @@
-//! Calls of the built-in functions, of the model's helpers and of Rust functions.
+//! Calls of the built-in functions, of helpers and of Rust functions.
+
+use std::rc::Rc;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::Lowerer;
-use super::captures::Place;
-use super::names::Binding;
-use super::value::{Array, Value, common_sizes, describe};
+use super::builtins::{Builtin, builtin};
+use super::captures::{External, Place};
+use super::names::{Binding, Local};
+use super::value::{Array, Value};
 use crate::errors::{Checked, Extent};
-use crate::graph::{Comparison, Function, Node, Op};
-use crate::syntax::{Arguments, Expr, ExprKind, Helper, Name, scopes};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Builtin {
-    Elementwise(Function),
-    /// Folds its arguments, or the elements of a lone one.
-    Fold(Op),
-    Huber,
-    Dot,
-    Norm,
-    NormSquared,
-}
-
-/// Searched before [`Function::NAMED`].
-const BUILTINS: [(&str, Builtin); 9] = [
-    ("sum", Builtin::Fold(Op::Add)),
-    ("prod", Builtin::Fold(Op::Mul)),
-    ("min", Builtin::Fold(Op::Call(Function::Min))),
-    ("max", Builtin::Fold(Op::Call(Function::Max))),
-    ("powi", Builtin::Elementwise(Function::Pow)),
-    ("huber", Builtin::Huber),
-    ("dot", Builtin::Dot),
-    ("norm", Builtin::Norm),
-    ("norm_squared", Builtin::NormSquared),
-];
+use crate::graph::{Degree, Op, Standing};
+use crate::limits;
+use crate::syntax::{Arguments, Body, Expr, ExprKind, Helper, Name, Problem, scopes};
 
 /// So often meant as mathematics that a Rust function of this name needs its path.
 const RESERVED: [&str; 2] = ["log", "pow"];
 
-const POWER_BY_ELEMENT: &str = "a power of a matrix is taken element by element; write `m * m` or `inverse(m)` \
-    for the matrix's own, or `m.component_mul(m)` or `[m[i]^2 for i in 0..N]` to keep this meaning";
-const PRODUCT_BY_ELEMENT: &str = "`prod` multiplies matrices element by element; write `a * b`, in a `for` if \
-    there are many, for their matrix product, or `a.component_mul(b)` to keep this meaning";
+/// The calls of one helper inside the functions that are passed to it.
+const MOST_REENTRIES: usize = 8;
 
-fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
-    let elementwise =
-        Function::NAMED.into_iter().map(|(name, function)| (name, Builtin::Elementwise(function)));
-    BUILTINS.into_iter().chain(elementwise)
+/// A function that can be passed to a helper.
+#[derive(Clone)]
+pub(super) enum Callee<'a> {
+    /// With the model or the library that it is in.
+    Helper(&'a Helper, &'a Problem),
+    Builtin(Builtin),
+    Closure(Rc<Closure<'a>>),
 }
 
-pub(super) fn builtin(name: &str) -> Option<Builtin> {
-    builtins().find(|(known, _)| *known == name).map(|(_, builtin)| builtin)
-}
-
-pub(super) fn builtin_names<'n>() -> impl Iterator<Item = &'n str> {
-    builtins().map(|(name, _)| name)
+pub(super) struct Closure<'a> {
+    parameters: &'a [Name],
+    body: &'a Expr,
+    locals: Vec<Local<'a>>,
+    home: &'a Problem,
 }
 
 impl<'a> Lowerer<'a> {
+    pub(super) fn callee(&self, name: &str) -> Option<Callee<'a>> {
+        let own = |home: &'a Problem, name: &str| {
+            home.helpers
+                .iter()
+                .find(|helper| helper.name.text == name)
+                .map(|helper| Callee::Helper(helper, home))
+        };
+        let import = self.home.imports.iter().find(|import| import.alias.text == name);
+        let passed =
+            self.locals.iter().rev().find(|local| local.name == name).and_then(|local| local.callee.clone());
+        passed
+            .or_else(|| own(self.home, name))
+            .or_else(|| import.and_then(|import| own(&import.library, &import.name.text)))
+            .or_else(|| builtin(name).map(|(builtin, _)| Callee::Builtin(builtin)))
+    }
+
     pub(super) fn call(&mut self, callee: &'a Expr, arguments: &'a Arguments, at: Extent) -> Checked<Value> {
-        let name: &Name = match &callee.kind {
+        let name = match &callee.kind {
             ExprKind::Name(name) => name,
             ExprKind::Path(path) => return self.call_path(path, arguments, callee.extent),
             _ => return self.fail(callee.extent, "expected a function"),
         };
-        if let Some(helper) = self.problem.helpers.iter().find(|helper| helper.name.text == name.text) {
-            return self.call_helper(helper, &arguments.values, at);
-        }
-        match (builtin(&name.text), arguments.values.as_slice()) {
-            (Some(Builtin::Fold(Op::Add)), [Expr { kind: ExprKind::Comprehension(body, loops), .. }]) => {
-                self.sum(body, loops, Value::Scalar(Node::ZERO))
-            }
-            (Some(builtin), exprs) => {
-                let values: Vec<Value> = self.values(exprs)?;
-                self.apply_builtin(builtin, name, &values, at)
-            }
+        match (self.callee(&name.text), arguments.values.as_slice()) {
             (None, _) => self.call_unknown(name, arguments, at),
+            (Some(Callee::Helper(helper, home)), exprs) => self.call_helper(helper, home, exprs, at),
+            (Some(Callee::Closure(closure)), exprs) => {
+                let given = self.arguments(&name.text, closure.parameters, exprs, at)?;
+                self.in_body(closure.home, [closure.locals.clone(), given].concat(), closure.body)
+            }
+            (
+                Some(Callee::Builtin(Builtin::Reduce(reduction))),
+                [list @ Expr { kind: ExprKind::Comprehension(body, loops), .. }],
+            ) => self.reduce_loops(reduction, list, body, loops),
+            (Some(Callee::Builtin(function)), exprs) => {
+                if builtin(&name.text).is_some_and(|(_, standing)| standing == Standing::Yielding)
+                    && let Some(result) = self.call_yielding(function, name, arguments, at)
+                {
+                    return result;
+                }
+                let values = self.values(exprs)?;
+                self.apply_builtin(function, &name.text, &values, at)
+            }
         }
     }
 
     /// A function that the model lacks is Rust's, if its arguments can be.
     fn call_unknown(&mut self, name: &Name, arguments: &Arguments, at: Extent) -> Checked<Value> {
-        let text: &str = &name.text;
-        match (self.local(text), self.globals.get(text)) {
+        let text = &name.text;
+        match (self.local(text), self.global(text)) {
             (None, None) => {}
             (None, Some(Binding::Failed(reported))) => return Err(*reported),
             _ => {
-                let advice: String =
+                let advice =
                     format!("write `{text}[i]` for an element, from 0, or `{text} * (…)` for a product");
                 return self.fail(at, format!("`{text}` is not a function; {advice}"));
             }
         }
         match self.rust_arguments(arguments) {
-            Ok(code) if !RESERVED.contains(&text) => {
+            Ok(code) if !RESERVED.contains(&text.as_str()) => {
                 self.note_foreign(name, true)?;
                 Ok(self.rust_call(&name.ident.to_token_stream(), &code))
             }
@@ -104,7 +108,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn call_path(&mut self, path: &TokenStream, arguments: &Arguments, at: Extent) -> Checked<Value> {
-        let last: String = path.clone().into_iter().last().map(|last| last.to_string()).unwrap_or_default();
+        let last = path.clone().into_iter().last().map(|last| last.to_string()).unwrap_or_default();
         match self.rust_arguments(arguments) {
             Ok(code) => Ok(self.rust_call(path, &code)),
             Err(_) if builtin(&last).is_some() => self
@@ -113,160 +117,149 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn rust_call(&mut self, function: &TokenStream, arguments: &TokenStream) -> Value {
-        let text: String = format!("{}({arguments})", function.to_string().replace(' ', ""));
-        let code: TokenStream = quote!(#function(#arguments));
-        let fragment: usize = self.captures.scoped_fragment(&text, &scopes(&code), || code);
+    pub(super) fn rust_call(&mut self, function: &TokenStream, arguments: &TokenStream) -> Value {
+        let text = format!("{}({arguments})", function.to_string().replace(' ', ""));
+        let place = self.computed(&text, quote!(#function(#arguments)));
+        self.placed(place)
+    }
+
+    /// The result of some Rust code, which errors call `text`.
+    pub(super) fn computed(&mut self, text: &str, code: TokenStream) -> Place {
+        Place::rooted(self.captures.scoped_fragment(text, &scopes(&code), || code))
+    }
+
+    /// The arguments as locals. One that names a function can be called, and is a value too if it has one.
+    fn arguments(
+        &mut self,
+        name: &str,
+        parameters: &'a [Name],
+        exprs: &'a [Expr],
+        at: Extent,
+    ) -> Checked<Vec<Local<'a>>> {
+        self.check_arity(name, parameters.len(), exprs.len(), at)?;
+        let argument = |(parameter, expr): (&'a Name, &'a Expr)| {
+            let (value, callee) = match &expr.kind {
+                ExprKind::Closure(parameters, body) => {
+                    self.spend(self.locals.len(), at)?;
+                    let closure = Closure { parameters, body, locals: self.locals.clone(), home: self.home };
+                    (self.unread(parameter), Some(Callee::Closure(Rc::new(closure))))
+                }
+                ExprKind::Name(name) => match self.callee(&name.text) {
+                    callee @ Some(_) if !self.is_declared(name) => (self.unread(name), callee),
+                    callee => (self.value(expr)?, callee),
+                },
+                _ => (self.value(expr)?, None),
+            };
+            Ok(Local { callee, ..Local::new(&parameter.text, value) })
+        };
+        let locals: Vec<Checked<Local<'a>>> = parameters.iter().zip(exprs).map(argument).collect();
+        locals.into_iter().collect()
+    }
+
+    /// The Rust value of this name, which need not exist unless it is read.
+    fn unread(&mut self, name: &Name) -> Value {
+        self.rust_words.insert(name.text.clone());
+        let fragment =
+            self.captures.scoped_fragment(&name.text, name.scope(), || name.ident.to_token_stream());
         self.placed(Place::rooted(fragment))
     }
 
-    fn call_helper(&mut self, helper: &'a Helper, arguments: &'a [Expr], at: Extent) -> Checked<Value> {
-        let name: &'a str = &helper.name.text;
-        self.check_arity(name, helper.parameters.len(), arguments.len(), at)?;
-        let values: Vec<Value> = self.values(arguments)?;
-        if let Some(&(_, reported)) = self.failed_helpers.iter().find(|(failed, _)| *failed == name) {
+    fn call_helper(
+        &mut self,
+        helper: &'a Helper,
+        home: &'a Problem,
+        exprs: &'a [Expr],
+        at: Extent,
+    ) -> Checked<Value> {
+        let name = &helper.name.text;
+        let locals = self.arguments(name, &helper.parameters, exprs, at)?;
+        if let Some(&(_, reported)) =
+            self.failed_helpers.iter().find(|(failed, _)| std::ptr::eq(*failed, helper))
+        {
             return Err(reported);
         }
-        if self.calls.contains(&name) {
-            return self.fail(
-                at,
-                format!(
-                    "`{name}` calls itself, and a helper cannot; write a loop, or a constraint for each step"
-                ),
-            );
+        // A function that is passed in may well use this helper too, as nested integrators do.
+        let takes_functions = locals.iter().any(|local| local.callee.is_some());
+        let open = self.calls.iter().filter(|open| std::ptr::eq(**open, helper)).count();
+        if open > if takes_functions { MOST_REENTRIES } else { 0 } {
+            return self
+                .fail(at, format!("`{name}` calls itself, and a helper cannot; write a `for` in a block"));
         }
-        let parameters = helper.parameters.iter().map(|parameter| parameter.text.as_str());
-        let outer: Vec<(&'a str, Value)> =
-            std::mem::replace(&mut self.locals, parameters.zip(values).collect());
-        self.calls.push(name);
-        let result: Checked<Value> = self.value(&helper.body);
+        self.calls.push(helper);
+        let result = match &helper.body {
+            Body::Model(body) => self.in_body(home, locals, body),
+            Body::Rust { length, code } => self.at_home(home, Vec::new(), |lowerer| {
+                lowerer.call_external(helper, length.as_ref(), code.as_ref(), &locals, at)
+            }),
+        };
         self.calls.pop();
-        self.locals = outer;
-        self.failed_helpers.extend(result.as_ref().err().map(|&reported| (name, reported)));
+        self.failed_helpers.extend(result.as_ref().err().map(|&reported| (helper, reported)));
         result
     }
 
-    fn check_arity(&mut self, name: &str, needed: usize, given: usize, at: Extent) -> Checked<()> {
-        let plural: &str = if needed == 1 { "" } else { "s" };
+    fn in_body(&mut self, home: &'a Problem, locals: Vec<Local<'a>>, body: &'a Expr) -> Checked<Value> {
+        self.at_home(home, locals, |lowerer| lowerer.value(body))
+    }
+
+    /// Runs `work` with the names of another place in scope, and none of these.
+    pub(super) fn at_home<T>(
+        &mut self,
+        home: &'a Problem,
+        locals: Vec<Local<'a>>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = (std::mem::replace(&mut self.home, home), std::mem::replace(&mut self.locals, locals));
+        let result = work(self);
+        (self.home, self.locals) = outer;
+        result
+    }
+
+    fn call_external(
+        &mut self,
+        helper: &'a Helper,
+        length: Option<&'a Expr>,
+        code: Option<&TokenStream>,
+        arguments: &[Local<'a>],
+        at: Extent,
+    ) -> Checked<Value> {
+        let length = length.map(|length| self.size(length)).transpose()?;
+        let (mut nodes, mut parameters) = (Vec::new(), Vec::new());
+        for (parameter, Local { value, .. }) in helper.parameters.iter().zip(arguments) {
+            self.check_not_keyword(parameter)?;
+            nodes.extend(self.spread(value, &value.natural_sizes(), at)?);
+            parameters.push((parameter.ident.clone(), value.natural_sizes()));
+        }
+        if ![nodes.len(), length.unwrap_or(1)].iter().all(|count| (1..=limits::EXTERNAL).contains(count)) {
+            return self.fail(
+                at,
+                format!("an `extern fn` takes from 1 to {} numbers, and returns as many", limits::EXTERNAL),
+            );
+        }
+        let name = helper.name.ident.clone();
+        let is_same = |known: &External| {
+            known.parameters == parameters
+                && known.name == name
+                && format!("{:?}", known.name.span()) == format!("{:?}", name.span())
+        };
+        let id = self.captures.externals.iter().position(is_same).unwrap_or(self.captures.externals.len());
+        if id == self.captures.externals.len() {
+            let code = self.external_code(helper, code)?;
+            self.captures.externals.push(External { name, parameters, length, code });
+        }
+        let list = self.graph.list(&nodes);
+        let call = self.graph.unary(Op::External(id as u32), list);
+        let degree = if self.graph.varies(list) { Degree::General } else { Degree::Constant };
+        let outputs =
+            (0..length.unwrap_or(1) as u32).map(|slot| self.graph.unary(Op::Output { slot, degree }, call));
+        Ok(Array::new(length.into_iter().collect(), outputs.collect()).into())
+    }
+
+    pub(super) fn check_arity(&mut self, name: &str, needed: usize, given: usize, at: Extent) -> Checked<()> {
+        let plural = if needed == 1 { "" } else { "s" };
         if needed == given {
             Ok(())
         } else {
             self.fail(at, format!("`{name}` takes {needed} argument{plural}, not {given}"))
         }
-    }
-
-    pub(super) fn apply_builtin(
-        &mut self,
-        builtin: Builtin,
-        name: &Name,
-        values: &[Value],
-        at: Extent,
-    ) -> Checked<Value> {
-        let arity: usize = match builtin {
-            Builtin::Elementwise(function) => function.arity(),
-            Builtin::Fold(_) => values.len().max(1),
-            Builtin::Huber | Builtin::Dot => 2,
-            Builtin::Norm | Builtin::NormSquared => 1,
-        };
-        self.check_arity(&name.text, arity, values.len(), at)?;
-        match builtin {
-            Builtin::Elementwise(function) => self.apply_function(function, values, at),
-            Builtin::Fold(op) => self.fold(op, values, at),
-            Builtin::Huber => {
-                self.elementwise(values, at, |lowerer, pair| Ok(lowerer.huber(pair[0], pair[1])))
-            }
-            Builtin::Dot => self.dot(values, at).map(Value::Scalar),
-            Builtin::Norm | Builtin::NormSquared => {
-                let array: Array = self.sized_array(&values[0], at)?;
-                let square: Node = self.inner_product(array.nodes(), array.nodes());
-                Ok(Value::Scalar(if builtin == Builtin::Norm {
-                    self.graph.call(Function::Sqrt, square)
-                } else {
-                    square
-                }))
-            }
-        }
-    }
-
-    pub(super) fn apply_function(
-        &mut self,
-        function: Function,
-        values: &[Value],
-        at: Extent,
-    ) -> Checked<Value> {
-        if let (Function::Pow, [base, Value::Scalar(exponent)]) = (function, values)
-            && self.graph.value(*exponent).is_some_and(|exponent| exponent.fract() == 0.0)
-            && base.is_square_matrix()
-        {
-            self.errors.warn(at, POWER_BY_ELEMENT);
-        }
-        let operate = |lowerer: &mut Self, a: Node, b: Node| {
-            if function == Function::Remainder && (lowerer.graph.varies(a) || lowerer.graph.varies(b)) {
-                return lowerer.fail(at, "`%` is for indices and data, not for variables");
-            }
-            lowerer.operate(Op::Call(function), a, b, at)
-        };
-        match values {
-            [Value::Scalar(a)] => operate(self, *a, Node::ZERO).map(Value::Scalar),
-            [Value::Scalar(a), Value::Scalar(b)] => operate(self, *a, *b).map(Value::Scalar),
-            _ => self.elementwise(values, at, |lowerer, nodes| {
-                operate(lowerer, nodes[0], nodes.get(1).copied().unwrap_or(Node::ZERO))
-            }),
-        }
-    }
-
-    fn sized_array(&mut self, value: &Value, at: Extent) -> Checked<Array> {
-        if matches!(value, Value::Open(_)) && value.natural_sizes().is_empty() {
-            return self.unknown_size(at);
-        }
-        match self.settle(value.clone(), at)? {
-            Value::Array(array) => Ok(array),
-            _ => self.fail(at, "expected a vector, but this is a scalar"),
-        }
-    }
-
-    fn fold(&mut self, op: Op, arguments: &[Value], at: Extent) -> Checked<Value> {
-        let terms: Vec<Value> = match arguments {
-            [only] => {
-                let array: Array = self.sized_array(only, at)?;
-                (0..array.sizes[0]).map(|index| array.at(index)).collect()
-            }
-            _ => arguments.to_vec(),
-        };
-        if op == Op::Mul && terms.len() > 1 && terms.iter().all(Value::is_square_matrix) {
-            self.errors.warn(at, PRODUCT_BY_ELEMENT);
-        }
-        match op {
-            Op::Add if terms.is_empty() => Ok(Value::Scalar(Node::ZERO)),
-            Op::Mul if terms.is_empty() => Ok(Value::Scalar(Node::ONE)),
-            _ if terms.is_empty() => self.fail(at, "there is nothing to compare"),
-            _ => self.elementwise(&terms, at, |lowerer, nodes| {
-                nodes[1..].iter().try_fold(nodes[0], |result, &next| lowerer.operate(op, result, next, at))
-            }),
-        }
-    }
-
-    fn dot(&mut self, pair: &[Value], at: Extent) -> Checked<Node> {
-        match common_sizes(pair)[..] {
-            [length] => {
-                let (left, right) =
-                    (self.vector_of(&pair[0], length, at)?, self.vector_of(&pair[1], length, at)?);
-                Ok(self.inner_product(left.nodes(), right.nodes()))
-            }
-            [] if pair.iter().all(|value| matches!(value, Value::Open(_))) => self.unknown_size(at),
-            ref sizes => self.fail(at, format!("`dot` takes two vectors, not {}", describe(sizes))),
-        }
-    }
-
-    /// `r^2 / 2` up to `|r| = delta`, and from there on straight.
-    fn huber(&mut self, residual: Node, delta: Node) -> Node {
-        let graph = &mut self.graph;
-        let size: Node = graph.call(Function::Abs, residual);
-        let is_near: Node = graph.compare(Comparison::AtMost, size, delta);
-        let square: Node = graph.powi(residual, 2);
-        let (near, offset): (Node, Node) = (graph.scale(0.5, square), graph.scale(0.5, delta));
-        let excess: Node = graph.sub(size, offset);
-        let far: Node = graph.mul(delta, excess);
-        graph.select(is_near, near, far)
     }
 }

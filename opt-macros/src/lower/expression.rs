@@ -1,12 +1,12 @@
 //! Evaluates an expression to graph nodes.
 
 use super::Lowerer;
-use super::captures::Place;
-use super::value::{Array, Value, common_sizes, describe};
+use super::captures::{Place, Query};
+use super::value::{Array, Open, Value, common_sizes, describe};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Comparison, Function, Node, Op};
 use crate::limits;
-use crate::syntax::{Definition, Expr, ExprKind, Operator};
+use crate::syntax::{Expr, ExprKind, Operator};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn value(&mut self, expr: &'a Expr) -> Checked<Value> {
@@ -68,28 +68,25 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Comprehension(body, loops) => {
                 let mut values: Vec<Value> = Vec::new();
-                self.for_each(loops, &mut |lowerer| lowerer.value(body).map(|value| values.push(value)))?;
+                self.for_each(loops, Node::ONE, &mut |lowerer, in_use| {
+                    if in_use != Node::ONE {
+                        return lowerer.fail(
+                            at,
+                            "the macro must know the length of a list; reduce these terms, as with `sum`",
+                        );
+                    }
+                    lowerer.value(body).map(|value| values.push(value))
+                })?;
                 self.stack(&values, at)
             }
             ExprKind::If(parts) => self.conditional(parts, at),
-            ExprKind::Block(lets, value) => {
-                let outer: usize = self.locals.len();
-                let result: Checked<Value> = self.block(lets, value);
-                self.locals.truncate(outer);
-                result
+            ExprKind::Block(instructions, value) => self.block(instructions, value),
+            ExprKind::Tuple(parts) => Ok(Open::Tuple(self.values(parts)?).into()),
+            ExprKind::Closure(..) => {
+                self.fail(at, "only a helper can take a closure; an absolute value is written `abs(x)`")
             }
             ExprKind::Suffixed(base, suffixes) => self.suffixed(base, suffixes),
         }
-    }
-
-    fn block(&mut self, lets: &'a [Definition], value: &'a Expr) -> Checked<Value> {
-        for definition in lets {
-            // Looking a name up passes over every local, so a long block costs more for each.
-            self.spend(self.locals.len(), definition.value.extent)?;
-            let local: Value = self.value(&definition.value)?;
-            self.locals.push((&definition.name.text, local));
-        }
-        self.value(value)
     }
 
     /// Checks all of them, even after one has failed.
@@ -105,22 +102,38 @@ impl<'a> Lowerer<'a> {
     /// Checks every operand, even after one has failed.
     fn chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Value> {
         let mut result: Checked<Value> = self.value(first);
-        for (operator, operand) in rest {
-            let right: Checked<Value> = self.value(operand);
-            result =
-                result.and_then(|left| self.link(left, *operator, right?, first.extent.to(operand.extent)));
+        let mut links = rest.iter().peekable();
+        while let Some((operator, operand)) = links.next() {
+            let (mut right, mut at) = (self.value(operand), first.extent.to(operand.extent));
+            // In `m * a * v`, a Rust value of unknown shape can only be a matrix or a scalar.
+            if let (Ok(left), Operator::Multiply, Ok(middle)) = (&result, operator, &right)
+                && (left.natural_sizes().len() == 2 || left.is_open_matrix())
+                && middle.place().is_some_and(|place| place.declared.is_none())
+                && let Some((_, last)) = links.next_if(|link| link.0 == Operator::Multiply)
+            {
+                at = at.to(last.extent);
+                let (middle, last) = (middle.clone(), self.value(last));
+                right = last.and_then(|last| self.multiply(middle, last, at));
+            }
+            result = result.and_then(|left| self.link(left, *operator, right?, at));
         }
         result
     }
 
-    fn link(&mut self, left: Value, operator: Operator, right: Value, at: Extent) -> Checked<Value> {
+    pub(super) fn link(
+        &mut self,
+        left: Value,
+        operator: Operator,
+        right: Value,
+        at: Extent,
+    ) -> Checked<Value> {
         match operator {
             Operator::Add => self.combine(Op::Add, left, right, at),
             Operator::Subtract => self.combine(Op::Sub, left, right, at),
             Operator::Multiply => self.multiply(left, right, at),
             Operator::Divide => {
                 let divisor: Node = self.scalar_of(&right, at)?;
-                self.combine(Op::Div, left, Value::Scalar(divisor), at)
+                self.divide(left, divisor, at)
             }
             Operator::Remainder => self.apply_function(Function::Remainder, &[left, right], at),
             _ => self.misplaced_condition(at),
@@ -133,6 +146,15 @@ impl<'a> Lowerer<'a> {
 
     /// An array with these elements, or these rows.
     pub(super) fn stack(&mut self, values: &[Value], at: Extent) -> Checked<Value> {
+        if values.iter().any(|value| value.tuple().is_some()) {
+            let row = |value: &Value| {
+                value
+                    .tuple()
+                    .map_or(Ok(value.clone()), |parts| self.nested(at, |lowerer| lowerer.stack(parts, at)))
+            };
+            let rows = values.iter().map(row).collect::<Checked<Vec<Value>>>()?;
+            return self.stack(&rows, at);
+        }
         let inner: Vec<usize> = common_sizes(values);
         self.check_axes(inner.len() + 1, at)?;
         let mut nodes: Vec<Node> = Vec::new();
@@ -175,7 +197,14 @@ impl<'a> Lowerer<'a> {
             ExprKind::Chain(first, rest) if comparison(rest[0].0).is_some() => {
                 lowerer.comparisons(first, rest)
             }
-            _ => lowerer.fail(expr.extent, "expected a comparison, such as `x <= 0`"),
+            ExprKind::Name(name) if name.ident == "true" => Ok(Node::ONE),
+            ExprKind::Name(name) if name.ident == "false" => Ok(Node::ZERO),
+            _ => match lowerer.value(expr)?.place() {
+                Some(flag) if flag.declared.is_none() && !flag.ends_with_axis() => {
+                    Ok(lowerer.read_scalar(&flag.asked(Query::Flag)))
+                }
+                _ => lowerer.fail(expr.extent, "expected a comparison, such as `x <= 0`, or a Rust `bool`"),
+            },
         })
     }
 

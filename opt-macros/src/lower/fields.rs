@@ -28,18 +28,34 @@ impl Lowerer<'_> {
         let written: &ItemStruct = self.problem.item.as_ref()?;
         let mut definition: ItemStruct = written.clone();
         for field in &mut definition.fields {
-            field.ty =
-                syn::parse2(self.with_constants(field.ty.to_token_stream())).unwrap_or(field.ty.clone());
+            field.ty = self.concrete(&field.ty);
         }
         for (name, field) in self.problem.fields.iter().zip(&definition.fields) {
             let ident: &Ident = &name.ident;
-            let mut place: Place = Place::rooted(self.captures.fragment(&name.text, || quote!(self.#ident)));
-            if let Some(Declared { sizes, is_matrix, is_whole }) = self.declared(&field.ty) {
-                place = Place { declared: Some(sizes), is_matrix, is_whole, ..place };
-            }
+            let fragment = self.captures.fragment(&name.text, || quote!(self.#ident));
+            let place = self.typed(Place::rooted(fragment), &field.ty);
             self.declare(name, Binding::Field(place));
         }
         Some(Item { definition, constants })
+    }
+
+    /// The type with the model's constants written into it.
+    pub(super) fn concrete(&self, ty: &Type) -> Type {
+        syn::parse2(self.with_constants(ty.to_token_stream())).unwrap_or(ty.clone())
+    }
+
+    /// The place with what its type shows.
+    pub(super) fn typed(&self, place: Place, ty: &Type) -> Place {
+        match self.declared(ty) {
+            Some(Declared { sizes, is_matrix, is_whole }) => {
+                Place { declared: Some(sizes), is_matrix, is_whole, ..place }
+            }
+            None => place,
+        }
+    }
+
+    pub(super) fn sizes_of_type(&self, ty: &Type) -> Option<Vec<usize>> {
+        self.declared(&self.concrete(ty))?.sizes.into_iter().collect()
     }
 
     fn with_constants(&self, tokens: TokenStream) -> TokenStream {
@@ -49,7 +65,7 @@ impl Lowerer<'_> {
                 replaced.set_span(group.span());
                 replaced.into()
             }
-            TokenTree::Ident(ident) => match self.globals.get(plain(ident).as_str()) {
+            TokenTree::Ident(ident) => match self.global(&plain(ident)) {
                 Some(Binding::Constant(value)) => Literal::usize_unsuffixed(*value).into(),
                 _ => token,
             },

@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::calls::builtin;
+use super::builtins::builtin;
 use super::{Lowerer, whole_model};
 use crate::errors::Checked;
-use crate::syntax::{Expr, ExprKind, ForLoop, Name, Problem, Setting, Statement, Suffix};
+use crate::syntax::{
+    Expr, ExprKind, ForLoop, Instruction, Name, Pattern, Problem, Setting, Statement, Suffix,
+};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare_implicit_variables(&mut self) -> Checked<()> {
@@ -42,7 +44,7 @@ impl<'a> Lowerer<'a> {
             (Setting::Bound, [_, middle, _]) => std::slice::from_ref(middle),
             (Setting::Bound, sides) => sides,
         };
-        let is_index = |name: &Name| statement.loops.iter().any(|over| over.index.text == name.text);
+        let is_index = |name: &Name| statement.loops.iter().any(|over| names(&over.pattern, name));
         sides
             .iter()
             .filter_map(indexed_name)
@@ -53,7 +55,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn is_undeclared(&self, name: &Name) -> bool {
         name.text != "PI"
             && !self.globals.contains_key(name.text.as_str())
-            && self.problem.lets.iter().all(|definition| definition.name.text != name.text)
+            && self.problem.lets.iter().all(|definition| !names(&definition.pattern, name))
     }
 
     /// The first Rust name that stands for a number, as in `n + 1` but not in `t.len()`.
@@ -115,6 +117,10 @@ impl<'a> Lowerer<'a> {
     }
 }
 
+fn names(pattern: &Pattern, name: &Name) -> bool {
+    pattern.names().iter().any(|own| own.text == name.text)
+}
+
 /// The `x` of `x` or of `x[i][j]`.
 fn indexed_name(expr: &Expr) -> Option<&Name> {
     match &expr.kind {
@@ -146,7 +152,7 @@ struct Mentions<'a> {
 
 impl<'a> Mentions<'a> {
     fn add_indices(&mut self, loops: &'a [ForLoop]) {
-        self.seen.extend(loops.iter().map(|over| over.index.text.as_str()));
+        self.seen.extend(loops.iter().flat_map(|over| over.pattern.names()).map(|name| name.text.as_str()));
     }
 
     fn add(&mut self, expr: &'a Expr) {
@@ -167,10 +173,12 @@ impl<'a> Mentions<'a> {
             (ExprKind::Call(_, arguments), _) => arguments.values.iter().for_each(|part| self.add(part)),
             (ExprKind::Vector(parts), _) => parts.iter().for_each(|part| self.add(part)),
             (ExprKind::If(parts), _) => parts.iter().for_each(|part| self.add(part)),
-            (ExprKind::Block(lets, value), _) => {
-                for definition in lets {
-                    self.seen.push(&definition.name.text);
-                    self.add(&definition.value);
+            (ExprKind::Block(instructions, value), _) => {
+                for instruction in instructions {
+                    if let Instruction::Let(definition) = instruction {
+                        self.seen.extend(definition.pattern.names().iter().map(|name| name.text.as_str()));
+                        self.add(&definition.value);
+                    }
                 }
                 self.add(value);
             }

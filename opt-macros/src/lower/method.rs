@@ -156,7 +156,7 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
     match accepts {
         Accepts::Anything => None,
         Accepts::NonlinearInequalities => first_row(
-            &|row| is_nonlinear(row) && rows.ranges.lower[row] == rows.ranges.upper[row],
+            &|row| is_nonlinear(row) && rows.is_equality[row],
             "takes no nonlinear equalities",
             "it is a nonlinear equality",
         ),

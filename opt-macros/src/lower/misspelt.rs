@@ -6,7 +6,7 @@
 use proc_macro2::{Ident, Span};
 
 use super::Lowerer;
-use super::calls::builtin_names;
+use super::builtins::builtin_names;
 use super::names::Binding;
 use crate::errors::{Checked, Extent, Reported};
 use crate::spelling;
@@ -20,7 +20,17 @@ const TRANSLATIONS: &[(&[&str], &str)] = &[
     (&["log"], "write `ln` for the natural logarithm, or `log10`"),
     (&["pow", "power"], "write a power with `^`, as in `x^2`"),
     (&["log2"], "write `ln(x) / ln(2)`"),
-    (&["log1p", "ln_1p"], "write `ln(1 + x)`"),
+    (&["log1p"], "write `ln_1p`"),
+    (&["expm1"], "write `exp_m1`"),
+    (&["lgamma", "gammaln", "loggamma"], "write `ln_gamma`"),
+    (&["gamma"], "write `exp(ln_gamma(x))`"),
+    (&["expit", "logistic"], "write `sigmoid`"),
+    (&["logsumexp"], "write `log_sum_exp`"),
+    (&["clip", "saturate"], "write `clamp`"),
+    (&["inv"], "write `inverse`, or `solve(m, v)`"),
+    (&["eye"], "write `identity(3)`"),
+    (&["vertcat", "vstack", "concatenate"], "write `concat`"),
+    (&["interp1", "interp1d"], "write `interp(x, xs, ys)`"),
     (&["square", "sq", "abs2"], "write `x^2`"),
     (&["sqr"], "write `x^2` for a square, or `sqrt` for a root"),
     (&["sumsqr", "sum_squares"], "write `norm_squared`"),
@@ -33,8 +43,7 @@ const TRANSLATIONS: &[(&[&str], &str)] = &[
     (&["len", "length", "size", "numel"], "write `x.len()`"),
     (&["mean"], "write `sum(x) / x.len()`"),
     (&["zeros", "ones"], "write `[0; N]` or `[1; N]`"),
-    (&["transpose"], "write `dot(x, a * x)` for a quadratic form"),
-    (&["iter"], "write a loop, as in `sum(x[i]^2 for i in 0..x.len())`"),
+    (&["iter"], "write a loop, as in `sum(e^2 for e in x)`"),
     (&["ifelse", "if_else", "where"], "write `if condition { a } else { b }`"),
     (&["floor", "ceil", "round", "sign", "signum"], "a step has no slope for a solver to follow"),
 ];
@@ -64,8 +73,9 @@ impl<'a> Lowerer<'a> {
     /// What to write for a function that the model lacks, if its name gives a clue.
     pub(super) fn function_meant(&self, name: &str) -> Option<String> {
         // `cost` resembles `cos`, but may well be a function of the user's.
-        let advice =
-            |meant: &str| format!("did you mean `{meant}`? (A Rust function cannot take a variable.)");
+        let advice = |meant: &str| {
+            format!("did you mean `{meant}`? (A Rust function takes a variable only as an `extern fn`.)")
+        };
         let near = || spelling::nearest(name, self.function_names()).map(advice);
         spelling::translated(name, TRANSLATIONS).map(str::to_owned).or_else(near)
     }
@@ -75,7 +85,10 @@ impl<'a> Lowerer<'a> {
             _ if self.function_names().contains(&name.text.as_str()) => format!("write `{}(x)`", name.text),
             Some(advice) => advice,
             None => {
-                format!("define it, as in `fn {0}(a) = a^2;`, and write `{0}(x)`", name.text)
+                format!(
+                    "a method is one of the built-in functions, and a helper is called as `{}(x)`",
+                    name.text
+                )
             }
         };
         self.errors

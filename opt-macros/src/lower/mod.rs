@@ -3,21 +3,32 @@
 
 mod access;
 mod arithmetic;
+mod blocks;
+mod builtins;
 mod calls;
 mod captures;
 mod expression;
 mod fields;
 mod implicit;
+mod indices;
+mod items;
+mod library;
 mod loops;
+mod matrices;
 mod method;
 mod misspelt;
 mod model;
 mod names;
+mod recurrence;
+mod rows;
 mod rust_code;
 mod sensitivity;
+mod shapes;
 mod squares;
 mod statements;
+mod tables;
 mod value;
+mod yielding;
 
 use proc_macro2::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,13 +36,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::errors::{Checked, Errors, Extent, Reported};
 use crate::graph::{Graph, Node};
 use crate::limits;
-use crate::syntax::{Name, Problem};
-pub(crate) use captures::{Access, Captures, Fit, Frame, Step};
+use crate::syntax::{Helper, Name, Problem};
+pub(crate) use captures::{Access, Captures, Column, Demand, External, Fit, Frame, Query, Step, TableSource};
 pub(crate) use fields::Item;
+use indices::Division;
+pub(crate) use library::{PlainFunction, plain_function};
 pub(crate) use misspelt::{Lookalike, RustNames};
 pub(crate) use model::*;
-use names::Binding;
-use value::Value;
+use names::{Binding, Local};
 
 /// All but the model itself comes back even after mistakes.
 pub(crate) struct Lowered {
@@ -42,22 +54,45 @@ pub(crate) struct Lowered {
 }
 
 pub(crate) fn lower(problem: &Problem, errors: &mut Errors) -> Lowered {
-    let mut known_scalars: FxHashSet<Access> = FxHashSet::default();
-    let mut captures: Captures = Captures::default();
+    let is_well_formed = errors.check().is_ok();
+    let (lowered, has_yielded) = lower_with(problem, errors, None);
+    if let Some(mistake) = errors.first().filter(|_| is_well_formed && has_yielded) {
+        let mut others = Errors::default();
+        let (with_rust_functions, _) = lower_with(problem, &mut others, Some(&mistake));
+        if with_rust_functions.model.is_ok() {
+            *errors = others;
+            return with_rust_functions;
+        }
+    }
+    lowered
+}
+
+/// Also says whether some call could be a builtin's or Rust's. See [`Lowerer::builtin_mistake`].
+fn lower_with(problem: &Problem, errors: &mut Errors, builtin_mistake: Option<&str>) -> (Lowered, bool) {
+    let mut memory = Memory::default();
     loop {
-        let mut lowerer: Lowerer<'_> = Lowerer::new(problem, errors, captures, known_scalars);
-        let item: Option<Item> = lowerer.declare_constants_and_fields();
+        let mut lowerer = Lowerer::new(problem, errors, memory, builtin_mistake);
+        let item = lowerer.declare_constants_and_fields();
         if problem.gaps.anything.is_none() {
             lowerer.lower_clauses();
         }
-        // A Rust value of unknown shape may prove a scalar only after its first use.
-        if lowerer.errors.check().is_err() || lowerer.guessed.is_disjoint(&lowerer.known_scalars) {
-            let method: Checked<MethodChoice> = lowerer.method_choice();
+        if lowerer.errors.check().is_err() || lowerer.guesses_hold() {
+            let (method, has_yielded) = (lowerer.method_choice(), lowerer.has_yielded);
             lowerer.check_rust_syntax();
-            return Lowered { item, rust_names: lowerer.rust_names(), model: lowerer.finish(method) };
+            return (
+                Lowered { item, rust_names: lowerer.rust_names(), model: lowerer.finish(method) },
+                has_yielded,
+            );
         }
-        (captures, known_scalars) = (lowerer.captures.restarted(), lowerer.known_scalars);
+        memory = lowerer.memory();
     }
+}
+
+/// What one pass over a model leaves for the next.
+#[derive(Default)]
+struct Memory {
+    captures: Captures,
+    known_scalars: FxHashSet<Access>,
 }
 
 struct Lowerer<'a> {
@@ -66,12 +101,27 @@ struct Lowerer<'a> {
     graph: Graph,
     captures: Captures,
     globals: FxHashMap<&'a str, Binding>,
-    /// The loop indices and helper parameters in scope, innermost last.
-    locals: Vec<(&'a str, Value)>,
+    /// The model, or the library whose function is being written out.
+    home: &'a Problem,
+    /// Innermost last.
+    locals: Vec<Local<'a>>,
+    /// The first local of the innermost block that has a value.
+    first_assignable: usize,
     /// The helpers being written out.
-    calls: Vec<&'a str>,
+    calls: Vec<&'a Helper>,
     /// The helpers in which a mistake has been found.
-    failed_helpers: Vec<(&'a str, Reported)>,
+    failed_helpers: Vec<(&'a Helper, Reported)>,
+    /// Whether some call may be a Rust function's or a builtin's.
+    has_yielded: bool,
+    /// What was wrong when such calls were read as the builtins'. With this, they are Rust's.
+    builtin_mistake: Option<&'a str>,
+    needs_literals: bool,
+    is_on_data_alone: bool,
+    /// Whether a mistake only means that another way will be tried.
+    is_trying: bool,
+    division: Division,
+    /// The parameters of the `extern fn` whose code is being passed through.
+    rust_locals: Vec<String>,
     /// The names that are left to Rust, each once, and whether it is called.
     foreign: Vec<(Name, bool)>,
     /// Every word in the Rust code that is passed through.
@@ -95,8 +145,8 @@ impl<'a> Lowerer<'a> {
     fn new(
         problem: &'a Problem,
         errors: &'a mut Errors,
-        captures: Captures,
-        known_scalars: FxHashSet<Access>,
+        Memory { captures, known_scalars }: Memory,
+        builtin_mistake: Option<&'a str>,
     ) -> Self {
         Self {
             problem,
@@ -109,7 +159,16 @@ impl<'a> Lowerer<'a> {
                 .iter()
                 .map(|(name, reported)| (name.text.as_str(), Binding::Failed(*reported)))
                 .collect(),
+            home: problem,
             locals: Vec::new(),
+            first_assignable: 0,
+            has_yielded: false,
+            builtin_mistake,
+            needs_literals: false,
+            is_on_data_alone: false,
+            is_trying: false,
+            division: Division::Real,
+            rust_locals: Vec::new(),
             calls: Vec::new(),
             failed_helpers: Vec::new(),
             foreign: Vec::new(),
@@ -124,6 +183,35 @@ impl<'a> Lowerer<'a> {
             objective: Node::ZERO,
             rows: Rows::default(),
         }
+    }
+
+    /// A Rust value of unknown shape may prove a scalar only after its first use.
+    fn guesses_hold(&self) -> bool {
+        self.guessed.is_disjoint(&self.known_scalars)
+    }
+
+    fn memory(self) -> Memory {
+        Memory { captures: self.captures.restarted(), known_scalars: self.known_scalars }
+    }
+
+    /// Runs `work`, and leaves no error and nothing to be read if it gives up.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let (mark, failed, exhausted) = (self.captures.mark(), self.failed_helpers.len(), self.exhausted);
+        let (mut errors, was_trying) =
+            (std::mem::take(self.errors), std::mem::replace(&mut self.is_trying, true));
+        let (foreign, result) = (self.foreign.len(), work(self));
+        std::mem::swap(self.errors, &mut errors);
+        (self.exhausted, self.is_trying) = (exhausted, was_trying);
+        self.failed_helpers.truncate(failed);
+        if result.is_none() || errors.check().is_err() {
+            self.captures.rewind(&mark);
+            for (name, _) in self.foreign.drain(foreign.min(self.foreign.len())..) {
+                self.rust_words.remove(&name.text);
+            }
+            return None;
+        }
+        errors.warnings().iter().for_each(|&(at, message)| self.errors.warn(at.into(), message));
+        result
     }
 
     /// Each clause records its own errors, so that the next is still checked.

@@ -17,7 +17,7 @@ pub(crate) struct Model {
     pub(crate) objective: Node,
     pub(crate) maximises: bool,
     /// The terms of the objective, if it is a sum of squares.
-    pub(crate) squares: Option<Vec<Square>>,
+    pub(crate) squares: Option<Squares>,
     pub(crate) rows: Rows,
     /// A function with a kink that the variables pass through.
     pub(crate) kink: Option<&'static str>,
@@ -87,6 +87,17 @@ pub(crate) struct Rows {
     pub(crate) functions: Vec<Node>,
     /// The constraint that each comes from.
     pub(super) origins: Vec<Extent>,
+    pub(super) is_equality: Vec<bool>,
+}
+
+pub(crate) struct Squares {
+    pub(crate) terms: Vec<Square>,
+    /// What visits the others, which are in loops that need a flow.
+    pub(crate) visits: Option<Node>,
+}
+
+impl Squares {
+    pub(crate) const NONE: &Self = &Self { terms: Vec::new(), visits: None };
 }
 
 /// `weight * residual^2`, summed over `loops`.

@@ -5,13 +5,30 @@ use std::f64::consts::PI;
 use proc_macro2::Ident;
 use rustc_hash::FxHashSet;
 
+use super::calls::Callee;
 use super::captures::Place;
 use super::value::{Array, Value, element_count, subscripts};
 use super::{Field, Lowerer};
 use crate::errors::{Checked, Reported};
 use crate::graph::{Node, Source};
 use crate::limits;
-use crate::syntax::{Expr, Name};
+use crate::syntax::{Expr, Name, Problem};
+
+/// A loop index, a parameter, or a `let` of a block.
+#[derive(Clone)]
+pub(super) struct Local<'a> {
+    pub(super) name: &'a str,
+    pub(super) value: Value,
+    /// The function that was passed for it.
+    pub(super) callee: Option<Callee<'a>>,
+    pub(super) is_mutable: bool,
+}
+
+impl<'a> Local<'a> {
+    pub(super) fn new(name: &'a str, value: Value) -> Self {
+        Self { name, value, callee: None, is_mutable: false }
+    }
+}
 
 pub(super) enum Binding {
     Constant(usize),
@@ -77,7 +94,7 @@ impl<'a> Lowerer<'a> {
 
     /// A whole number that is known at compile time.
     pub(super) fn size(&mut self, expr: &'a Expr) -> Checked<usize> {
-        let node: Node = self.scalar(expr)?;
+        let node = self.with_literals(true, |lowerer| lowerer.counted(expr))?;
         match self.graph.value(node) {
             Some(value) if value >= 0.0 && value.fract() == 0.0 => Ok(value as usize),
             Some(value) => self.fail(
@@ -85,22 +102,24 @@ impl<'a> Lowerer<'a> {
                 format!("a size or a `const` is a whole number, not {value}; name other numbers with `let`"),
             ),
             None if self.graph.varies(node) => self.fail(expr.extent, "a size cannot depend on a variable"),
-            None => Err(self.unseen_size(expr)),
+            None => Err(self.unseen_size(expr, "")),
         }
     }
 
     /// Reports a size that comes from Rust. Later uses of its name add no error.
-    pub(super) fn unseen_size(&mut self, expr: &'a Expr) -> Reported {
+    pub(super) fn unseen_size(&mut self, expr: &'a Expr, advice: &str) -> Reported {
         let outer: Option<&'a Name> = self.first_undeclared(expr);
         let name: &str = outer.map_or("N", |name| &name.text);
         let reported: Reported = self.errors.report(
             outer.map_or(expr.extent, |name| name.span().into()),
             format!(
                 "the macro must know this number, and cannot read Rust values, not even a `const`; \
-                 declare it inside the model, as in `const {name} = 20;`"
+                 declare it inside the model, as in `const {name} = 20;`{advice}"
             ),
         );
-        self.globals.extend(outer.map(|name| (name.text.as_str(), Binding::Failed(reported))));
+        self.globals.extend(
+            outer.filter(|_| !self.is_trying).map(|name| (name.text.as_str(), Binding::Failed(reported))),
+        );
         reported
     }
 
@@ -145,18 +164,25 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn define_helpers_and_lets(&mut self) {
         let problem = self.problem;
-        self.check_distinct(problem.helpers.iter().map(|helper| &helper.name), "a helper");
+        let imported = problem.imports.iter().map(|import| &import.alias);
+        self.check_distinct(imported.chain(problem.helpers.iter().map(|helper| &helper.name)), "a helper");
         for helper in &problem.helpers {
             self.check_distinct(&helper.parameters, "a parameter");
         }
-        for definition in &problem.lets {
-            self.declare(&definition.name, Binding::Pending);
+        for name in problem.lets.iter().flat_map(|definition| definition.pattern.names()) {
+            self.declare(name, Binding::Pending);
         }
         for definition in &problem.lets {
-            let binding: Binding = self.value(&definition.value).map_or_else(Binding::Failed, Binding::Let);
-            if let Some(pending @ Binding::Pending) = self.globals.get_mut(definition.name.text.as_str()) {
-                *pending = binding;
+            let outcome = self.run_let(definition);
+            for name in definition.pattern.names() {
+                let value = outcome.map(|()| self.local(&name.text).cloned());
+                if let (Some(pending @ Binding::Pending), Some(value)) =
+                    (self.globals.get_mut(name.text.as_str()), value.transpose())
+                {
+                    *pending = value.map_or_else(Binding::Failed, Binding::Let);
+                }
             }
+            self.locals.clear();
         }
     }
 
@@ -168,13 +194,46 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn local(&self, name: &str) -> Option<&Value> {
-        self.locals.iter().rev().find(|(local, _)| *local == name).map(|(_, value)| value)
+        self.locals.iter().rev().find(|local| local.name == name).map(|local| &local.value)
+    }
+
+    fn is_in_model(&self) -> bool {
+        std::ptr::eq(self.home, self.problem)
+    }
+
+    /// An imported function sees none of the model's names.
+    pub(super) fn global(&self, name: &str) -> Option<&Binding> {
+        self.globals.get(name).filter(|_| self.is_in_model())
+    }
+
+    pub(super) fn is_declared(&self, name: &Name) -> bool {
+        self.local(&name.text).is_some() || self.global(&name.text).is_some()
+    }
+
+    /// A `const` or a `let` of a library, which is evaluated where it is used.
+    fn library_value(&mut self, library: &'a Problem, name: &Name) -> Checked<Value> {
+        self.at_home(library, Vec::new(), |lowerer| {
+            if let Some(constant) = library.constants.iter().find(|constant| constant.name.text == name.text)
+            {
+                let size = lowerer.size(&constant.value)?;
+                return Ok(Value::Scalar(lowerer.graph.constant(size as f64)));
+            }
+            let defines = |own: &&Name| own.text == name.text;
+            match library.lets.iter().find(|definition| definition.pattern.names().iter().any(defines)) {
+                Some(definition) => lowerer.run_let(definition).and_then(|()| lowerer.look_up(name)),
+                None if name.text == "PI" => Ok(Value::Scalar(lowerer.graph.constant(PI))),
+                None => lowerer.rust_value(name).map(|place| lowerer.placed(place)),
+            }
+        })
     }
 
     /// A name that the model does not declare is a Rust value.
     pub(super) fn look_up(&mut self, name: &Name) -> Checked<Value> {
         if let Some(value) = self.local(&name.text) {
             return Ok(value.clone());
+        }
+        if !self.is_in_model() {
+            return self.library_value(self.home, name);
         }
         let place: Place = match self.globals.get_mut(name.text.as_str()) {
             Some(Binding::Constant(value)) => return Ok(Value::Scalar(self.graph.constant(*value as f64))),

@@ -8,7 +8,7 @@ use super::captures::{Fragment, Place};
 use super::names::Binding;
 use super::value::Value;
 use crate::errors::{Checked, Errors, Reported};
-use crate::syntax::{Arguments, ExprKind, Name, plain};
+use crate::syntax::{Arguments, ExprKind, Helper, Name, plain};
 
 /// Why some tokens of a model would not mean the same as Rust code.
 pub(super) enum NotRust {
@@ -39,7 +39,7 @@ fn needs_brackets(group: &Group) -> bool {
 
 impl Lowerer<'_> {
     pub(super) fn rust_value(&mut self, name: &Name) -> Checked<Place> {
-        if name.text == "self" {
+        if name.text == "self" && !self.home.is_library {
             let tokens: TokenStream = self.receiver(&name.ident);
             return Ok(Place::rooted(self.captures.fragment(&name.text, || tokens)));
         }
@@ -55,6 +55,14 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn note_foreign(&mut self, name: &Name, is_called: bool) -> Checked<()> {
+        if self.home.is_library {
+            let text = &name.text;
+            let message = format!(
+                "this block does not define `{text}`, and its functions are used where Rust's names differ; \
+                 pass it as an argument, define it here, or write its path, as in `crate::{text}`"
+            );
+            return self.fail(name.span(), message);
+        }
         if !self.rust_words.contains(&name.text) {
             self.check_not_keyword(name)?;
             self.rust_words.insert(name.text.clone());
@@ -97,7 +105,10 @@ impl Lowerer<'_> {
 
     fn rust_name(&mut self, ident: &Ident) -> Result<TokenStream, NotRust> {
         let text = plain(ident);
-        let value: Option<&Value> = match (self.local(&text), self.globals.get(text.as_str())) {
+        if self.rust_locals.contains(&text) {
+            return Ok(ident.to_token_stream());
+        }
+        let value: Option<&Value> = match (self.local(&text), self.global(&text)) {
             (None, None) if text == "self" => return Ok(self.receiver(ident)),
             (None, None) => {
                 self.rust_words.insert(text);
@@ -124,6 +135,25 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The code of an `extern fn`: what was written, or else a call of the Rust function of its name.
+    pub(super) fn external_code(
+        &mut self,
+        helper: &Helper,
+        written: Option<&TokenStream>,
+    ) -> Checked<TokenStream> {
+        let Some(written) = written else {
+            self.note_foreign(&helper.name, true)?;
+            let (name, parameters) =
+                (&helper.name.ident, helper.parameters.iter().map(|parameter| &parameter.ident));
+            return Ok(quote!(#name(#(#parameters),*)));
+        };
+        self.rust_locals = helper.parameters.iter().map(|parameter| parameter.text.clone()).collect();
+        let code = self.rust_code(written.clone());
+        self.rust_locals.clear();
+        let code = code.map_err(|cause| self.refuse(cause, "the code of an `extern fn`"))?;
+        check_expression(code.clone(), written, self.errors).map(|()| code)
+    }
+
     /// Malformed Rust in the generated code would make `rustc` give up on all of it.
     pub(super) fn check_rust_syntax(&mut self) {
         for Fragment { tokens, text } in &self.captures.fragments {
@@ -140,13 +170,13 @@ impl Lowerer<'_> {
                 name.span(),
                 format!(
                     "{code} cannot take `{name}`, as the macro cannot differentiate Rust code; \
-                     write a helper inside the model, as in `fn f(a) = a^2;`"
+                     write it as a helper of the model, or make it generic over `Dual` and declare it with `extern fn`"
                 ),
             ),
             NotRust::Name(name, false) => (
                 name.span(),
                 format!(
-                    "{code} cannot take `{name}`, which has a value only inside the model; compute this before the model"
+                    "{code} cannot take `{name}`, which has a value only inside the model; compute this before the model, or declare it with `extern fn`"
                 ),
             ),
             NotRust::Power(at) => (

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span};
 
-use super::captures::{Access, Step};
+use super::captures::{Access, Query, Step};
 use super::names::Binding;
 use super::value::element_count;
 use super::{Field, Lowerer, Sensitivity};
@@ -22,16 +22,24 @@ struct Parameter {
 impl Lowerer<'_> {
     pub(super) fn sensitivity(&mut self, at: Span) -> Checked<Sensitivity> {
         let mut parameters: Vec<Parameter> = self.declared_parameters();
-        let mut uses: Vec<(usize, Vec<usize>)> = Vec::new();
+        let mut uses = Vec::new();
         for (slot, access) in self.captures.parameters.iter().enumerate() {
+            // A length, a flag or a translation is no element, and does not hide those that are.
+            if let Some(Step::Query(Query::Flag | Query::Length | Query::Rows(_) | Query::Translation(_))) =
+                access.steps.last()
+            {
+                uses.push(None);
+                continue;
+            }
             let is_whole: bool = self.captures.whole.contains(&self.graph.leaf(Source::Parameter, slot));
             let indices: Option<Vec<usize>> = self.element_of(access).filter(|_| !is_whole);
-            uses.push((
+            uses.push(Some((
                 note_use(&mut parameters, self.captures.name(&access.steps), indices.as_deref()),
                 indices.unwrap_or_default(),
-            ));
+            )));
         }
-        for access in &self.captures.reads {
+        let tables = self.captures.tables.iter().flat_map(|table| table.source.accesses());
+        for access in self.captures.reads.iter().chain(tables) {
             note_use(&mut parameters, self.captures.name(&access.steps), None);
         }
 
@@ -61,7 +69,20 @@ impl Lowerer<'_> {
                 .fold(0, |flat, (index, size)| flat * size + index);
             offsets[*parameter].map(|offset| offset + flat)
         };
-        Ok(Sensitivity { fields, scalars: uses.iter().map(scalar).collect(), count })
+        Ok(Sensitivity {
+            fields,
+            scalars: uses.iter().map(|used| used.as_ref().and_then(scalar)).collect(),
+            count,
+        })
+    }
+
+    /// Whether `#[sensitivity]` would differentiate by this data, if its indices were known.
+    pub(super) fn has_sensitivities(&self, access: &Access) -> bool {
+        let declared = match self.globals.get(self.captures.name(&access.steps).as_str()) {
+            Some(Binding::Field(place)) => place.declared.as_deref(),
+            _ => None,
+        };
+        self.problem.sensitivity.is_some() && declared.is_none_or(|sizes| !sizes.contains(&None))
     }
 
     /// The fields of real numbers whose type shows their size, in order.
@@ -85,7 +106,8 @@ impl Lowerer<'_> {
     }
 
     fn element_of(&self, access: &Access) -> Option<Vec<usize>> {
-        let names: usize = access.steps.iter().take_while(|step| matches!(step, Step::Text(_))).count();
+        let names =
+            access.steps.iter().take_while(|step| matches!(step, Step::Text(_) | Step::Unless(_))).count();
         let known = |&index: &Node| self.graph.value(index).map(|index| index as usize);
         (names + access.indices.len() == access.steps.len())
             .then(|| access.indices.iter().map(known).collect())?

@@ -3,7 +3,7 @@
 use super::value::{Value, common_sizes, describe, element_count, subscripts};
 use super::{Field, Lowerer};
 use crate::errors::{Checked, Extent};
-use crate::graph::{Function, Node, Op, Source};
+use crate::graph::{Comparison, Function, Node, Op, Source};
 use crate::limits;
 use crate::syntax::{Relation, Setting, Statement, plain};
 
@@ -43,11 +43,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn constraint(&mut self, statement: &'a Statement) -> Checked<()> {
         let (offset, foreign): (usize, usize) = (self.rows.functions.len(), self.foreign.len());
         let mut shapes: Vec<Vec<usize>> = Vec::new();
-        self.for_each(&statement.loops, &mut |lowerer| {
+        self.for_each(&statement.loops, Node::ONE, &mut |lowerer, in_use| {
             let Sides { sizes, elements } = lowerer.sides(statement, false)?;
             let name: String = lowerer.row_name(statement, !sizes.is_empty());
             for (flat, sides) in elements.iter().enumerate() {
-                lowerer.add_row(statement, sides, name.clone() + &subscripts(flat, &sizes))?;
+                lowerer.add_row(statement, sides, in_use, name.clone() + &subscripts(flat, &sizes))?;
             }
             shapes.push(sizes);
             Ok(())
@@ -69,7 +69,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn add_row(&mut self, statement: &Statement, sides: &[Node], name: String) -> Checked<()> {
+    fn add_row(&mut self, statement: &Statement, sides: &[Node], in_use: Node, name: String) -> Checked<()> {
         let at: Extent = statement.extent;
         if self.rows.functions.len() == limits::VARIABLES {
             return self.fail(at, format!("a model can have up to {} constraint rows", limits::VARIABLES));
@@ -87,9 +87,11 @@ impl<'a> Lowerer<'a> {
                 .fail(at, "the ends of a range cannot depend on the variables; write two constraints");
         }
         self.check_order(lower, upper, &name, at)?;
-        self.rows.functions.push(function);
-        self.rows.ranges.lower.push(lower);
-        self.rows.ranges.upper.push(upper);
+        self.rows.is_equality.push(lower == upper);
+        // A row that is not in use is zero, and has no limits.
+        self.rows.functions.push(self.graph.select(in_use, function, Node::ZERO));
+        self.rows.ranges.lower.push(self.graph.select(in_use, lower, below));
+        self.rows.ranges.upper.push(self.graph.select(in_use, upper, above));
         self.rows.names.push(name);
         self.rows.origins.push(at);
         Ok(())
@@ -131,61 +133,81 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn setting(&mut self, setting: Setting, statement: &'a Statement) -> Checked<()> {
         let foreign: usize = self.foreign.len();
-        self.for_each(&statement.loops, &mut |lowerer| {
+        self.for_each(&statement.loops, Node::ONE, &mut |lowerer, in_use| {
             lowerer.sides(statement, true)?.elements.iter().try_for_each(|sides| match setting {
                 _ if !sides.iter().any(|&side| lowerer.graph.varies(side)) => {
                     let kind: &str = if setting == Setting::Bound { "bound" } else { "start" };
                     lowerer.no_variable_in(statement, kind, foreign)
                 }
-                Setting::Bound => lowerer.add_bound(statement, sides),
-                Setting::Start => lowerer.add_start(statement, sides),
+                Setting::Bound => lowerer.add_bound(statement, sides, in_use),
+                Setting::Start => lowerer.add_start(statement, sides, in_use),
             })
         })
     }
 
-    /// Which side is a variable, and which variable, if no other side depends on any.
-    fn lone_variable(&self, sides: &[Node]) -> Option<(usize, usize)> {
+    /// Which side is a variable, if no other side depends on any, and each variable that it can be,
+    /// with the condition for that.
+    fn lone_variable(&mut self, sides: &[Node], in_use: Node) -> Option<(usize, Vec<(usize, Node)>)> {
         let mut varying = sides.iter().enumerate().filter(|(_, side)| self.graph.varies(**side));
         let (position, &side) = varying.next().filter(|_| varying.next().is_none())?;
-        if let Op::Leaf(Source::Variable, variable) = self.graph.op(side) {
-            Some((position, variable as usize))
-        } else {
-            None
+        let (mut pending, mut variables) = (vec![(side, in_use)], Vec::new());
+        while let Some((node, condition)) = pending.pop() {
+            match self.graph.parts(node) {
+                (Op::Leaf(Source::Variable, variable), _) => variables.push((variable as usize, condition)),
+                (Op::Pick, [index, list, _]) if variables.len() + pending.len() <= limits::VARIABLES => {
+                    for (number, item) in self.graph.items(list).into_iter().enumerate() {
+                        let number = self.graph.constant(number as f64);
+                        let is_it = self.graph.compare(Comparison::Equal, index, number);
+                        pending.push((item, self.graph.select(condition, is_it, Node::ZERO)));
+                    }
+                }
+                _ => return None,
+            }
         }
+        Some((position, variables))
     }
 
-    fn add_start(&mut self, statement: &Statement, sides: &[Node]) -> Checked<()> {
-        let Some((0, variable)) = self.lone_variable(sides) else {
+    fn add_start(&mut self, statement: &Statement, sides: &[Node], in_use: Node) -> Checked<()> {
+        let Some((0, variables)) = self.lone_variable(sides, in_use) else {
             return self.fail(
                 statement.extent,
                 "a start has a lone variable on the left, and no variable on the right",
             );
         };
-        self.variables.start[variable] = sides[1];
+        for (variable, applies) in variables {
+            self.variables.start[variable] =
+                self.graph.select(applies, sides[1], self.variables.start[variable]);
+        }
         Ok(())
     }
 
-    fn add_bound(&mut self, statement: &Statement, sides: &[Node]) -> Checked<()> {
-        let found: Option<(usize, usize)> = self.lone_variable(sides);
-        let Some((position, variable)) = found.filter(|&(position, _)| sides.len() == 2 || position == 1)
+    fn add_bound(&mut self, statement: &Statement, sides: &[Node], in_use: Node) -> Checked<()> {
+        let found = self.lone_variable(sides, in_use);
+        let Some((position, variables)) = found.filter(|&(position, _)| sides.len() == 2 || position == 1)
         else {
-            let message: &str =
+            let message =
                 "a bound compares a lone variable with a number; put anything else under `subject to`";
             return self.fail(statement.extent, message);
         };
-        let ranges = &self.variables.ranges;
-        let (mut lower, mut upper): (Node, Node) = (ranges.lower[variable], ranges.upper[variable]);
-        let is_fixed: bool = statement.relation == Relation::Equal;
-        for (other, &limit) in sides.iter().enumerate().filter(|&(other, _)| other != position) {
-            if is_fixed || other < position {
-                lower = self.tighter(Function::Max, lower, limit);
+        let is_fixed = statement.relation == Relation::Equal;
+        for (variable, applies) in variables {
+            let (old_lower, old_upper) =
+                (self.variables.ranges.lower[variable], self.variables.ranges.upper[variable]);
+            let (mut lower, mut upper) = (old_lower, old_upper);
+            for (other, &limit) in sides.iter().enumerate().filter(|&(other, _)| other != position) {
+                if is_fixed || other < position {
+                    lower = self.tighter(Function::Max, lower, limit);
+                }
+                if is_fixed || other > position {
+                    upper = self.tighter(Function::Min, upper, limit);
+                }
             }
-            if is_fixed || other > position {
-                upper = self.tighter(Function::Min, upper, limit);
-            }
+            let (lower, upper) =
+                (self.graph.select(applies, lower, old_lower), self.graph.select(applies, upper, old_upper));
+            (self.variables.ranges.lower[variable], self.variables.ranges.upper[variable]) = (lower, upper);
+            self.check_order(lower, upper, &self.variables.names[variable].clone(), statement.extent)?;
         }
-        (self.variables.ranges.lower[variable], self.variables.ranges.upper[variable]) = (lower, upper);
-        self.check_order(lower, upper, &self.variables.names[variable].clone(), statement.extent)
+        Ok(())
     }
 
     fn tighter(&mut self, choose: Function, old: Node, new: Node) -> Node {

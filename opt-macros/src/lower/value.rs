@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::builtins::{Elementwise, MatrixFunction};
 use super::captures::Place;
 use crate::graph::{Graph, Node, Op};
 
@@ -32,9 +33,35 @@ pub(super) enum Open {
         depth: usize,
         varies: bool,
         natural_sizes: Vec<usize>,
+        has_run_time_length: bool,
     },
     /// A Rust value, which may be a scalar or a matrix, times a vector.
     Applied(Place, Array),
+    Deferred(Deferred),
+    /// Values side by side. It has no shape, and can only be taken apart.
+    Tuple(Vec<Value>),
+}
+
+/// A function whose operands get their shapes from that of its result.
+pub(super) struct Deferred {
+    pub(super) form: Form,
+    pub(super) operands: Vec<Value>,
+    pub(super) natural_sizes: Vec<usize>,
+    pub(super) depth: usize,
+    pub(super) varies: bool,
+    pub(super) has_run_time_length: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Form {
+    Matrix(MatrixFunction),
+    /// A matrix times a vector or a matrix.
+    Product,
+    /// The column with this index, of a Rust value.
+    Column(Node),
+    Each(Elementwise),
+    /// The operand, unless the flag says that there is a Rust function, whose result is at the place.
+    Unless(Node, Place),
 }
 
 impl Array {
@@ -60,7 +87,51 @@ impl From<Array> for Value {
     }
 }
 
+impl From<Open> for Value {
+    fn from(open: Open) -> Self {
+        Self::Open(Rc::new(open))
+    }
+}
+
 impl Value {
+    pub(super) fn open(&self) -> Option<&Open> {
+        if let Self::Open(open) = self { Some(open) } else { None }
+    }
+
+    pub(super) fn tuple(&self) -> Option<&[Self]> {
+        if let Open::Tuple(parts) = self.open()? { Some(parts) } else { None }
+    }
+
+    /// Whether nothing shows if it is a scalar or an array.
+    pub(super) fn is_shapeless(&self) -> bool {
+        self.open().is_some() && self.natural_sizes().is_empty()
+    }
+
+    /// Whether it may be a vector with an element for each row of some data.
+    pub(super) fn has_run_time_length(&self) -> bool {
+        match self.open() {
+            Some(Open::Place(place)) => place.declared.as_deref() == Some(&[None]),
+            Some(Open::Applied(place, _)) => !matches!(place.declared.as_deref(), Some([Some(_), _])),
+            Some(Open::Binary { has_run_time_length, .. }) => *has_run_time_length,
+            Some(Open::Deferred(deferred)) => deferred.has_run_time_length,
+            _ => false,
+        }
+    }
+
+    /// Whether it is a matrix for certain, although its size is open.
+    pub(super) fn is_open_matrix(&self) -> bool {
+        use MatrixFunction::{Diag, Inverse, Outer, Transpose};
+        match self.open() {
+            Some(Open::Deferred(Deferred { form, operands, .. })) => match form {
+                Form::Matrix(function) => matches!(function, Diag | Inverse | Outer | Transpose),
+                Form::Unless(..) => operands[0].is_open_matrix(),
+                _ => false,
+            },
+            Some(Open::Place(place)) => place.declared.as_ref().is_some_and(|sizes| sizes.len() == 2),
+            _ => false,
+        }
+    }
+
     pub(super) fn place(&self) -> Option<&Place> {
         match self {
             Self::Open(open) => {
@@ -82,7 +153,8 @@ impl Value {
             Self::Array(array) => any_varies(array),
             Self::Open(open) => match &**open {
                 Open::Place(_) => false,
-
+                Open::Deferred(deferred) => deferred.varies,
+                Open::Tuple(_) => true,
                 Open::Binary { varies, .. } => *varies,
                 Open::Applied(_, vector) => any_varies(vector),
             },
@@ -106,7 +178,10 @@ impl Value {
         let Self::Open(open) = self else { return self.certain_sizes().unwrap_or_default() };
         match &**open {
             Open::Place(_) => self.certain_sizes().unwrap_or_default(),
-            Open::Binary { natural_sizes, .. } => natural_sizes.clone(),
+            Open::Binary { natural_sizes, .. } | Open::Deferred(Deferred { natural_sizes, .. }) => {
+                natural_sizes.clone()
+            }
+            Open::Tuple(_) => Vec::new(),
             Open::Applied(place, vector) => match place.declared.as_deref() {
                 Some([Some(rows), _]) => vec![*rows],
                 _ => vector.sizes.clone(),
@@ -115,14 +190,8 @@ impl Value {
     }
 
     pub(super) fn depth(&self) -> usize {
-        match self {
-            Self::Open(open) => {
-                if let Open::Binary { depth, .. } = **open {
-                    depth
-                } else {
-                    0
-                }
-            }
+        match self.open() {
+            Some(Open::Binary { depth, .. } | Open::Deferred(Deferred { depth, .. })) => *depth,
             _ => 0,
         }
     }
@@ -135,9 +204,9 @@ pub(super) fn common_sizes(values: &[Value]) -> Vec<usize> {
 }
 
 fn highest_rank(shapes: impl IntoIterator<Item = Vec<usize>>) -> Vec<usize> {
-    shapes
-        .into_iter()
-        .fold(Vec::new(), |highest, sizes| if sizes.len() > highest.len() { sizes } else { highest })
+    shapes.into_iter().fold(Vec::new(), |highest, sizes| {
+        if sizes.len() > highest.len() || highest == [1] && sizes.len() == 1 { sizes } else { highest }
+    })
 }
 
 /// The number of elements, or `usize::MAX` if there are more.

@@ -30,7 +30,10 @@ struct Family {
 impl Family {
     fn is_worth_a_loop(&self) -> bool {
         let (count, size): (usize, usize) = (self.instances.len(), self.template.size());
-        (count >= 4 && count * size >= 4 * LOOP_SIZE) || (count >= 2 && size >= 100)
+        // The derivatives of a flow are dense, so it never joins the rest.
+        self.template.has_flow()
+            || (count >= 4 && count * size >= 4 * LOOP_SIZE)
+            || (count >= 2 && size >= 100)
     }
 }
 
@@ -57,13 +60,16 @@ impl Grouping {
 
     /// With `separate`, the elements of components that do not repeat get a second chance alone.
     pub(super) fn new(graph: &Graph, functions: Vec<Function>, separate: bool) -> Self {
-        // Sums over data stay together, where they can share their loops.
-        let (over_data, elements): (Vec<Element>, Vec<Element>) = elements::split(graph, &functions)
+        let (flowing, plain): (Vec<Element>, Vec<Element>) = elements::split(graph, &functions)
             .into_iter()
-            .partition(|element| graph.facts(element.node).has_sum);
+            .partition(|element| graph.facts(element.node).has_flow);
+        // Sums over data stay together, where they can share their loops.
+        let (over_data, elements): (Vec<Element>, Vec<Element>) =
+            plain.into_iter().partition(|element| graph.facts(element.node).has_sum);
         let mut grouping: Self =
             Self { functions, families: Vec::new(), rest: Vec::new(), rest_size: 0, bulky: Vec::new() };
         grouping.add(graph, unite(graph, &elements));
+        grouping.add(graph, unite_flows(graph, &flowing));
         if separate {
             let (cheap, costly): (Vec<Element>, Vec<Element>) =
                 grouping.rest.iter().partition(|element| graph.facts(element.node).cost <= LARGEST_SEPARATE);
@@ -93,7 +99,7 @@ impl Grouping {
                 self.rest.extend(elements);
                 continue;
             }
-            if elements.len() >= BULKY * family.instances.len() {
+            if elements.len() >= BULKY * family.instances.len() && !family.template.has_flow() {
                 self.bulky.extend(elements);
             }
             self.families.push(family);
@@ -147,12 +153,28 @@ fn unite(graph: &Graph, elements: &[Element]) -> Vec<Vec<Element>> {
             graph.facts(node).cost >= WORTH_SHARING && graph.varies(node) && claim(node, false)
         });
     }
-    let mut components: Vec<Vec<Element>> = vec![Vec::new(); elements.len()];
+    sets.gather(elements)
+}
+
+/// The sets of elements of one level that share a loop, a Rust call, or an array that data selects from.
+fn unite_flows(graph: &Graph, elements: &[Element]) -> Vec<Vec<Element>> {
+    let mut sets = DisjointSets { parents: (0..elements.len()).collect() };
+    let mut owners = FxHashMap::default();
     for (position, element) in elements.iter().enumerate() {
-        components[sets.root(position)].push(*element);
+        let mut claim = |node: Node| {
+            let earlier = owners.insert((element.level, node), position);
+            earlier.inspect(|&owner| sets.join(owner, position)).is_none()
+        };
+        graph.extend_in_order(element.node, &mut Vec::new(), |node| {
+            if let (Op::Pick, [_, list, _]) = graph.parts(node)
+                && graph.varies(list)
+            {
+                claim(list);
+            }
+            graph.facts(node).has_flow && claim(node)
+        });
     }
-    components.retain(|component| !component.is_empty());
-    components
+    sets.gather(elements)
 }
 
 struct DisjointSets {
@@ -160,6 +182,15 @@ struct DisjointSets {
 }
 
 impl DisjointSets {
+    fn gather(mut self, elements: &[Element]) -> Vec<Vec<Element>> {
+        let mut components = vec![Vec::new(); elements.len()];
+        for (position, element) in elements.iter().enumerate() {
+            components[self.root(position)].push(*element);
+        }
+        components.retain(|component| !component.is_empty());
+        components
+    }
+
     fn root(&mut self, mut member: usize) -> usize {
         while self.parents[member] != member {
             self.parents[member] = self.parents[self.parents[member]];

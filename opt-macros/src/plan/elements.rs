@@ -74,7 +74,8 @@ pub(super) fn split(graph: &Graph, functions: &[Function]) -> Vec<Element> {
     }
     let mut elements: Vec<Element> = Vec::new();
     for function in functions {
-        let is_split: bool = function.is_split || terms[function.node.index()] >= WIDE;
+        let is_split: bool =
+            function.is_split || terms[function.node.index()] >= WIDE || graph.facts(function.node).has_flow;
         let parts: Vec<(f64, Node)> =
             if is_split { terms_of(graph, function.node, &terms) } else { vec![(1.0, function.node)] };
         elements.extend(parts.into_iter().map(|(factor, node)| {

@@ -9,7 +9,8 @@ const WORTH_HOISTING: u32 = 4;
 
 /// Puts leaves of [`Source::Hoisted`] into `roots`, and returns what each stands for.
 pub(crate) fn hoist(graph: &mut Graph, roots: &mut [Node]) -> Vec<Node> {
-    let is_fixed = |node: Node| !graph.varies(node) && graph.facts(node).loops == 0;
+    let is_fixed =
+        |node: Node| !graph.varies(node) && graph.facts(node).loops == 0 && graph.op(node).is_number();
     let mut used: Vec<Node> = roots.to_vec();
     let mut is_seen: Vec<bool> = vec![false; graph.len()];
     while let Some(node) = used.pop() {

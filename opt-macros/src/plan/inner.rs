@@ -35,7 +35,8 @@ pub(super) fn wide_sums(graph: &Graph, functions: &[Function]) -> (Vec<Node>, us
 }
 
 fn can_be_inner(graph: &Graph, node: Node) -> bool {
-    graph.varies(node) && graph.facts(node).loops == 0 && !matches!(graph.op(node), Op::Compare(_))
+    let op = graph.op(node);
+    graph.varies(node) && graph.facts(node).loops == 0 && op.is_number() && !matches!(op, Op::Compare(_))
 }
 
 /// The largest subexpressions that so many elements use that repeating them would cost too much.

@@ -44,6 +44,10 @@ impl Kernel {
         template::single(graph, &elements, false)
     }
 
+    pub(crate) fn has_flow(&self) -> bool {
+        self.outputs.iter().any(|output| self.graph.facts(output.node).has_flow)
+    }
+
     pub(crate) fn is_inner(&self) -> bool {
         self.outputs.iter().any(|output| output.role == Role::Inner)
     }
@@ -73,7 +77,8 @@ pub(crate) fn plan(graph: &mut Graph, objective: Option<Node>, rows: &[Node]) ->
     let functions: Vec<Function> = functions(objective, rows);
     let is_wild: bool = functions.iter().any(|function| graph.facts(function.node).is_wild);
     let (wide, size): (Vec<Node>, usize) = inner::wide_sums(graph, &functions);
-    let grouping: Grouping = if size <= SMALL_MODEL {
+    let has_flow = functions.iter().any(|function| graph.facts(function.node).has_flow);
+    let grouping: Grouping = if size <= SMALL_MODEL && !has_flow {
         Grouping::unrolled(functions)
     } else {
         let functions: Vec<Function> = inner::extract(graph, &functions, &wide);

@@ -100,6 +100,10 @@ impl Template {
         self.steps.len()
     }
 
+    pub(super) fn has_flow(&self) -> bool {
+        self.steps.iter().any(|(op, _)| op.needs_flow())
+    }
+
     /// A literal that all instances share goes back into the expression, where it can be folded.
     pub(super) fn kernel(&self, instances: &[Instance], is_wild: bool) -> Kernel {
         let column = |slot: usize| instances.iter().map(|instance| instance.indices[slot]).collect();

@@ -12,6 +12,8 @@ pub(super) enum Clause {
     Var,
     Let,
     Fn,
+    Extern,
+    Use,
     Min,
     Max,
     SubjectTo,
@@ -20,11 +22,13 @@ pub(super) enum Clause {
 }
 
 /// The first word of each clause, with its usual spelling first.
-pub(super) const KEYWORDS: [(&str, Clause); 13] = [
+pub(super) const KEYWORDS: [(&str, Clause); 15] = [
     ("const", Clause::Const),
     ("var", Clause::Var),
     ("let", Clause::Let),
     ("fn", Clause::Fn),
+    ("extern", Clause::Extern),
+    ("use", Clause::Use),
     ("min", Clause::Min),
     ("max", Clause::Max),
     ("subject", Clause::SubjectTo),
@@ -45,7 +49,7 @@ impl Clause {
     }
 
     fn is_list(self) -> bool {
-        !matches!(self, Self::Fn | Self::Min | Self::Max)
+        !matches!(self, Self::Fn | Self::Extern | Self::Use | Self::Min | Self::Max)
     }
 }
 
@@ -61,17 +65,23 @@ impl Cursor {
                 return self.skip_entry(false);
             }
         };
-        let Problem { constants, variables, lets, helpers, constraints, settings, gaps, .. } = problem;
+        let Problem { constants, variables, lets, helpers, imports, constraints, settings, gaps, .. } =
+            problem;
         let mut lose = |tokens: &[TokenTree], reported: Reported| {
             if matches!(clause, Clause::Var | Clause::Bounds | Clause::Start) {
                 gaps.variables = Some(reported);
+            }
+            if clause == Clause::Use {
+                gaps.anything = Some(reported);
             }
             gaps.names.extend(declared_in(clause, tokens).map(|name| (name, reported)));
         };
         match clause {
             Clause::Const => constants.extend(self.entries(clause, Self::definition, &mut lose)),
             Clause::Var => variables.extend(self.entries(clause, Self::declaration, &mut lose)),
-            Clause::Let => lets.extend(self.entries(clause, Self::definition, &mut lose)),
+            Clause::Let => lets.extend(self.entries(clause, Self::named_value, &mut lose)),
+            Clause::Extern => helpers.extend(self.entries(clause, Self::external, &mut lose)),
+            Clause::Use => imports.extend(self.entries(clause, Self::import, &mut lose)),
             Clause::Fn => helpers.extend(self.entries(clause, Self::helper, &mut lose)),
             Clause::SubjectTo => constraints.extend(self.entries(clause, Self::constraint, &mut lose)),
             Clause::Bounds => {
@@ -106,14 +116,14 @@ impl Cursor {
         Ok(clause)
     }
 
-    fn sees_keyword(&self) -> Option<Clause> {
+    pub(super) fn sees_keyword(&self) -> Option<Clause> {
         let word: String = self.word(0)?;
         KEYWORDS.iter().find(|keyword| keyword.0 == word).map(|keyword| keyword.1)
     }
 
     /// Whether a clause begins here for certain. A value can be called `start`, and `min` is a function.
     fn sees_clause(&self) -> bool {
-        let begins_entry = |word: String| !["for", "if", "in", "as"].contains(&word.as_str());
+        let begins_entry = |word: String| !["for", "if", "in", "as", "at"].contains(&word.as_str());
         let has_entry: bool =
             matches!(self.peek(1), Some(TokenTree::Literal(_))) || self.word(1).is_some_and(begins_entry);
         self.sees_keyword().is_some() && has_entry || self.other_subject_to().is_some()
@@ -200,7 +210,8 @@ impl Cursor {
 
 /// The names that an entry with a mistake may have been meant to declare.
 fn declared_in(clause: Clause, tokens: &[TokenTree]) -> impl Iterator<Item = Name> {
-    let declares: bool = matches!(clause, Clause::Const | Clause::Var | Clause::Let | Clause::Fn);
+    let declares: bool =
+        matches!(clause, Clause::Const | Clause::Var | Clause::Let | Clause::Fn | Clause::Extern);
     let is_before_value =
         move |token: &&TokenTree| clause == Clause::Var || declares && matches!(token, TokenTree::Ident(_));
     tokens.iter().take_while(is_before_value).filter_map(|token| match token {

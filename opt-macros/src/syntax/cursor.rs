@@ -20,6 +20,8 @@ pub(super) struct Cursor {
     pub(super) depth: usize,
     pub(super) errors: Errors,
     pub(super) has_greek: bool,
+    /// Whether these are the items of a `functions!`.
+    pub(super) is_library: bool,
 }
 
 impl Cursor {
@@ -31,6 +33,7 @@ impl Cursor {
             depth: 0,
             errors: Errors::default(),
             has_greek: false,
+            is_library: false,
         }
     }
 
@@ -159,6 +162,23 @@ impl Cursor {
         while !self.is_empty() && !is_there(self) {
             self.position += 1;
         }
+    }
+
+    /// Whether `symbol` is among the tokens that are left.
+    pub(super) fn has_ahead(mut self, symbol: &str) -> bool {
+        self.skip_until(|next| next.sees(symbol));
+        !self.is_empty()
+    }
+
+    /// Runs `read` one level deeper. Every cycle of the parser's recursion passes through here.
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> syn::Result<T>) -> syn::Result<T> {
+        if self.depth > limits::NESTING {
+            return Err(too_deep(self.span()));
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
     }
 
     /// The tokens before the next `symbol`, or all the rest.

@@ -1,11 +1,10 @@
 //! Parses one entry of a clause: a definition, a declaration, a relation or a start.
 
-use proc_macro2::{Delimiter, Group, Span, TokenTree};
+use proc_macro2::{Delimiter, TokenTree};
 
-use super::cursor::{Cursor, too_deep};
-use super::{Declaration, Definition, Expr, Helper, Name, Relation, Statement};
+use super::cursor::Cursor;
+use super::{Declaration, Definition, Expr, Let, Name, Relation, Statement};
 use crate::errors::Extent;
-use crate::limits;
 
 const STRICT: &str = "a solution can lie on the boundary, so an inequality cannot be strict";
 
@@ -23,9 +22,6 @@ const RELATIONS: [(&str, Relation, Option<&str>); 8] = [
 
 impl Cursor {
     pub(super) fn definition(&mut self) -> syn::Result<Definition> {
-        if self.eat_word("mut") {
-            self.errors.report(self.previous_span(), "nothing in a model changes; remove `mut`");
-        }
         let name: Name = self.name()?;
         // The habit of `const N: usize` does no harm.
         if self.eat(":") {
@@ -47,22 +43,13 @@ impl Cursor {
         Ok(Declaration { name, sizes })
     }
 
-    pub(super) fn helper(&mut self) -> syn::Result<Helper> {
-        let name: Name = self.name()?;
-        let advice = |at: Span| {
-            let message: &str = "a helper has no types, and an `=` before its body";
-            syn::Error::new(at, format!("{message}: write `fn {}(a, b) = a * b;`", name.text))
-        };
-        let group: Group = self.eat_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;
-        let parameter = |next: &mut Self| {
-            let parameter: Name = next.name()?;
-            if next.sees(":") { Err(advice(next.span())) } else { Ok(parameter) }
-        };
-        let parameters: Vec<Name> = self.inside(&group, |inner| inner.list(parameter))?;
-        if !self.eat("=") {
-            return Err(advice(self.span()));
+    /// A `let` of the model itself.
+    pub(super) fn named_value(&mut self) -> syn::Result<Let> {
+        if self.eat_word("mut") {
+            let message = "only a `let` inside a block can change; write `let a = { let mut a = …; …; a };`";
+            self.errors.report(self.previous_span(), message);
         }
-        Ok(Helper { name, parameters, body: self.arithmetic()? })
+        self.binding()
     }
 
     pub(super) fn objective(&mut self) -> syn::Result<Expr> {
@@ -96,12 +83,7 @@ impl Cursor {
             self.position -= 1;
             return None;
         }
-        if self.depth > limits::NESTING {
-            return Some(Err(too_deep(group.span())));
-        }
-        self.depth += 1;
-        let entry = self.inside(&group, read);
-        self.depth -= 1;
+        let entry = self.nested(|cursor| cursor.inside(&group, read));
         Some(entry.and_then(|entry| Ok(Statement { loops: self.loops()?, ..entry })))
     }
 

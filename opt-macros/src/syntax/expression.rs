@@ -5,7 +5,7 @@ use syn::Member;
 
 use super::cursor::{Cursor, too_deep};
 use super::habits::POWER;
-use super::{Arguments, Definition, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
+use super::{Arguments, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
 use crate::limits;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,36 +41,8 @@ impl Cursor {
         self.binary(Precedence::Sum)
     }
 
-    fn expression(&mut self) -> syn::Result<Expr> {
+    pub(super) fn expression(&mut self) -> syn::Result<Expr> {
         self.binary(Precedence::Or)
-    }
-
-    /// Any number of `for i in a..b if condition`.
-    pub(super) fn loops(&mut self) -> syn::Result<Vec<ForLoop>> {
-        let mut loops: Vec<ForLoop> = Vec::new();
-        while self.eat_word("for") {
-            let index: Name = self.name()?;
-            if self.depth + loops.len() > limits::NESTING {
-                return Err(too_deep(index.span()));
-            }
-            if !self.eat_word("in") {
-                return Err(self.in_range().unwrap_or_else(|| self.expected("`in`")));
-            }
-            let start: usize = self.position;
-            let habit: Option<syn::Error> = self.in_range();
-            let from: Expr = self.arithmetic()?;
-            let is_inclusive: bool = self.eat("..=");
-            if !is_inclusive && !self.eat("..") {
-                let advice: &str =
-                    "a loop runs over a range of indices, such as `0..N`, `1..=N` or `0..a.len()`";
-                return Err(habit.or(self.in_range()).unwrap_or_else(|| from.extent.error(advice)));
-            }
-            let to: Expr = self.arithmetic()?;
-            let text: String = self.text_since(start);
-            let filter: Option<Expr> = if self.eat_word("if") { Some(self.expression()?) } else { None };
-            loops.push(ForLoop { index, from, to, is_inclusive, filter, text });
-        }
-        Ok(loops)
     }
 
     fn finish(&self, start: usize, kind: ExprKind) -> Expr {
@@ -100,17 +72,6 @@ impl Cursor {
         Ok(left)
     }
 
-    /// Runs `read` one level deeper. Every cycle of the parser's recursion passes through here.
-    fn nested(&mut self, read: fn(&mut Self) -> syn::Result<Expr>) -> syn::Result<Expr> {
-        if self.depth > limits::NESTING {
-            return Err(too_deep(self.span()));
-        }
-        self.depth += 1;
-        let expr: syn::Result<Expr> = read(self);
-        self.depth -= 1;
-        expr
-    }
-
     fn signed(&mut self) -> syn::Result<Expr> {
         self.nested(|cursor| {
             let start: usize = cursor.position;
@@ -135,17 +96,10 @@ impl Cursor {
         })
     }
 
-    fn power(&mut self) -> syn::Result<Expr> {
+    pub(super) fn power(&mut self) -> syn::Result<Expr> {
         let start: usize = self.position;
         let mut base: Expr = self.primary()?;
-        let mut suffixes: Vec<(Suffix, Span)> = Vec::new();
-        while let Some(suffix) = self.suffix(&mut suffixes)? {
-            // Each one nests the generated code a level deeper.
-            if suffixes.len() >= limits::NESTING {
-                return Err(too_deep(self.previous_span()));
-            }
-            suffixes.push((suffix, self.previous_span()));
-        }
+        let suffixes = self.suffixes()?;
         if !suffixes.is_empty() {
             base = self.finish(start, ExprKind::Suffixed(Box::new(base), suffixes));
         }
@@ -156,6 +110,18 @@ impl Cursor {
         }
         let exponent: Expr = self.signed()?;
         Ok(self.finish(start, ExprKind::Power(Box::new(base), Box::new(exponent))))
+    }
+
+    pub(super) fn suffixes(&mut self) -> syn::Result<Vec<(Suffix, Span)>> {
+        let mut suffixes = Vec::new();
+        while let Some(suffix) = self.suffix(&mut suffixes)? {
+            // Each one nests the generated code a level deeper.
+            if suffixes.len() >= limits::NESTING {
+                return Err(too_deep(self.previous_span()));
+            }
+            suffixes.push((suffix, self.previous_span()));
+        }
+        Ok(suffixes)
     }
 
     fn suffix(&mut self, earlier: &mut Vec<(Suffix, Span)>) -> syn::Result<Option<Suffix>> {
@@ -202,8 +168,15 @@ impl Cursor {
                 })
             });
         }
-        let index: Expr = self.arithmetic()?;
-        self.after_index().map_or(Ok(Suffix::Index(index)), Err)
+        let from = (!self.sees("..")).then(|| self.arithmetic()).transpose()?;
+        let is_inclusive = self.eat("..=");
+        let is_slice = is_inclusive || self.eat("..");
+        let to = (is_slice && !self.is_empty()).then(|| self.arithmetic()).transpose()?;
+        let suffix = match from {
+            Some(index) if !is_slice => Suffix::Index(index),
+            from => Suffix::Slice(Box::new([from, to]), is_inclusive),
+        };
+        self.after_index().map_or(Ok(suffix), Err)
     }
 
     fn primary(&mut self) -> syn::Result<Expr> {
@@ -238,7 +211,11 @@ impl Cursor {
     }
 
     fn grouped(&mut self) -> syn::Result<ExprKind> {
-        Ok(self.expression()?.kind)
+        let first = self.expression()?;
+        if !self.eat(",") {
+            return Ok(first.kind);
+        }
+        Ok(ExprKind::Tuple([first].into_iter().chain(self.list(Self::expression)?).collect()))
     }
 
     /// A name or a path, and the call of one.
@@ -259,8 +236,21 @@ impl Cursor {
     }
 
     fn arguments(&mut self, group: &Group) -> syn::Result<Arguments> {
-        let values: Vec<Expr> = self.inside(group, |inner| inner.list(Self::element))?;
+        let values: Vec<Expr> = self.inside(group, |inner| inner.list(Self::argument))?;
         Ok(Arguments { values, tokens: group.stream() })
+    }
+
+    fn argument(&mut self) -> syn::Result<Expr> {
+        let start = self.position;
+        if self.eat("|")
+            && let Ok(parameters) = self.list(Self::name)
+            && self.eat("|")
+            && let Ok(body) = self.arithmetic()
+        {
+            return Ok(self.finish(start, ExprKind::Closure(parameters, Box::new(body))));
+        }
+        self.position = start;
+        self.element()
     }
 
     /// An expression, which loops after it make a comprehension.
@@ -307,18 +297,5 @@ impl Cursor {
         let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.after_condition())?;
         let kind: ExprKind = self.inside(&group, Self::block_contents)?;
         Ok(self.finish(self.position - 1, kind))
-    }
-
-    fn block_contents(&mut self) -> syn::Result<ExprKind> {
-        let mut lets: Vec<Definition> = Vec::new();
-        while self.eat_word("let") {
-            lets.push(self.definition()?);
-            self.expect(";")?;
-        }
-        let value: Expr = self.expression()?;
-        if self.sees(";") {
-            return Err(syn::Error::new(self.span(), "remove this `;`: a block ends with its value"));
-        }
-        Ok(if lets.is_empty() { value.kind } else { ExprKind::Block(lets, Box::new(value)) })
     }
 }

@@ -13,10 +13,11 @@ use crate::spelling;
 /// The first tokens of a habit, and the advice.
 type Habit = (&'static [&'static str], &'static str);
 
-const CLAUSES: &str = "`const`, `var`, `let`, `fn`, `min`, `max`, `subject to`, `bounds` or `start`";
+const CLAUSES: &str =
+    "`const`, `var`, `let`, `fn`, `extern fn`, `use`, `min`, `max`, `subject to`, `bounds` or `start`";
 const LOOP_COMES_LAST: &str = "a loop follows what it repeats, as in `x[i] >= 0 for i in 0..N`";
 const CHOICE: &str = "a choice is written `if condition { a } else { b }`";
-const SLICE: &str = "there are no slices; write `[x[i] for i in a..b]`";
+const SLICE: &str = "a part of a vector is written `x[a..b]`, which stops before `b`";
 pub(super) const POWER: &str = "write a power with `^`, as in `x^2`";
 pub(super) const COMMENT: &str = "a comment starts with `//`";
 
@@ -45,7 +46,7 @@ const AS_OPERAND: &[Habit] = &[
 ];
 
 const AFTER_OPERAND: &[Habit] = &[
-    (&["@"], "write `a * x` for a matrix times a vector, and `dot(a, x)` for two vectors"),
+    (&["@"], "write `a * b` for a product with a matrix, and `dot(a, x)` for two vectors"),
     (&["if", "?"], CHOICE),
     (&["for"], "a loop here needs a function around it, as in `sum(x[i]^2 for i in 0..N)`"),
     (&["and", "&&"], "relations are separated by `,`, and the parts of an `if` by `&&`"),
@@ -57,26 +58,26 @@ const AFTER_OPERAND: &[Habit] = &[
 
 const IN_CONDITION: &[Habit] = &[(&["and"], "write `&&`"), (&["or"], "write `||`"), (&["="], "write `==`")];
 
-const IN_BRACKETS: &[Habit] = &[
-    (&[";"], "elements are separated by `,`, and a matrix is a list of rows: `[[1, 2], [3, 4]]`"),
-    (&[","], "a vector has square brackets, as in `[1, 2]`"),
-];
+const IN_BRACKETS: &[Habit] =
+    &[(&[";"], "elements are separated by `,`, and a matrix is a list of rows: `[[1, 2], [3, 4]]`")];
 
 const IN_INDEX: &[Habit] =
     &[(&[","], "each index has its own brackets, as in `m[i][j]`"), (&[":", ".."], SLICE)];
 
 const AFTER_DOT: &[Habit] = &[
     (&["^"], "remove the `.`: `^` applies to each element"),
-    (
-        &["*", "/"],
-        "there is no `.*` or `./`; write `[a[i] * b[i] for i in 0..N]`, or `dot(a, b)` for its sum",
-    ),
+    (&["*", "/"], "there is no `.*` or `./`; write `a.component_mul(b)` or `a.component_div(b)`"),
 ];
 
 const IN_RANGE: &[Habit] = &[(
     &[":", "=", "range"],
     "a loop is written `for i in 0..N`, which stops before `N`; indices start at 0",
 )];
+
+const AS_STATEMENT: &[Habit] = &[
+    (&["while", "loop"], "a loop needs a bound; write `for k in 0..n`, with an `if` inside to skip the rest"),
+    (&["break", "continue", "return"], "a block runs to its end; put what is to be skipped in an `if`"),
+];
 
 impl Cursor {
     fn habit(&self, habits: &[Habit]) -> Option<syn::Error> {
@@ -161,7 +162,7 @@ impl Cursor {
             }
             _ if !self.sees_operand() => return self.expected(expected),
             (TokenTree::Ident(word), _) if word == "not" => "write `!(…)` for `not`".to_owned(),
-            (TokenTree::Ident(word), _) if Function::NAMED.iter().any(|(name, _)| word == name) => {
+            (TokenTree::Ident(word), _) if Function::named().any(|(_, entry)| word == entry.name) => {
                 format!("a function needs its brackets: write `{word}({})`", text(std::slice::from_ref(next)))
             }
             (TokenTree::Literal(_), TokenTree::Literal(_)) => {
@@ -194,6 +195,10 @@ impl Cursor {
 
     pub(super) fn after_condition(&self) -> syn::Error {
         self.habit(IN_CONDITION).unwrap_or_else(|| syn::Error::new(self.span(), CHOICE))
+    }
+
+    pub(super) fn unbounded_loop(&self) -> Option<syn::Error> {
+        self.habit(AS_STATEMENT)
     }
 
     pub(super) fn after_index(&self) -> Option<syn::Error> {

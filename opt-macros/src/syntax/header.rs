@@ -8,7 +8,7 @@ use super::{MethodAttribute, Name, Problem};
 use crate::errors::listed;
 use crate::{limits, spelling};
 
-const ATTRIBUTES: [&str; 4] = ["method", "scalar", "sensitivity", "show_derivatives"];
+const ATTRIBUTES: [&str; 5] = ["method", "scalar", "sensitivity", "show_derivatives", "variant"];
 
 pub(crate) fn is_integer_type(name: &str) -> bool {
     name.strip_prefix(['i', 'u']).is_some_and(|width| ["8", "16", "32", "64", "128", "size"].contains(&width))
@@ -77,7 +77,7 @@ impl Cursor {
     }
 
     /// Reads an attribute's contents, and says whether it is one of the model's own.
-    fn attribute(&mut self, problem: &mut Problem) -> syn::Result<bool> {
+    pub(super) fn attribute(&mut self, problem: &mut Problem) -> syn::Result<bool> {
         if let Some(forwarded) = self.eat_group(Delimiter::None) {
             return self.inside(&forwarded, |inner| inner.attribute(problem));
         }
@@ -87,6 +87,10 @@ impl Cursor {
             "method" => problem.method.replace(self.parenthesised("#[method(sqp)]", Self::method)?).is_some(),
             "scalar" => {
                 problem.scalar.replace(self.parenthesised("#[scalar(f32)]", Self::forwarded_name)?).is_some()
+            }
+            "variant" => {
+                problem.variants.push(self.parenthesised("#[variant(Long, N = 40)]", Self::variant)?);
+                false
             }
             "sensitivity" => problem.sensitivity.replace(span).is_some(),
             "show_derivatives" => problem.show_derivatives.replace(span).is_some(),
@@ -115,7 +119,7 @@ impl Cursor {
     }
 
     /// A name, which `macro_rules!` may have wrapped as a type or a path.
-    fn forwarded_name(&mut self) -> syn::Result<Name> {
+    pub(super) fn forwarded_name(&mut self) -> syn::Result<Name> {
         match self.eat_group(Delimiter::None) {
             Some(group) => self.inside(&group, Self::forwarded_name),
             None => self.name(),
@@ -157,7 +161,7 @@ fn is_doc(token: &TokenTree) -> bool {
 }
 
 /// Refuses Rust code so deep that `syn`, or our own walk over it, could overflow the stack.
-fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
+pub(super) fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
     let mut pending: Vec<(TokenStream, usize)> = vec![(tokens.clone(), 0)];
     while let Some((stream, outer)) = pending.pop() {
         // Any token can open a level, as `&` does. A `,` closes those since the last open `<`.

@@ -5,6 +5,7 @@
 //! Where the meaning of a mistake is plain, as in `x**2`, it is reported and read as meant. Any other
 //! is returned, and `clause` leaves out the entry that it is in.
 
+mod block;
 mod clause;
 mod cursor;
 mod entry;
@@ -12,9 +13,13 @@ mod expression;
 mod habits;
 mod header;
 mod hygiene;
+mod imports;
+mod library;
+mod loops;
 mod number;
 mod text;
 mod tree;
+mod variants;
 
 use proc_macro2::TokenStream;
 
@@ -22,6 +27,8 @@ use crate::errors::Errors;
 use cursor::Cursor;
 pub(crate) use header::{is_integer_type, is_number_type};
 pub(crate) use hygiene::scopes;
+pub(crate) use imports::fetch_import;
+pub(crate) use library::parse_library;
 pub(crate) use tree::*;
 
 /// Reads what it can.
@@ -32,6 +39,11 @@ pub(crate) fn parse(tokens: TokenStream) -> (Problem, Errors) {
         if !cursor.eat(";") && !cursor.header(&mut problem) {
             cursor.clause(&mut problem);
         }
+    }
+    if let (None, None, Some(variant)) = (&problem.item, problem.gaps.anything, problem.variants.first()) {
+        cursor
+            .errors
+            .report(variant.name.span(), "a variant is another struct, so the model needs one of its own");
     }
     problem.has_greek = cursor.has_greek;
     (problem, cursor.errors)

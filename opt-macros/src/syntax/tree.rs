@@ -17,8 +17,12 @@ pub(crate) struct Problem {
     pub(crate) show_derivatives: Option<Span>,
     pub(crate) constants: Vec<Definition>,
     pub(crate) variables: Vec<Declaration>,
-    pub(crate) lets: Vec<Definition>,
+    pub(crate) lets: Vec<Let>,
     pub(crate) helpers: Vec<Helper>,
+    pub(crate) imports: Vec<Import>,
+    pub(crate) variants: Vec<Variant>,
+    /// Whether it is the block of a `functions!`, and not a model.
+    pub(crate) is_library: bool,
     pub(crate) objective: Option<Objective>,
     pub(crate) constraints: Vec<Statement>,
     /// The bounds and the starts, in the order written.
@@ -82,6 +86,52 @@ pub(crate) struct Definition {
     pub(crate) value: Expr,
 }
 
+pub(crate) struct Let {
+    pub(crate) pattern: Pattern,
+    /// It can give a Rust value its size.
+    pub(crate) ty: Option<syn::Type>,
+    pub(crate) value: Expr,
+}
+
+pub(crate) enum Pattern {
+    Name {
+        name: Name,
+        is_mutable: bool,
+    },
+    /// `[a, b]` or `(a, b)`.
+    Parts {
+        parts: Vec<Self>,
+        is_tuple: bool,
+        extent: Extent,
+    },
+}
+
+impl Pattern {
+    /// Those that it declares, which `_` is not one of inside brackets.
+    pub(crate) fn names(&self) -> Vec<&Name> {
+        match self {
+            Self::Name { name, .. } => vec![name],
+            Self::Parts { parts, .. } => {
+                parts.iter().flat_map(Self::names).filter(|name| name.text != "_").collect()
+            }
+        }
+    }
+}
+
+/// A function of a `functions!` block, with all of that block.
+pub(crate) struct Import {
+    pub(crate) name: Name,
+    pub(crate) alias: Name,
+    pub(crate) library: Problem,
+}
+
+/// The same model under another name.
+pub(crate) struct Variant {
+    pub(crate) name: Name,
+    pub(crate) scalar: Option<Name>,
+    pub(crate) constants: Vec<Definition>,
+}
+
 pub(crate) struct Declaration {
     pub(crate) name: Name,
     pub(crate) sizes: Vec<Expr>,
@@ -90,7 +140,20 @@ pub(crate) struct Declaration {
 pub(crate) struct Helper {
     pub(crate) name: Name,
     pub(crate) parameters: Vec<Name>,
-    pub(crate) body: Expr,
+    pub(crate) body: Body,
+    /// In a library: its attributes, its visibility, and the types of its parameters if all have one.
+    pub(crate) attributes: TokenStream,
+    pub(crate) visibility: TokenStream,
+    pub(crate) types: Option<Vec<syn::Type>>,
+}
+
+pub(crate) enum Body {
+    Model(Expr),
+    /// That of an `extern fn`: the length of its result, if that is a vector, and its Rust code.
+    Rust {
+        length: Option<Expr>,
+        code: Option<TokenStream>,
+    },
 }
 
 pub(crate) struct Objective {
@@ -124,13 +187,42 @@ pub(crate) enum Relation {
 }
 
 pub(crate) struct ForLoop {
-    pub(crate) index: Name,
-    pub(crate) from: Expr,
-    pub(crate) to: Expr,
-    pub(crate) is_inclusive: bool,
+    pub(crate) pattern: Pattern,
+    pub(crate) items: Items,
+    /// What follows `at most`.
+    pub(crate) capacity: Option<Expr>,
     pub(crate) filter: Option<Expr>,
-    /// The range as written.
+    /// The items as written.
     pub(crate) text: String,
+    pub(crate) extent: Extent,
+}
+
+/// What a loop runs over.
+pub(crate) enum Items {
+    Range {
+        from: Expr,
+        to: Expr,
+        is_inclusive: bool,
+    },
+    /// The elements or the rows of an array.
+    Of(Expr),
+    Reversed(Box<Self>),
+    Every(Box<Self>, Expr),
+    Numbered(Box<Self>),
+    Zipped(Box<[Self; 2]>),
+}
+
+/// A statement of a block.
+pub(crate) enum Instruction {
+    Let(Box<Let>),
+    /// The operator is that of `+=` and the like.
+    Assign {
+        target: Expr,
+        operator: Option<Operator>,
+        value: Expr,
+    },
+    For(Box<ForLoop>, Vec<Self>),
+    If(Expr, [Vec<Self>; 2]),
 }
 
 pub(crate) struct Expr {
@@ -156,7 +248,10 @@ pub(crate) enum ExprKind {
     Comprehension(Box<Expr>, Vec<ForLoop>),
     If(Box<[Expr; 3]>),
     /// `{ let a = …; value }`.
-    Block(Vec<Definition>, Box<Expr>),
+    Block(Vec<Instruction>, Box<Expr>),
+    Tuple(Vec<Expr>),
+    /// `|a, b| value`.
+    Closure(Vec<Name>, Box<Expr>),
     Suffixed(Box<Expr>, Vec<(Suffix, Span)>),
 }
 
@@ -168,6 +263,8 @@ pub(crate) struct Arguments {
 
 pub(crate) enum Suffix {
     Index(Expr),
+    /// `[from..to]`, and whether it includes `to`.
+    Slice(Box<[Option<Expr>; 2]>, bool),
     /// `[(row, column)]`.
     Cell(Box<[Expr; 2]>),
     Field(syn::Member),

@@ -12,7 +12,7 @@ const QUICK_SEEDS: Range<u64> = 0..3000;
 /// Half of what `rustc` gives a macro.
 const STACK: usize = 4 << 20;
 
-const MODELS: [&str; 8] = [
+const MODELS: [&str; 13] = [
     "#[method(minos, tolerance = 1e-8, direction = newton)] min (x - 3)^2 + y^4;
      subject to limit: x * y + 2 * y <= budget; bounds x >= 0, 0 <= y <= 7;",
     "#[derive(Clone)] pub struct Steer { pub now: [f64; 3], pub goal: SVector<f64, 2>, pub dt: f64 }
@@ -34,12 +34,32 @@ const MODELS: [&str; 8] = [
      #[method(active_set, max_iterations = 10 * K)] const M = 2; var x[3];
      minimize norm(x); subject to rows: a * x <= self.b, [[1, 2, 3], [4, 5, 6]] * x >= 0",
     "var w[2]; min sum(sum(w[0] * cells[i][j].mass for j in 0..cells[i].len())^2 + w[1] for i in 1..cells.len())",
+    "#[show_derivatives] #[sensitivity] struct Fit<'a> { seen: &'a [[f64; 2]], dt: f64, on: bool } var p[3], u[4];
+     fn step(f, s) = s + dt * f(s);
+     min { let mut s = p[0..2]; let (mut t, mut sum) = (0, 0);
+       for (k, y) in seen.iter().enumerate() { s = step(|s| [s[1], -p[2] * s[0] + u[k / 4]], s); t += dt;
+         if on && t > 1 { sum += norm_squared(s - y); } else { s[0] *= 2 } }
+       for j in (0..3).rev() { [s[0], s[1]] = [s[1], s[j % 2]]; } sum + s[0]^2 };",
+    "#[variant(Big, N = 1, scalar = f32)] struct Pose { k: Matrix3<f64>, b: [f64; N] } const N = 2; var v[3], m[N][N], w; let q = [w, 0, 1, 0];
+     let [x, y, z] = normalize(k.transpose() * cross(v, [0, 0, 1])); let c: [f64; 2] = other;
+     min det(m) + trace(inverse(m + identity(N)) * outer(b, m.row(0))) + log_sum_exp(solve(diag(b), m.column(0)));
+     subject to concat(x, [y, z], c[0]).component_mul(quaternion_product(q, q)) == rotation([0, 0, w])[0][1];",
+    "#[show_derivatives] var h[4][2], x; extern fn drag(a, w) -> [2] = air::drag(a, w, &table);
+     min sum(norm_squared(drag(x, h[a] - h[b])) for (a, b) in edges) + interp(x, xs, ys) + map.value(x, h[0][0]);
+     subject to clear: interp(h[i][0], [0, 1], [x, 2]) >= discs[i].r for i in 0..discs.len() at most 3 if used[i];
+     bounds h[anchor] == 0; start x = clamp(erf(2 * a), 0, PI);",
+    "var w[3]; min norm_squared(m * w - y) + sum(softplus(a * w)) + max(ln_gamma(w[0] * e) for e in t) + dot(w, transpose(b) * inverse(c) * w)",
+    "use @ step as go { const K = 2; let g = 9.8; pub fn step(s: [f64; K]) = s * crate::H + g; }; var x[2];
+     min { let mut s = x; for k in 0..400 { s = sin(go(s)); } sum(s) }",
 ];
+
+const LIBRARY: &str = "#[scalar(f32)] const N = 2; let g = 9.8; extern fn drag(v) = crate::drag(v); pub(crate) fn euler(f, s) = s + f(s);
+    /** A step. */ pub fn step(s: SVector<f32, N>, p: &Plant, w: &[f32]) = (euler(|s| [s[1], drag(g) * p.mass], s), sum(e for e in w));";
 
 /// Tokens that the models lack: extremes, habits, and words of Rust.
 const STRANGERS: &str = r#"0 1e308 1e-320 1e999 30001 4294967296 18446744073709551616 2x 0x1f 1.0f32 "text" 'c' b'c'
     ** < > = != . .. ..= :: : ; , # $ @ ? & | ! ^ % - () [] {} [[]] (,) [0; 0] _ 'a θ r#fn self Self crate gen
-    var let fn const min max subject to bounds start for in if else as struct pub sum log pow len PI s.t."#;
+    var let fn const min max subject to bounds start extern use mut at most += while true for in if else as struct pub sum log pow len PI s.t."#;
 
 fn tokens(text: &str) -> Vec<TokenTree> {
     text.parse::<TokenStream>().unwrap().into_iter().collect()
@@ -102,9 +122,9 @@ fn mutant(seed: u64) -> TokenStream {
 }
 
 /// Whether the model is accepted.
-fn expands(model: TokenStream) -> bool {
-    let code = crate::expand(&quote!(opt_core), model);
-    assert!(!code.is_empty());
+fn expands(model: TokenStream, expand: fn(&TokenStream, TokenStream) -> TokenStream) -> bool {
+    let code = crate::with_root(quote!(opt_core #model), &quote!(compile), expand);
+    assert!(!code.is_empty() || !model.to_string().contains("fn"));
     let is_accepted = !code.to_string().contains("compile_error");
     if let Err(error) = syn::parse2::<syn::Block>(quote!({ #code })) {
         panic!("the code is not Rust: {error}");
@@ -121,7 +141,7 @@ fn seeds() -> Range<u64> {
 #[test]
 fn the_models_are_valid() {
     for model in MODELS {
-        assert!(expands(model.parse().unwrap()), "{model}");
+        assert!(expands(model.parse().unwrap(), crate::expand), "{model}");
     }
 }
 
@@ -130,7 +150,7 @@ fn mutated_models_give_code_or_an_error() {
     let run = || {
         let (mut accepted, mut failed) = (0, Vec::new());
         for seed in seeds() {
-            match std::panic::catch_unwind(|| expands(mutant(seed))) {
+            match std::panic::catch_unwind(|| expands(mutant(seed), crate::expand)) {
                 Ok(is_accepted) => accepted += usize::from(is_accepted),
                 Err(_) => failed.push(format!("seed {seed}: {}", mutant(seed))),
             }
@@ -142,4 +162,32 @@ fn mutated_models_give_code_or_an_error() {
     assert!(failed.is_empty(), "{}", failed.join("\n"));
     println!("{accepted} of {} mutants were accepted", seeds().count());
     assert!(accepted >= seeds().count() / 50, "too few mutants reach the later stages");
+}
+
+#[test]
+fn mutated_libraries_give_code_or_an_error() {
+    assert!(expands(LIBRARY.parse().unwrap(), crate::expand_library));
+    for seed in seeds().step_by(10) {
+        let (rng, mut library) = (&mut Rng::with_seed(seed), tokens(LIBRARY));
+        let donor = tokens([LIBRARY, STRANGERS][rng.usize(..2)]);
+        mutate(rng, &mut library, &donor);
+        expands(library.into_iter().collect(), crate::expand_library);
+    }
+}
+
+#[test]
+fn the_deepest_nesting_fits_the_stack() {
+    let bodies = [
+        "NEXT(a)",
+        "{ let mut s = a; for _ in 0..1 { s = NEXT(s); } s }",
+        "max(NEXT(a) for _ in 0..1)",
+        "[a][NEXT(0) * 0]",
+    ];
+    for body in bodies {
+        let helpers =
+            (0..600).map(|k| format!("fn f{k}(a) = {};", body.replace("NEXT", &format!("f{}", k + 1))));
+        let text = format!("var x; {} min f0(x)", helpers.collect::<String>());
+        let run = move || expands(text.parse().unwrap(), crate::expand);
+        assert!(!std::thread::Builder::new().stack_size(STACK).spawn(run).unwrap().join().unwrap());
+    }
 }

@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::flow_interpreter::carried;
+use super::world::World;
 use crate::derive::{Array, Part, Program, Store};
-use crate::graph::{Op, Role, Source};
+use crate::graph::{Graph, Node, Op, Role, Source};
 
 type Dense = Vec<Vec<f64>>;
 
@@ -16,6 +18,7 @@ pub(super) struct Evaluation {
 }
 
 struct Machine<'a> {
+    world: &'a World,
     program: &'a Program,
     x: &'a [f64],
     /// Of the objective and then the rows.
@@ -23,8 +26,8 @@ struct Machine<'a> {
     arrays: FxHashMap<Array, Vec<f64>>,
 }
 
-pub(super) fn evaluate(program: &Program, x: &[f64], weights: &[f64]) -> Evaluation {
-    let mut machine = Machine { program, x, weights, arrays: FxHashMap::default() };
+pub(super) fn evaluate(world: &World, program: &Program, x: &[f64], weights: &[f64]) -> Evaluation {
+    let mut machine = Machine { world, program, x, weights, arrays: FxHashMap::default() };
     for part in &program.parts {
         machine.run(part, &part.values);
         machine.run(part, &part.slopes);
@@ -57,42 +60,92 @@ pub(super) fn evaluate(program: &Program, x: &[f64], weights: &[f64]) -> Evaluat
     Evaluation { values, slopes, hessian }
 }
 
+/// The values of the nodes in `order`.
+fn formulas(
+    world: &World,
+    graph: &Graph,
+    order: &[Node],
+    leaf: &dyn Fn(Source, u32) -> f64,
+    counters: [f64; 4],
+) -> Vec<f64> {
+    let mut values = vec![0.0; graph.len()];
+    for &node in order {
+        values[node.index()] = match graph.parts(node) {
+            (Op::Leaf(source, slot), _) => leaf(source, slot),
+            (Op::Counter(depth), _) => counters[usize::from(depth)],
+            (Op::Sum(over), [term, ..]) => {
+                let pass =
+                    |counters| formulas(world, graph, &graph.below(term), leaf, counters)[term.index()];
+                world.passes(over, counters).into_iter().map(pass).sum()
+            }
+            (op, operands) => world.apply(op, operands.map(|operand| values[operand.index()])),
+        };
+    }
+    values
+}
+
 impl Machine<'_> {
     fn cell(&self, array: Array, position: usize) -> f64 {
         self.arrays.get(&array).map_or(0.0, |values| values[position])
     }
 
-    fn run(&mut self, Part { kernel, .. }: &Part, stores: &[Store]) {
-        let order = kernel.graph.reachable(stores.iter().map(|store| store.node));
-        let mut values = vec![0.0; kernel.graph.len()];
+    fn run(&mut self, Part { kernel, flow, .. }: &Part, stores: &[Store]) {
+        if stores.is_empty() {
+            return;
+        }
+        let order = kernel.graph.reachable(stores.iter().map(|store| store.node).filter(|_| flow.is_none()));
         for instance in 0..kernel.instances {
-            for &node in &order {
-                values[node.index()] = match kernel.graph.parts(node) {
-                    (Op::Leaf(Source::Coefficient, slot), _) => kernel.coefficients[slot as usize][instance],
-                    (Op::Leaf(source, slot), _) => {
-                        self.leaf(source, kernel.indices[slot as usize][instance] as usize)
-                    }
-                    (op, operands) => op.evaluate(operands.map(|operand| values[operand.index()])).unwrap(),
+            let leaf = |source: Source, slot: u32| match source {
+                Source::Coefficient => kernel.coefficients[slot as usize][instance],
+                _ => self.leaf(source, kernel.indices[slot as usize][instance] as usize),
+            };
+            let tape = flow.as_ref().map(|flow| {
+                let input = |node: Node| match kernel.graph.op(node) {
+                    Op::Leaf(source, slot) => leaf(source, slot),
+                    _ => kernel.graph.value(node).unwrap(),
                 };
-            }
+                let is_weighted =
+                    !matches!(stores[0].array, Array::Value(_) | Array::Slope(_) | Array::Link(_));
+                let weights =
+                    kernel.outputs.iter().map(|output| leaf(Source::Weight(output.role), output.slot));
+                carried(
+                    self.world,
+                    &kernel.graph,
+                    flow,
+                    input,
+                    is_weighted.then(|| weights.collect::<Vec<f64>>()).as_deref(),
+                )
+            });
+            let values = formulas(self.world, &kernel.graph, &order, &leaf, [0.0; 4]);
             for store in stores {
                 let array = self
                     .arrays
                     .entry(store.array)
                     .or_insert_with(|| vec![0.0; self.program.layout[store.array].len()]);
-                array[store.positions[instance] as usize] += values[store.node.index()];
+                array[store.positions[instance] as usize] += match (&tape, kernel.graph.op(store.node)) {
+                    (Some([values, slopes, curvatures]), Op::Leaf(_, position)) => {
+                        (match store.array {
+                            Array::Value(_) => values,
+                            Array::Slope(_) | Array::Link(_) | Array::Adjoint => slopes,
+                            _ => curvatures,
+                        })[position as usize]
+                    }
+                    _ => values[store.node.index()],
+                };
             }
         }
     }
 
     fn leaf(&self, source: Source, index: usize) -> f64 {
         match source {
-            Source::Variable => self.x[index],
+            Source::Variable | Source::Given => self.x[index],
+            Source::Parameter => self.world.parameter(index),
+            Source::Hoisted => self.world.hoisted[index],
             Source::Inner => self.cell(Array::Value(Role::Inner), index),
             Source::Weight(Role::Objective) => self.weights[0],
             Source::Weight(Role::Row) => self.weights[1 + index],
             Source::Weight(Role::Inner) => self.cell(Array::Adjoint, index),
-            _ => panic!("the models have no parameters"),
+            _ => panic!("{source:?} is no array"),
         }
     }
 

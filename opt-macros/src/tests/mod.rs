@@ -1,10 +1,13 @@
 //! Tests of the stages before the code is written. Those of the code itself are in the workspace's `tests/`.
 
+mod flow_interpreter;
+mod forms;
 mod fuzz;
 mod interpreter;
 mod random_models;
 mod refusals;
 mod sizes;
+mod world;
 
 use crate::derive::Programs;
 use crate::lower::{self, Model};

@@ -33,7 +33,11 @@ fn what_would_not_end_is_refused() {
         (format!("var x; min x * a{}", "[0]".repeat(10_000)), "nested more than"),
         (format!("var x{}; min 0", "[1]".repeat(10_000)), "up to 16 axes"),
         (format!("var x; subject to {}x{} == 0", "[".repeat(17), "]".repeat(17)), "up to 16 axes"),
-        ("var x[3]; min sum(x[i] * t[i] for i in 0..t.len())".to_owned(), "only at run time"),
+        ("var x; subject to x <= t[i] for i in 0..t.len()".to_owned(), "at most"),
+        ("var x; fn f(g, a) = f(g, a); min f(sin, x)".to_owned(), "calls itself"),
+        ("var m[33][33]; min det(m)".to_owned(), "up to 32 rows"),
+        ("var x[65]; extern fn f(a); min f(x)".to_owned(), "from 1 to 64 numbers"),
+        ("var x; min trace(x * identity(10^9))".to_owned(), "operations"),
     ];
     for (text, cause) in cases {
         let found = errors(&text);

@@ -53,3 +53,18 @@ fn a_flat_sum_of_twenty_thousand_terms_is_a_few_loops() {
     let terms: Vec<String> = (0..20_000).map(term).collect();
     assert_eq!(counts(&format!("var x[97]; min {}", terms.join(" + "))), [3, 5, 6]);
 }
+
+#[test]
+fn a_recurrence_is_written_out_only_if_it_is_short_or_has_no_feedback() {
+    let is_a_loop = |body: &str, count: usize| {
+        let text = format!(
+            "var x[{count}]; min {{ let (mut s, mut sum) = (0, 0); for k in 0..{count} {{ {body} }} sum + s }}"
+        );
+        programs(&text).unwrap().functions.parts.iter().any(|part| part.flow.is_some())
+    };
+    let (feedback, delay) = ("s = sin(s + x[k]); sum += s^2;", "sum += sin(x[k] - s)^2; s = x[k];");
+    assert_eq!(
+        [is_a_loop(feedback, 10), is_a_loop(feedback, 150), is_a_loop(delay, 150)],
+        [false, true, false]
+    );
+}

@@ -1,6 +1,6 @@
 use opt_core::prelude::*;
 
-fn drag(speed: f64) -> f64 {
+fn friction(speed: f64) -> f64 {
     speed * speed
 }
 
@@ -9,6 +9,6 @@ fn cost(amount: f64) -> f64 {
 }
 
 fn main() {
-    let _ = problem! { var x; min drag(x) };
+    let _ = problem! { var x; min friction(x) };
     let _ = problem! { var x; min cost(x) };
 }

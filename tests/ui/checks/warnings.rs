@@ -8,4 +8,5 @@ fn main() {
     let _ = problem! { var x; min (x - m[1] - row[1] - one[0])^2 };
     let _ = problem! { var a[2][2]; min norm_squared(a^2 - 1) };
     let _ = problem! { var a[3][2][2]; min norm_squared(prod(a)) };
+    let _ = problem! { var x[4]; min x[3 / 2 * 2] };
 }
