@@ -26,8 +26,8 @@ macro_rules! doctests {
 doctests! { ".": README }
 
 doctests! { "docs":
-    analysis architecture choosing coming_from control embedded fitting language limits performance searching
-    sensitivities solving storing tutorial watching
+    analysis architecture choosing coming_from control data embedded fitting language limits matrices
+    performance recurrences searching sensitivities sharing solving storing tutorial watching
 }
 
 doctests! { "docs/methods":
