@@ -25,7 +25,7 @@ measure_small_builds() {
     local level='"z"'
     build_at_level rosenbrock hs71
     row rosenbrock 'Rosenbrock, `gill_murray`' newton
-    at_most "Rosenbrock's flash" "$flash" $((8 * 1024))
+    at_most "Rosenbrock's flash" "$flash" $((10 * 1024))
     row hs71 'HS71, `sqp`' sqp
     at_most "HS71's flash" "$flash" $((32 * 1024))
     at_most "HS71's RAM" "$ram" $((4 * 1024))

@@ -25,7 +25,7 @@ pub enum Inertia {
 /// that of rounding.
 #[inline(always)]
 fn least_pivot<T: Real>() -> T {
-    T::of(1e-9).max(T::of(1e3) * T::EPSILON)
+    T::TOLERANCE.max(T::of(1e3) * T::EPSILON)
 }
 
 #[derive(Zeroable)]
