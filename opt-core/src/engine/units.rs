@@ -40,14 +40,14 @@ impl<S: Shape> Units<S> {
     /// Each variable's magnitude at `x`, or its unit if that is more.
     #[inline]
     pub fn sizes(&self, x: &Point<S>) -> Point<S> {
-        Vector::from_fn(|j| x[j].abs().max(self.variables[j]))
+        x.magnitudes().max_each(&self.variables)
     }
 
     /// Learns from a point of a solve that began at `first`.
     #[inline]
     pub fn note(&mut self, point: &Iterate<S>, first: &Point<S>) {
         self.objective = self.objective.max(point.objective.abs()).min(Real::ONE);
-        self.travel = Vector::from_fn(|j| self.travel[j].max((point.x[j] - first[j]).abs()));
+        self.travel = self.travel.max_each(&(point.x - *first).magnitudes());
     }
 
     /// Takes a point that an earlier solve found to have come from the model's start.

@@ -5,6 +5,7 @@
 
 mod array;
 mod dim;
+mod elementwise;
 mod frame;
 mod gauss;
 mod kernels;

@@ -38,6 +38,16 @@ pub trait Shape: Element {
     fn is_sum_of_squares() -> bool;
     /// Whether the model has a `bounds` clause that bounds something.
     fn has_bounds() -> bool;
+    /// Whether every variable has two bounds that are finite constants.
+    #[inline]
+    fn is_boxed() -> bool {
+        false
+    }
+    /// Whether the minimised objective is known never to be negative.
+    #[inline]
+    fn is_never_negative() -> bool {
+        false
+    }
     #[inline(always)]
     fn has_rows() -> bool {
         Self::Rows::len() > 0

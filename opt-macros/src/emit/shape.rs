@@ -77,7 +77,16 @@ fn structure_methods(model: &Model) -> TokenStream {
     let (maximises, is_sum_of_squares, has_bounds) =
         (model.maximises, model.squares.is_some(), model.has_bounds());
     let smoothness = model.kink.map_or(quote!(Smooth), |name| quote!(Kinked(#name)));
+    let ranges = &model.variables.ranges;
+    let is_boxed = ranges
+        .lower
+        .iter()
+        .chain(&ranges.upper)
+        .all(|&bound| model.graph.value(bound).is_some_and(f64::is_finite));
+    let is_never_negative = model.graph.facts(model.objective).is_never_negative;
     quote! {
+        #[inline] fn is_boxed() -> bool { #is_boxed }
+        #[inline] fn is_never_negative() -> bool { #is_never_negative }
         #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }
         #[inline] fn maximises() -> bool { #maximises }
         #[inline] fn objective_form() -> __g::Form { __g::Form::#form }

@@ -42,12 +42,15 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     pub(super) fn diagnose(&mut self) -> Diagnosis<S::Scalar> {
         let all = self.point.multipliers;
         // The rows that matter most make the shorter story, but a certificate may need the others.
-        let (main, every) =
-            (self.weightier_than(&all, S::Scalar::TOLERANCE.sqrt()), self.weightier_than(&all, Real::NOISE));
+        let main = self.weightier_than(&all, S::Scalar::TOLERANCE.sqrt());
         let is_linear =
             |forces: &RowVector<S>| forces.indices().all(|i| forces[i] == Real::ZERO || S::row_is_linear(i));
-        let certificate =
-            [main, every].into_iter().filter(is_linear).find_map(|forces| self.certificate(forces));
+        let mut certificate = None;
+        if all.indices().any(S::row_is_linear) {
+            let candidates = [main, self.weightier_than(&all, Real::NOISE)];
+            certificate =
+                candidates.into_iter().filter(is_linear).find_map(|forces| self.certificate(forces));
+        }
         self.point.multipliers = certificate.unwrap_or(main);
         if certificate.is_none() {
             if let Some(misjudged) = self.misjudged_unit(&main) {
@@ -67,8 +70,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             Some(limit) if limit.is_finite() => forces[i].abs() * reach[i].max(violations[i]),
             _ => Real::ZERO,
         });
-        let least = share * weights.max_abs();
-        Vector::from_fn(|i| if weights[i] > least { forces[i] } else { Real::ZERO })
+        forces.only_where(&weights.beyond(&Vector::filled(share * weights.max_abs())))
     }
 
     fn pressed_limit(&self, row: usize, force: S::Scalar) -> Option<S::Scalar> {
@@ -89,9 +91,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         Combination {
             value: forces.dot(&excess),
             rounding: S::Scalar::NOISE * magnitude,
-            slopes: Vector::from_fn(|j| {
-                if slopes[j].abs() <= S::Scalar::NOISE * terms[j] { Real::ZERO } else { slopes[j] }
-            }),
+            slopes: slopes.beyond(&(terms * S::Scalar::NOISE)),
         }
     }
 
@@ -147,7 +147,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// A smaller violation may be the fault of an ill-conditioned step.
     fn is_clearly_violated(&self, forces: &RowVector<S>) -> bool {
         let combination = self.combine(forces);
-        let reach = self.point.jacobian.reach(&self.spans());
+        let reach = self.point.jacobian.reach(&self.spans);
         combination.value
             > combination.rounding + self.limits.feasibility_tolerance * forces.magnitudes().dot(&reach)
     }

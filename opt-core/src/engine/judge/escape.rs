@@ -2,11 +2,11 @@
 //! place or a kink.
 
 use super::forecast::Forecast;
-use super::newton::{Curvature, Newton};
-use super::{Hearing, Hold, Holds};
+use super::newton::Curvature;
+use super::{Hearing, Holds};
 use crate::engine::scatter;
-use crate::linalg::{Dim, Vector};
-use crate::model::{Form, Model, Point, RowVector, Shape, Smoothness, is_quadratic_program, join};
+use crate::linalg::Vector;
+use crate::model::{Form, Model, Point, RowVector, Shape, Smoothness, is_quadratic_program};
 use crate::scalar::Real;
 
 /// How often the limits that block a direction are held, and another is sought. This is a heuristic:
@@ -46,44 +46,48 @@ enum Probe {
 }
 
 impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
-    /// Moves to a lower feasible point and returns the multiple of the direction that led there, or leaves the point as it is.
+    /// If the derivatives leave a doubt, and a feasible point nearby is lower, moves there and returns the
+    /// multiple of the direction that led there. Otherwise leaves the point as it is.
     #[inline]
-    pub(super) fn escape(
-        &mut self,
-        newton: &Newton<S>,
-        forecast: &Forecast<S>,
-        firm: Option<Holds<S>>,
-    ) -> Option<S::Scalar> {
+    pub(super) fn escape(&mut self, forecast: &Forecast<S>) -> Option<S::Scalar> {
         if S::objective_form() == Form::Constant
             || (S::objective_form() == Form::Linear && S::rows_are_linear())
         {
             return None;
         }
+        let firm = self.without_weak_holds(&forecast.newton);
+        let may_be_saddle = firm.is_some() || forecast.newton.curvature != Curvature::Positive;
+        if !may_be_saddle
+            && forecast.unsteady.max_abs() == Real::ZERO
+            && S::smoothness() == Smoothness::Smooth
+        {
+            return None;
+        }
+        self.search(forecast, may_be_saddle.then(|| firm.unwrap_or(forecast.newton.holds)))
+    }
+
+    #[cold]
+    fn search(
+        &mut self,
+        Forecast { newton, unsteady, .. }: &Forecast<S>,
+        saddle: Option<Holds<S>>,
+    ) -> Option<S::Scalar> {
         self.update_hessian();
-        let base = self.base(newton);
-        let mut length =
-            forecast.unsteady.as_ref().and_then(|direction| self.probe_line(&base, &newton.holds, direction));
+        let promises = S::Scalar::of(PROMISES);
+        let base = Base {
+            x: self.point.x,
+            objective: self.point.objective,
+            slopes: self.slopes(),
+            slope_noise: self.slope_noise().plus(promises, &self.point.hessian.reach(&newton.step)),
+            margin: promises * newton.gain + S::Scalar::NOISE * self.objective_terms(),
+            step: newton.step,
+            violations: self.violations(&self.point.rows),
+        };
+        let mut length = self.probe_line(&base, &newton.holds, unsteady);
         if length.is_none() && S::smoothness() != Smoothness::Smooth {
             length = self.leave_kink(&base, &newton.holds);
         }
-        if length.is_none() && (firm.is_some() || newton.curvature != Curvature::Positive) {
-            length = self.leave_saddle(&base, firm.unwrap_or(newton.holds));
-        }
-        length
-    }
-
-    #[inline]
-    fn base(&self, newton: &Newton<S>) -> Base<S> {
-        let point = &*self.point;
-        Base {
-            x: point.x,
-            objective: point.objective,
-            slopes: point.lagrangian_gradient(&point.multipliers),
-            slope_noise: self.slope_noise() + point.hessian.reach(&newton.step) * S::Scalar::of(PROMISES),
-            margin: S::Scalar::of(PROMISES) * newton.gain + S::Scalar::NOISE * self.objective_terms(),
-            step: newton.step,
-            violations: self.violations(&point.rows),
-        }
+        length.or_else(|| self.leave_saddle(&base, saddle?))
     }
 
     #[inline]
@@ -97,15 +101,15 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         }
         for _ in 0..ROUNDS {
             let (curvature, shift) = self.make_positive(&holds, &Vector::zeros())?;
-            let mut blockers = None;
+            let mut blocked = None;
             for pattern in 0..self.patterns(curvature, &holds) {
                 let direction = self.lowest_direction(&holds, &shift, pattern);
                 if let Some(length) = self.probe_line(base, &holds, &direction) {
                     return Some(length);
                 }
-                blockers = blockers.or_else(|| self.with_blockers(&holds, &direction));
+                blocked = blocked.or_else(|| self.with_blockers(&holds, &direction));
             }
-            holds = blockers.filter(|_| curvature == Curvature::Negative)?;
+            holds = blocked.filter(|_| curvature == Curvature::Negative)?;
         }
         None
     }
@@ -153,42 +157,20 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// The holds and the limits that the less obstructed end of `direction` runs into at once.
     #[inline]
     fn with_blockers(&self, holds: &Holds<S>, direction: &Point<S>) -> Option<Holds<S>> {
-        if !(S::has_bounds() || S::has_rows()) {
-            return None;
-        }
-        let point = &*self.point;
-        let (values, rates) =
-            (join::<S>(&point.x, &point.rows), join::<S>(direction, &point.jacobian.times(direction)));
-        let sizes = join::<S>(&self.sizes, &point.jacobian.reach(&self.sizes));
-        let mut least = (S::Scalar::INFINITY, None);
-        for sign in [S::Scalar::ONE, -S::Scalar::ONE] {
-            let (mut pressure, mut blocked) = (S::Scalar::ZERO, *holds);
-            for k in (0..S::Joint::len()).filter(|&k| !holds[k].is_held()) {
-                let (side, steepness) = (Hold::pressed_by(sign * rates[k]), rates[k].abs() / sizes[k]);
-                let room = side.limit(self.bounds.range(k)).map(|limit| side.pressure(limit - values[k]));
-                if steepness > Real::TOLERANCE
-                    && room.is_some_and(|room| room <= S::Scalar::TOLERANCE * sizes[k])
-                {
-                    (pressure, blocked[k]) = (pressure + steepness, side);
-                }
-            }
-            if pressure > Real::ZERO && pressure < least.0 {
-                least = (pressure, Some(blocked));
-            }
-        }
-        least.1
+        let held = |holds: &Holds<S>| holds.indices().filter(|&k| holds[k].is_held()).count();
+        let ends = [S::Scalar::TOLERANCE, -S::Scalar::TOLERANCE].into_iter();
+        ends.filter_map(|hair| self.with_crossed(*holds, &(*direction * hair))).min_by_key(held)
     }
 
     /// On a kink the derivatives tell of one side only. Probes each variable whose slope jumps.
     #[inline(never)]
     fn leave_kink(&mut self, base: &Base<S>, holds: &Holds<S>) -> Option<S::Scalar> {
         let hair = self.pattern(1) * S::Scalar::NOISE;
-        let expected = self.slope_terms(&self.sizes) * S::Scalar::TOLERANCE;
+        let expected = self.slope_errors(Real::TOLERANCE, &self.sizes);
         let mut jumps = Point::<S>::zeros();
         for side in [hair, -hair] {
             self.visit(&(base.x + side));
-            jumps =
-                jumps + (self.point.lagrangian_gradient(&self.point.multipliers) - base.slopes).magnitudes();
+            jumps = jumps + (self.slopes() - base.slopes).magnitudes();
         }
         self.visit(&base.x);
         jumps.indices().filter(|&j| jumps[j] > expected[j]).find_map(|j| {
@@ -200,40 +182,38 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Probes both ends of `direction`, from a whole size away inwards.
     #[inline(never)]
     fn probe_line(&mut self, base: &Base<S>, holds: &Holds<S>, direction: &Point<S>) -> Option<S::Scalar> {
-        let whole = S::Scalar::ONE / self.length(direction);
-        let unit = *direction * whole;
-        let shortest =
-            self.length(&Vector::from_fn(|j| if unit[j] == Real::ZERO { Real::ZERO } else { base.step[j] }));
-        let downhill = if base.slopes.dot(&unit) > Real::ZERO { -S::Scalar::ONE } else { Real::ONE };
-        for sign in [downhill, -downhill] {
+        let mut whole = S::Scalar::ONE / self.length(direction);
+        if !whole.is_finite() {
+            return None;
+        }
+        let shortest = self.length(&base.step.only_where(direction)).max(Real::NOISE);
+        if base.slopes.dot(direction) > Real::ZERO {
+            whole = -whole;
+        }
+        for _ in 0..2 {
             let mut length = S::Scalar::ONE;
-            while length > shortest.max(Real::NOISE) {
-                match self.probe(base, holds, &(unit * (sign * length))) {
-                    Probe::Lower => return Some(length * whole),
+            while length > shortest {
+                match self.probe(base, holds, &base.x.plus(whole * length, direction)) {
+                    Probe::Lower => return Some(length * whole.abs()),
                     Probe::Higher => length *= Real::of(SHORTENING),
                     Probe::Level => break,
                 }
             }
+            whole = -whole;
         }
         self.visit(&base.x);
         None
     }
 
     #[inline]
-    fn probe(&mut self, base: &Base<S>, holds: &Holds<S>, way: &Point<S>) -> Probe {
-        if !self.visit(&(base.x + *way)) {
-            return Probe::Higher;
-        }
-        let mut corrections = 0;
-        loop {
-            let point = &*self.point;
-            let (violations, gaps) = (self.violations(&point.rows), self.row_gaps(holds));
-            let rounding = point.jacobian.reach(&point.x) * S::Scalar::NOISE;
-            let is_feasible =
-                violations.indices().all(|i| violations[i] <= base.violations[i].max(rounding[i]));
+    fn probe(&mut self, base: &Base<S>, holds: &Holds<S>, x: &Point<S>) -> Probe {
+        let (mut is_finite, mut corrections) = (self.visit(x), 0);
+        while is_finite {
+            let (point, violations) = (&*self.point, self.violations(&self.point.rows));
+            let is_feasible = violations.is_within(&base.violations.max_each(&self.row_noise()));
             let gain = base.objective - point.objective;
             // What the Lagrangian gains, the objective will, once the point is back on the held rows.
-            let promise = gain + point.multipliers.dot(&gaps);
+            let promise = gain + point.multipliers.dot(&self.row_gaps(holds));
             if is_feasible && gain - point.multipliers.magnitudes().dot(&violations) > base.margin {
                 return Probe::Lower;
             }
@@ -241,14 +221,11 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
                 return self.probe_by_slopes(base, is_feasible);
             }
             if !S::has_rows() || corrections == CORRECTIONS || (promise < -base.margin && corrections > 0) {
-                return Probe::Higher;
+                break;
             }
-            corrections += 1;
-            let correction = self.factors.solve(point, holds, &Vector::zeros(), &gaps).0;
-            if !self.visit(&(point.x + correction)) {
-                return Probe::Higher;
-            }
+            (is_finite, corrections) = (self.correct(holds), corrections + 1);
         }
+        Probe::Higher
     }
 
     /// The slopes at the two ends measure a gain that a heavier term hides in the values.
@@ -256,8 +233,8 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     fn probe_by_slopes(&self, base: &Base<S>, is_feasible: bool) -> Probe {
         let (point, half) = (&*self.point, S::Scalar::of(0.5));
         let way = point.x - base.x;
-        let gain = -half * (base.slopes + point.lagrangian_gradient(&point.multipliers)).dot(&way);
-        let noise = (base.slope_noise + self.slope_terms(&way) * S::Scalar::NOISE).dot(&way.magnitudes());
+        let gain = -half * (base.slopes + self.slopes()).dot(&way);
+        let noise = (base.slope_noise + self.slope_errors(Real::NOISE, &way)).dot(&way.magnitudes());
         let is_hidden = gain <= S::Scalar::NOISE * base.objective.abs();
         match () {
             () if gain.abs() <= noise => Probe::Level,

@@ -24,8 +24,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Whether a short step could mend the violations at all.
     #[inline]
     pub(super) fn rows_are_within_reach(&self) -> bool {
-        let reach = self.point.jacobian.reach(&self.sizes) * self.rough_tolerance();
-        reach.indices().all(|i| self.bounds.row_violation(i, self.point.rows[i]) <= reach[i])
+        self.violations(&self.point.rows).is_within(&(self.point.jacobian.reach(&self.sizes) * self.rough))
     }
 
     /// A row must hold in the model's units, and in its own: a row of tiny terms is not met by being
@@ -35,69 +34,51 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         if !S::has_rows() {
             return true;
         }
-        let violations = self.violations(&self.point.rows);
-        let near = self.close_moves();
-        let mut unresolved = Point::<S>::from_fn(|j| {
-            newton.step[j].abs().min(near[j].max(self.limits.tolerance * self.sizes[j]))
-        }) * self.small_share()
-            + self.sizes * S::Scalar::NOISE;
+        let (violations, tolerance) = (self.violations(&self.point.rows), self.limits.feasibility_tolerance);
+        let moves = newton.step.magnitudes().min_each(&self.close.plus(self.limits.tolerance, &self.sizes));
+        let mut unresolved = self.blur.plus(self.share, &moves);
         // What a step did not reduce is the rounding of terms that the slopes do not show.
         if is_stalled && !self.has_neared_rows(before) {
-            unresolved = unresolved + self.spans() * self.limits.feasibility_tolerance;
+            unresolved = unresolved.plus(tolerance, &self.spans);
         }
-        let allowed = self.point.jacobian.reach(&unresolved);
-        let (slacks, rounding) =
-            (self.row_gaps(&newton.holds), self.point.jacobian.reach(&self.point.x) * S::Scalar::NOISE);
-        let is_reached = |i: usize| {
-            self.point.multipliers[i] == Real::ZERO || slacks[i].abs() <= self.limits.near().max(rounding[i])
-        };
-        violations.indices().all(|i| violations[i] <= allowed[i] && is_reached(i))
-            && (violations.max_abs() <= self.limits.feasibility_tolerance
-                || (is_stalled && self.rounding_explains(&violations, &self.remainders(newton, before))))
+        let slacks = self.row_gaps(&newton.holds).only_where(&self.point.multipliers);
+        // What the step would leave in exact arithmetic is where rows contradict each other.
+        let remainders = || self.violations(&(*before + self.point.jacobian.times(&newton.step)));
+        violations.is_within(&self.point.jacobian.reach(&unresolved))
+            && (slacks.max_abs() <= self.limits.near()
+                || slacks.beyond(&self.row_noise()).max_abs() <= self.limits.near())
+            && (violations.max_abs() <= tolerance
+                || (is_stalled && self.rounding_explains(&violations, &remainders())))
     }
 
     pub(super) fn has_neared_rows(&self, before: &RowVector<S>) -> bool {
         let reach = self.point.jacobian.reach(&self.sizes);
-        let distance = |rows| {
-            let violations = self.violations(rows);
-            RowVector::<S>::from_fn(|i| violations[i] / reach[i]).max_abs()
-        };
+        let distance = |rows| self.violations(rows).over(&reach).max_abs();
         distance(&self.point.rows) < S::Scalar::of(CONTRACTION) * distance(before)
-    }
-
-    /// The violations that the step would leave in exact arithmetic: those of rows that contradict others.
-    fn remainders(&self, newton: &Newton<S>, before: &RowVector<S>) -> RowVector<S> {
-        self.violations(&(*before + self.point.jacobian.times(&newton.step)))
     }
 
     /// Whether each row that misses its tolerance has terms too large to meet it.
     #[cold]
     #[inline(never)]
     pub(super) fn rounding_explains(&self, violations: &RowVector<S>, remainders: &RowVector<S>) -> bool {
-        let point = &*self.point;
-        let rounding = point.jacobian.reach(&point.x) * S::Scalar::NOISE;
-        let nearby =
-            Point::<S>::from_fn(|j| point.x[j].abs().min(S::Scalar::of(FAR) * self.units.variables[j]));
-        let rounding_nearby = point.jacobian.reach(&nearby) * S::Scalar::NOISE;
+        let misses = violations.beyond(&Vector::filled(self.limits.feasibility_tolerance));
+        let nearby = self.point.x.magnitudes().min_each(&(self.units.variables * S::Scalar::of(FAR)));
         let cap = self.measured_changes() * (S::Scalar::NOISE / S::Scalar::TOLERANCE).sqrt();
-        violations.indices().all(|i| {
-            violations[i] <= self.limits.feasibility_tolerance
-                || (violations[i] <= rounding[i].min(cap[i]) && remainders[i] <= rounding_nearby[i])
-        })
+        misses.is_within(&self.row_noise().min_each(&cap))
+            && remainders
+                .only_where(&misses)
+                .is_within(&(self.point.jacobian.reach(&nearby) * S::Scalar::NOISE))
     }
 
     /// How much each row really changes over moves far above rounding. Beside a removable 0/0 the
     /// computed slopes are huge, and would excuse anything.
     fn measured_changes(&self) -> RowVector<S> {
-        let (point, mut largest) = (&*self.point, RowVector::<S>::zeros());
+        let (point, mut largest, mut share) = (&*self.point, RowVector::<S>::zeros(), S::Scalar::TOLERANCE);
         for attempt in 0..MEASUREMENTS {
-            let share = if attempt % 2 == 0 { S::Scalar::TOLERANCE } else { -S::Scalar::TOLERANCE };
-            let mut x =
-                Vector::from_fn(|j| point.x[j] + share * scatter::<S::Scalar>(j, attempt / 2) * point.x[j]);
-            self.bounds.project(&mut x);
-            let mut rows = point.rows;
-            self.model.values(&x, &mut rows);
-            largest = Vector::from_fn(|i| largest[i].max((rows[i] - point.rows[i]).abs()));
+            let way = Point::<S>::from_fn(|j| scatter::<S::Scalar>(j, attempt / 2) * point.x[j]);
+            largest =
+                largest.max_each(&(self.values_at(point.x.plus(share, &way)).1 - point.rows).magnitudes());
+            share = -share;
         }
         largest
     }

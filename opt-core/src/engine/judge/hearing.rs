@@ -2,8 +2,8 @@
 
 use super::{Factors, Holds};
 use crate::engine::{Iterate, Limits, Units};
-use crate::linalg::Vector;
-use crate::model::{Bounds, Model, Point, Shape};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
 /// The least share by which one Newton step tells of the next, in any precision.
@@ -17,51 +17,41 @@ pub struct Hearing<'a, S: Shape, M> {
     pub(super) units: &'a Units<S>,
     pub(super) point: &'a mut Iterate<S>,
     pub(super) factors: &'a mut dyn Factors<S>,
+    /// The square root of the tolerance: how well values locate a minimum.
+    pub(super) rough: S::Scalar,
+    /// What counts as a small part of a step or of a span.
+    pub(super) share: S::Scalar,
     /// Each variable's magnitude, or its unit if that is more. An offset makes this far too large, so
     /// no step is left untaken for being small beside it.
     pub(super) sizes: Point<S>,
+    /// How far each variable has travelled, up to 1. No offset changes this, and it errs on the small side.
+    pub(super) spans: Point<S>,
+    /// The moves that are lost in rounding.
+    pub(super) blur: Point<S>,
+    /// The moves that are a small share of the spans, or lost in rounding.
+    pub(super) close: Point<S>,
 }
 
 impl<'a, S: Shape, M: Model<S>> Hearing<'a, S, M> {
-    #[inline(always)]
+    #[inline]
     pub fn new(
         (model, bounds): (&'a M, &'a Bounds<S>),
         (limits, units): (&'a Limits<S::Scalar>, &'a Units<S>),
         point: &'a mut Iterate<S>,
         factors: &'a mut dyn Factors<S>,
     ) -> Self {
-        let sizes = units.sizes(&point.x);
-        Self { model, bounds, limits, units, point, factors, sizes }
-    }
-
-    /// How far each variable has travelled, up to 1. No offset changes this, and it errs on the small side.
-    #[inline]
-    pub(super) fn spans(&self) -> Point<S> {
-        Vector::from_fn(|j| self.units.travel[j].min(Real::ONE))
-    }
-
-    /// Values locate a minimum only to the square root of their precision.
-    #[inline]
-    pub(super) fn rough_tolerance(&self) -> S::Scalar {
-        self.limits.tolerance.sqrt()
-    }
-
-    /// What counts as a small part of a step or of a span.
-    #[inline]
-    pub(super) fn small_share(&self) -> S::Scalar {
-        self.rough_tolerance().max(Real::of(LEAST_SHARE))
-    }
-
-    /// The moves that are small beside the way that each variable has come, or down to rounding.
-    #[inline]
-    pub(super) fn close_moves(&self) -> Point<S> {
-        self.spans() * self.small_share() + self.sizes * S::Scalar::NOISE
+        let rough = limits.tolerance.sqrt();
+        let share = rough.max(Real::of(LEAST_SHARE));
+        let (sizes, spans) = (units.sizes(&point.x), units.travel.min_each(&Vector::filled(Real::ONE)));
+        let blur = sizes * S::Scalar::NOISE;
+        let close = blur.plus(share, &spans);
+        Self { model, bounds, limits, units, point, factors, rough, share, sizes, spans, blur, close }
     }
 
     /// The largest move of a variable, relative to its size. NaN counts as infinite.
     #[inline]
     pub(super) fn length(&self, step: &Point<S>) -> S::Scalar {
-        let relative = Point::<S>::from_fn(|j| step[j] / self.sizes[j]);
+        let relative = step.over(&self.sizes);
         if relative.is_finite() { relative.max_abs() } else { Real::INFINITY }
     }
 
@@ -72,18 +62,37 @@ impl<'a, S: Shape, M: Model<S>> Hearing<'a, S, M> {
         point.objective.abs().max(self.units.objective) + point.gradient.times_each(&point.x).max_abs()
     }
 
-    /// How much each slope of the Lagrangian changes when the variables move by `moves`, plus the terms
-    /// that cancel in it. Its errors are in proportion to this.
+    /// A `share` of the terms in each slope of the Lagrangian, and of its change as the variables make these `moves`.
     #[inline]
-    pub(super) fn slope_terms(&self, moves: &Point<S>) -> Point<S> {
+    pub(super) fn slope_errors(&self, share: S::Scalar, moves: &Point<S>) -> Point<S> {
         let mut terms = self.point.hessian.reach(moves) + self.point.gradient.magnitudes();
         self.point.jacobian.for_each(|i, j, slope| terms[j] += (slope * self.point.multipliers[i]).abs());
-        terms
+        terms * share
     }
 
     #[inline]
     pub(super) fn slope_noise(&self) -> Point<S> {
-        self.slope_terms(&self.point.x) * S::Scalar::NOISE
+        self.slope_errors(Real::NOISE, &self.point.x)
+    }
+
+    #[inline]
+    pub(super) fn row_noise(&self) -> RowVector<S> {
+        self.point.jacobian.reach(&self.point.x) * S::Scalar::NOISE
+    }
+
+    /// The slopes of the Lagrangian, without the bounds' part.
+    #[inline]
+    pub(super) fn slopes(&self) -> Point<S> {
+        self.point.lagrangian_gradient(&self.point.multipliers)
+    }
+
+    /// `vector`, with zeros for the variables that are held.
+    #[inline]
+    pub(super) fn free(holds: &Holds<S>, vector: &Point<S>) -> Point<S> {
+        if !S::has_bounds() {
+            return *vector;
+        }
+        Vector::from_fn(|j| if holds[j].is_held() { Real::ZERO } else { vector[j] })
     }
 
     /// Evaluates at the nearest point to `x` within the bounds, and says whether all is finite there.
@@ -94,12 +103,20 @@ impl<'a, S: Shape, M: Model<S>> Hearing<'a, S, M> {
         self.point.evaluate(self.model)
     }
 
+    /// The objective and the rows at the nearest point to `x` within the bounds.
+    #[inline]
+    pub(super) fn values_at(&self, mut x: Point<S>) -> (S::Scalar, RowVector<S>) {
+        let mut rows = Vector::zeros();
+        self.bounds.project(&mut x);
+        (self.model.values(&x, &mut rows), rows)
+    }
+
     #[inline]
     pub(super) fn update_hessian(&mut self) {
         self.point.evaluate_hessian(self.model, Real::ONE, self.point.multipliers);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn factorise(&mut self, holds: &Holds<S>, shift: &Point<S>) -> bool {
         self.factors.factorise(self.point, self.units, holds, shift)
     }
@@ -108,12 +125,34 @@ impl<'a, S: Shape, M: Model<S>> Hearing<'a, S, M> {
     pub(super) fn factorise_shortest(&mut self, holds: &Holds<S>) -> bool {
         self.point.hessian.values.fill(Real::ZERO);
         let sizes = self.units.sizes(&self.point.x);
-        self.factorise(holds, &Vector::from_fn(|j| S::Scalar::ONE / sizes[j] / sizes[j]))
+        self.factorise(holds, &Vector::filled(Real::ONE).over(&sizes).over(&sizes))
     }
 
     /// The move that cancels `slopes` and keeps the `holds`.
     #[inline]
     pub(super) fn response(&self, holds: &Holds<S>, slopes: &Point<S>) -> Point<S> {
         self.factors.solve(self.point, holds, slopes, &Vector::zeros()).0
+    }
+
+    /// The change that would put each held row on its limit, unless it is there to rounding. Rows that
+    /// nearly depend on each other would make a long step of that.
+    #[inline]
+    pub(super) fn row_gaps(&self, holds: &Holds<S>) -> RowVector<S> {
+        let errors = (self.sizes * S::Scalar::EPSILON).plus(Real::NOISE, &self.point.x.magnitudes());
+        let rounding =
+            self.point.jacobian.reach(&errors).min_each(&Vector::filled(self.limits.feasibility_tolerance));
+        let gaps = RowVector::<S>::from_fn(|i| {
+            let limit =
+                holds[S::Variables::len() + i].limit((self.bounds.row_lower[i], self.bounds.row_upper[i]));
+            limit.map_or(Real::ZERO, |limit| limit - self.point.rows[i])
+        });
+        gaps.beyond(&rounding)
+    }
+
+    /// Takes a Newton step onto the held rows, and says whether all is finite there.
+    #[inline]
+    pub(super) fn correct(&mut self, holds: &Holds<S>) -> bool {
+        let correction = self.factors.solve(self.point, holds, &Vector::zeros(), &self.row_gaps(holds)).0;
+        self.visit(&(self.point.x + correction))
     }
 }

@@ -16,6 +16,7 @@ mod factors;
 mod feasibility;
 mod forecast;
 mod hearing;
+mod holds;
 mod newton;
 mod ray;
 mod schedule;
@@ -27,6 +28,7 @@ use self::conflict::Diagnosis;
 pub use self::convex::{Attempt, Brief, KeptFactors, Proposal};
 pub use self::factors::{Factors, Hold, Holds, LastStep};
 pub use self::hearing::Hearing;
+use self::ray::may_fall_for_ever;
 pub use self::schedule::Schedule;
 use self::solution::Finding;
 pub use self::solution::Opinion;
@@ -207,15 +209,23 @@ impl<S: Shape, H: Host<S>> Run<'_, S, H> {
     }
 
     /// `Ok` unless the drift of the last steps goes on for ever.
-    #[inline(never)]
+    #[inline(always)]
     fn look_ahead(&mut self, point: &mut Iterate<S>, factors: &mut dyn Factors<S>) -> Result<(), Stop> {
-        let (origin, was_feasible) =
-            (self.schedule.pass_milestone(point, self.iterations), self.was_feasible());
-        if self.hearing(point, factors).falls_for_ever(&origin, self.schedule.first_objective, was_feasible) {
+        if may_fall_for_ever::<S>() && self.has_endless_drift(point, factors) {
             Err(Stop::end(Err(Reason::Unbounded)))
         } else {
             Ok(())
         }
+    }
+
+    #[inline(never)]
+    fn has_endless_drift(&mut self, point: &mut Iterate<S>, factors: &mut dyn Factors<S>) -> bool {
+        let origin = self.schedule.pass_milestone(point, self.iterations);
+        self.hearing(point, factors).falls_for_ever(
+            &origin,
+            self.schedule.first_objective,
+            self.was_feasible(),
+        )
     }
 
     #[cold]

@@ -1,7 +1,8 @@
 //! The evidence for `Unbounded`: a feasible path along which the objective keeps falling.
 
+use super::holds::hold_of;
 use super::{Hearing, Hold, Holds};
-use crate::linalg::{Dim, Vector};
+use crate::linalg::Vector;
 use crate::model::{Form, Model, Point, Shape, join};
 use crate::scalar::Real;
 
@@ -17,6 +18,12 @@ const DEEP: f64 = 1e6;
 /// The Newton steps that may bring a stride back onto the rows.
 const CORRECTIONS: usize = 12;
 
+/// False if the model's form alone rules that out.
+#[inline(always)]
+pub(super) fn may_fall_for_ever<S: Shape>() -> bool {
+    !(S::is_boxed() || S::is_never_negative() || S::objective_form() == Form::Constant)
+}
+
 impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Whether the drift from `origin` leads on without end. Leaves the point as it is.
     #[inline]
@@ -28,7 +35,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     ) -> bool {
         let home = self.point.x;
         let way = self.endless_part(origin);
-        if S::objective_form() == Form::Constant || !(way.max_abs() > Real::ZERO) {
+        if !(way.max_abs() > Real::ZERO) {
             return false;
         }
         // Far out, rounding hides that rows contradict each other, so they must hold somewhere near.
@@ -41,15 +48,16 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// The main part of the drift, without the variables that have a bound ahead.
     #[inline]
     fn endless_part(&self, origin: &Point<S>) -> Point<S> {
-        let drift = Point::<S>::from_fn(|j| {
-            let drift = self.point.x[j] - origin[j];
-            let ahead = Hold::pressed_by(drift).limit(self.bounds.range(j));
-            if S::has_bounds() && ahead.is_some_and(Real::is_finite) { Real::ZERO } else { drift }
-        });
-        let sizes = self.units.sizes(origin);
-        let speeds = Point::<S>::from_fn(|j| drift[j].abs() / sizes[j]);
-        let sideways = S::Scalar::of(SIDEWAYS) * speeds.max_abs();
-        Vector::from_fn(|j| if speeds[j] > sideways { drift[j] } else { Real::ZERO })
+        let (drift, sizes) = (self.without_bound_ahead(&(self.point.x - *origin)), self.units.sizes(origin));
+        drift.beyond(&(sizes * (S::Scalar::of(SIDEWAYS) * drift.over(&sizes).max_abs())))
+    }
+
+    #[inline]
+    pub(super) fn without_bound_ahead(&self, way: &Point<S>) -> Point<S> {
+        Vector::from_fn(|j| {
+            let ahead = Hold::pressed_by(way[j]).limit(self.bounds.range(j));
+            if S::has_bounds() && ahead.is_some_and(Real::is_finite) { Real::ZERO } else { way[j] }
+        })
     }
 
     #[inline]
@@ -105,28 +113,24 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         }
         let mut holds = Holds::<S>::zeros();
         for _ in 0..CORRECTIONS {
-            let point = &*self.point;
-            let (violations, rounding) =
-                (self.violations(&point.rows), point.jacobian.reach(&point.x) * S::Scalar::NOISE);
-            if !(point.rows.is_finite() && rounding.is_finite()) {
+            let rounding = self.row_noise();
+            if !(self.point.rows.is_finite() && rounding.is_finite()) {
                 return false;
             }
-            if violations.indices().all(|i| violations[i] <= rounding[i]) {
+            if self.violations(&self.point.rows).is_within(&rounding) {
                 return true;
             }
-            let values = join::<S>(&point.x, &point.rows);
-            for k in 0..S::Joint::len() {
-                let (lower, upper) = self.bounds.range(k);
-                if values[k] <= lower || values[k] >= upper {
-                    holds[k] = if values[k] <= lower { Hold::Lower } else { Hold::Upper };
+            let values = join::<S>(&self.point.x, &self.point.rows);
+            for k in holds.indices() {
+                let reached = hold_of(self.bounds.range(k), values[k], Real::ZERO, Real::ZERO);
+                if reached.is_held() {
+                    holds[k] = reached;
                 }
             }
             if !self.factorise_shortest(&holds) {
                 return false;
             }
-            let correction =
-                self.factors.solve(self.point, &holds, &Vector::zeros(), &self.row_gaps(&holds)).0;
-            self.visit(&(self.point.x + correction));
+            self.correct(&holds);
         }
         false
     }

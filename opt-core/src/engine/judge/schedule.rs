@@ -1,5 +1,6 @@
 //! When a point is worth the judge's time. Nothing here can grant a verdict.
 
+use super::ray::may_fall_for_ever;
 use crate::engine::{Host, Iterate, Run};
 use crate::model::{Point, Shape};
 use crate::scalar::Real;
@@ -59,7 +60,8 @@ impl<S: Shape, H: Host<S>> Run<'_, S, H> {
     /// Whether the steps have gone far enough, or on for long enough, to look where they are heading.
     #[inline(always)]
     pub fn is_diverging(&self, point: &Iterate<S>) -> bool {
-        self.iterations >= self.schedule.review || point.x.max_abs() > self.schedule.lookout
+        may_fall_for_ever::<S>()
+            && (self.iterations >= self.schedule.review || point.x.max_abs() > self.schedule.lookout)
     }
 
     /// Whether the violation and the slopes are within the tolerances, in the model's own units.

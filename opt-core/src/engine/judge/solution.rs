@@ -7,16 +7,17 @@
 //! rows must hold.
 
 use super::forecast::Forecast;
-use super::newton::{Curvature, Newton};
-use super::{Hearing, LastStep};
+use super::holds::has_limits;
+use super::newton::Newton;
+use super::{Hearing, Holds, LastStep};
 use crate::linalg::Vector;
-use crate::model::{Model, Shape, Smoothness, is_quadratic_program, rows_of};
+use crate::model::{Model, Shape, is_quadratic_program, rows_of};
 use crate::scalar::Real;
 
 /// A step of so few units in the last place is not worth an evaluation.
 const LAST_PLACES: f64 = 4.0;
 /// A tolerance above this is looser than any default.
-const ROUGH: f64 = 1e-2;
+const LOOSE: f64 = 1e-2;
 
 pub enum Finding<T> {
     /// The point has its final place and multipliers.
@@ -42,126 +43,109 @@ pub enum Opinion<T> {
 impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// If the method `is_stalled`, what rounding explains is excused.
     #[inline]
-    pub fn examine(&mut self, mut last: Option<&LastStep<S>>, is_stalled: bool) -> Finding<S::Scalar> {
+    pub fn examine(&mut self, last: Option<&LastStep<S>>, is_stalled: bool) -> Finding<S::Scalar> {
         let (origin, multipliers) = (self.point.x, self.point.multipliers);
-        let mut first_holds = None;
-        let finding = loop {
-            let Some((newton, forecast)) = self.forecast(last.take(), is_stalled) else {
-                break Finding::NoSolution;
-            };
-            if let Some(length) = self.settle_doubts(&newton, &forecast) {
-                break Finding::Moved { length };
-            }
-            if !self.meets_slopes(&newton) {
-                break Finding::NoSolution;
-            }
-            // Beside an offset, a step can be short and yet a long way. Its end then gets a hearing of its own,
-            // and what is left there on the same limits is rounding.
-            let is_last = !forecast.is_exact
-                || self.is_minute(&newton)
-                || match first_holds.replace(newton.holds) {
-                    None => false,
-                    Some(holds) if holds.as_slice() == newton.holds.as_slice() => true,
-                    Some(_) => break Finding::NoSolution,
-                };
-            if let Some(finding) = self.finish(&newton, &forecast, is_last, is_stalled) {
-                break finding;
-            }
-        };
+        let finding = self.test(last, is_stalled);
         if matches!(finding, Finding::NoSolution) {
             self.point.multipliers = multipliers;
-            if origin.indices().any(|j| origin[j] != self.point.x[j]) {
+            if !(self.point.x - origin).is_within(&Vector::zeros()) {
                 self.visit(&origin);
             }
         }
         finding
     }
 
-    /// The same test on a point that no method has led to. It may leave the point anywhere.
-    pub fn opinion(&mut self) -> Opinion<S::Scalar> {
-        let Some((newton, forecast)) = self.forecast(None, true) else { return Opinion::NotStationary };
-        let error = if forecast.is_exact { self.length(&newton.step) } else { Real::ZERO };
-        if !self.meets_slopes(&newton) {
-            return Opinion::NotStationary;
-        }
-        Opinion::Stationary { error, has_lower_neighbour: self.settle_doubts(&newton, &forecast).is_some() }
-    }
-
-    /// Moves to a lower point, if the derivatives leave a doubt and there is one.
     #[inline]
-    fn settle_doubts(&mut self, newton: &Newton<S>, forecast: &Forecast<S>) -> Option<S::Scalar> {
-        let firm = self.without_weak_holds(newton);
-        let is_in_doubt = forecast.unsteady.is_some()
-            || firm.is_some()
-            || newton.curvature != Curvature::Positive
-            || S::smoothness() != Smoothness::Smooth;
-        if is_in_doubt { self.escape(newton, forecast, firm) } else { None }
-    }
-
-    #[inline]
-    fn is_minute(&self, newton: &Newton<S>) -> bool {
-        let allowed = self.close_moves();
-        let is_minute = |j: usize| {
-            newton.step[j].abs() <= allowed[j].max(self.limits.tolerance * self.sizes[j].min(Real::ONE))
-        };
-        is_quadratic_program::<S>() || allowed.indices().all(is_minute)
-    }
-
-    /// Takes the step if it is exact. If it `is_last`, checks the rows and leaves the multipliers of a solution.
-    #[inline]
-    fn finish(
-        &mut self,
-        newton: &Newton<S>,
-        forecast: &Forecast<S>,
-        is_last: bool,
-        is_stalled: bool,
-    ) -> Option<Finding<S::Scalar>> {
-        let (origin, rows) = (self.point.x, self.point.rows);
-        let last_places = S::Scalar::of(LAST_PLACES) * S::Scalar::EPSILON;
-        // Whoever asks for so rough an answer wants the method's own iterate, as a worked example does.
-        let is_rough = self.limits.tolerance > Real::of(ROUGH) && !S::has_rows() && {
-            let allowed = self.spans() * self.limits.tolerance;
-            allowed.indices().all(|j| newton.step[j].abs() <= allowed[j])
-        };
-        if forecast.is_exact && !is_rough {
-            self.point.multipliers = rows_of::<S>(&newton.multipliers);
-            let end = Vector::from_fn(|j| match newton.holds[j].limit(self.bounds.range(j)) {
-                Some(bound) if S::has_bounds() => bound,
-                _ => origin[j] + newton.step[j],
-            });
-            if origin.indices().any(|j| newton.step[j].abs() > last_places * origin[j].abs())
-                && !self.visit(&end)
+    fn test(&mut self, mut last: Option<&LastStep<S>>, is_stalled: bool) -> Finding<S::Scalar> {
+        let mut first_holds: Option<Holds<S>> = None;
+        loop {
+            let Some(forecast) = &self.forecast(last.take(), is_stalled) else { return Finding::NoSolution };
+            let (newton, rows) = (&forecast.newton, self.point.rows);
+            if let Some(length) = self.escape(forecast) {
+                return Finding::Moved { length };
+            }
+            if !self.meets_slopes(newton) {
+                return Finding::NoSolution;
+            }
+            if forecast.is_exact
+                && let Err(finding) = self.take(newton)
             {
-                if S::has_bounds()
-                    && self.point.objective == -S::Scalar::INFINITY
-                    && self.rows_hold(newton, &rows, true)
-                {
-                    return Some(Finding::Bottomless);
-                }
-                // A bound where the slope is infinite, as that of `sqrt(x)` is, can only be neared.
-                let short = Vector::from_fn(|j| {
-                    if S::has_bounds() && newton.holds[j].is_held() { origin[j] } else { end[j] }
-                });
-                let is_near =
-                    S::has_bounds() && self.length(&(end - short)) <= Real::NOISE && self.visit(&short);
-                if !(is_near && newton.gain <= self.limits.tolerance * self.objective_terms()) {
-                    return Some(Finding::NoSolution);
+                return finding;
+            }
+            // Beside an offset, a step can be short and yet a long way. Its end then gets a hearing of its
+            // own, and what is left there on the same limits is rounding.
+            if !self.is_minute(forecast) {
+                match first_holds.replace(newton.holds) {
+                    None => continue,
+                    Some(holds) if has_limits::<S>() && holds.as_slice() != newton.holds.as_slice() => {
+                        return Finding::NoSolution;
+                    }
+                    Some(_) => {}
                 }
             }
+            if !self.rows_hold(newton, &rows, is_stalled) {
+                let is_nearer = is_stalled && self.has_neared_rows(&rows);
+                return if is_nearer { Finding::Moved { length: Real::ONE } } else { Finding::NoSolution };
+            }
+            self.balance_on_bounds(&newton.holds);
+            return Finding::Solution;
         }
-        if !is_last {
-            return None;
+    }
+
+    /// The same test on a point that no method has led to. It may leave the point anywhere.
+    pub fn opinion(&mut self) -> Opinion<S::Scalar> {
+        let Some(forecast) = self.forecast(None, true).filter(|forecast| self.meets_slopes(&forecast.newton))
+        else {
+            return Opinion::NotStationary;
+        };
+        let error = if forecast.is_exact { self.length(&forecast.newton.step) } else { Real::ZERO };
+        Opinion::Stationary { error, has_lower_neighbour: self.escape(&forecast).is_some() }
+    }
+
+    #[inline]
+    fn is_minute(&self, forecast: &Forecast<S>) -> bool {
+        let plain = self.sizes.min_each(&Vector::filled(Real::ONE));
+        is_quadratic_program::<S>()
+            || !forecast.is_exact
+            || forecast.newton.step.is_within(&self.close.plus(self.limits.tolerance, &plain))
+    }
+
+    /// Moves to the end of the step.
+    #[inline]
+    fn take(&mut self, newton: &Newton<S>) -> Result<(), Finding<S::Scalar>> {
+        let (origin, rows) = (self.point.x, self.point.rows);
+        let mut too_short = origin.magnitudes() * (S::Scalar::of(LAST_PLACES) * S::Scalar::EPSILON);
+        // Whoever asks for so loose an answer wants the method's own iterate, as a worked example does.
+        if self.limits.tolerance > Real::of(LOOSE) && !S::has_rows() {
+            too_short = too_short.plus(self.limits.tolerance, &self.spans);
         }
-        if !self.rows_hold(newton, &rows, is_stalled) {
-            let is_nearer = is_stalled && self.has_neared_rows(&rows);
-            return Some(if is_nearer { Finding::Moved { length: Real::ONE } } else { Finding::NoSolution });
+        self.point.multipliers = rows_of::<S>(&newton.multipliers);
+        if newton.step.is_within(&too_short) || self.visit(&newton.end) {
+            return Ok(());
         }
-        let slopes = self.point.lagrangian_gradient(&self.point.multipliers);
+        if !S::has_bounds() {
+            return Err(Finding::NoSolution);
+        }
+        if self.point.objective == -S::Scalar::INFINITY && self.rows_hold(newton, &rows, true) {
+            return Err(Finding::Bottomless);
+        }
+        // A bound where the slope is infinite, as that of `sqrt(x)` is, can only be neared.
+        let free_step = Self::free(&newton.holds, &newton.step);
+        let is_near = (newton.step - free_step).is_within(&self.blur) && self.visit(&(origin + free_step));
+        if is_near && newton.gain <= self.limits.tolerance * self.objective_terms() {
+            Ok(())
+        } else {
+            Err(Finding::NoSolution)
+        }
+    }
+
+    /// Gives each bound that holds the multiplier that balances its variable's slope.
+    #[inline]
+    fn balance_on_bounds(&mut self, holds: &Holds<S>) {
+        let slopes = self.slopes();
         self.point.bound_multipliers = Vector::from_fn(|j| {
-            let (hold, (lower, upper)) = (newton.holds[j], self.bounds.range(j));
-            let presses = lower == upper || (hold.is_held() && hold.pressure(-slopes[j]) > Real::ZERO);
-            if S::has_bounds() && presses { -slopes[j] } else { Real::ZERO }
+            let presses = holds[j].is_held() && holds[j].pressure(-slopes[j]) > Real::ZERO;
+            if S::has_bounds() && (presses || self.point.is_fixed[j]) { -slopes[j] } else { Real::ZERO }
         });
-        Some(Finding::Solution)
     }
 }

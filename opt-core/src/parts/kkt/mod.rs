@@ -118,9 +118,11 @@ impl<S: Shape> Kkt<S> {
             self.factor.assemble(&point.hessian, &point.jacobian, &self.diagonal);
             match self.factor.factorise(&self.natural) {
                 // One raised pivot after another can compound until the signs mean nothing. Rows that yield a
- // little bound that growth.
- Inertia::Wrong if self.factor.is_inexact && self.softness < Real::TOLERANCE => self.soften_rows(Real::TOLERANCE),
- Inertia::Unreliable => self.soften_rows(
+                // little bound that growth.
+                Inertia::Wrong if self.factor.is_inexact && self.softness < Real::TOLERANCE => {
+                    self.soften_rows(Real::TOLERANCE)
+                }
+                Inertia::Unreliable => self.soften_rows(
                     (S::Scalar::of(100.0) * self.softness).max(S::Scalar::of(0.1) * S::Scalar::TOLERANCE),
                 ),
                 inertia => return inertia,
