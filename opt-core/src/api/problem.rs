@@ -19,7 +19,7 @@ pub trait Problem: Definition {
     /// Solves with the declared method, from the model's start.
     ///
     /// # Errors
-    /// A [`Failure`] whenever no point passed the optimality test.
+    /// A [`Failure`] whenever no solution was found.
     #[inline]
     fn solve(&self) -> Result<Solution<Static<Self>>, Failure<Static<Self>>> {
         self.solver().solve(self)

@@ -100,7 +100,7 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
     /// Solves from the model's start.
     ///
     /// # Errors
-    /// A [`Failure`] whenever no point passed the optimality test.
+    /// A [`Failure`] whenever no solution was found.
     #[inline]
     pub fn solve<Q>(&mut self, problem: &Q) -> Result<Solution<P>, Failure<P>>
     where
@@ -112,7 +112,7 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
     /// Solves from another point, or warm from the last result.
     ///
     /// # Errors
-    /// A [`Failure`] whenever no point passed the optimality test.
+    /// A [`Failure`] whenever no solution was found.
     #[inline]
     pub fn solve_from<Q>(&mut self, problem: &Q, start: Start<'_, P>) -> Result<Solution<P>, Failure<P>>
     where
@@ -124,7 +124,7 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
     /// Solves, and shows each iteration to `observer`.
     ///
     /// # Errors
-    /// A [`Failure`] whenever no point passed the optimality test, or the observer stopped the solve.
+    /// A [`Failure`] whenever no solution was found, or the observer stopped the solve.
     #[inline]
     pub fn solve_observed<Q>(
         &mut self,

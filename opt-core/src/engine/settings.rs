@@ -8,7 +8,7 @@ use crate::scalar::Real;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Settings<T = f64> {
-    /// How stationary a solution must be. Most methods default to 1e-8, or 1e-4 in `f32`.
+    /// The relative error left in a solution. Most methods default to 1e-8, or 1e-4 in `f32`.
     pub tolerance: Option<T>,
     /// How much a solution may violate a constraint. The default is 1e-8, or 1e-4 in `f32`.
     pub feasibility_tolerance: Option<T>,

@@ -37,20 +37,20 @@ impl<T: Scalar> Method for GradientProjection<T> {
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<S: Shape> {
+pub struct ProjectionSpace<S: Shape> {
     start: Start<S>,
     set: WorkingSet<S>,
 }
 
 impl<S: Shape> Algorithm<S> for GradientProjection<S::Scalar> {
-    type Workspace = Workspace<S>;
+    type Workspace = ProjectionSpace<S>;
 
     #[inline]
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        Workspace { start, set }: &mut Workspace<S>,
+        ProjectionSpace { start, set }: &mut ProjectionSpace<S>,
     ) -> Result<Optimal, Reason> {
         run.preside(point, start, |run, point, start, _| {
             start.satisfy_rows(run, point)?;

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run};
 use crate::model::Shape;
 use crate::parts::line_search::LineSearch;
-use crate::parts::reduced_gradient::{ReducedDirection, Workspace};
+use crate::parts::reduced_gradient::{ReducedDirection, ReducedSpace};
 use crate::scalar::Scalar;
 
 /// `murtagh_saunders`: the reduced-gradient method, for linear constraints.
@@ -30,14 +30,14 @@ impl<T: Scalar> Method for MurtaghSaunders<T> {
 }
 
 impl<S: Shape> Algorithm<S> for MurtaghSaunders<S::Scalar> {
-    type Workspace = Workspace<S>;
+    type Workspace = ReducedSpace<S>;
 
     #[inline]
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        workspace: &mut Workspace<S>,
+        workspace: &mut ReducedSpace<S>,
     ) -> Result<Optimal, Reason> {
         workspace.minimise((self.direction, self.line_search), run, point)
     }

@@ -36,20 +36,20 @@ impl<T: Scalar> Method for Zoutendijk<T> {
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<S: Shape> {
+pub struct ZoutendijkSpace<S: Shape> {
     start: Start<S>,
     programme: Programme<S>,
 }
 
 impl<S: Shape> Algorithm<S> for Zoutendijk<S::Scalar> {
-    type Workspace = Workspace<S>;
+    type Workspace = ZoutendijkSpace<S>;
 
     #[inline]
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        Workspace { start, programme }: &mut Workspace<S>,
+        ZoutendijkSpace { start, programme }: &mut ZoutendijkSpace<S>,
     ) -> Result<Optimal, Reason> {
         run.preside(point, start, |run, point, start, _| {
             start.satisfy_rows(run, point)?;

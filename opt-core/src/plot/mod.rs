@@ -31,13 +31,13 @@ type Position = (f64, f64);
 #[must_use]
 pub struct Plot<'a, T = f64> {
     title: &'a str,
-    runs: Vec<Run<'a, T>>,
+    runs: Vec<LabelledHistory<'a, T>>,
     window: Option<[Range<f64>; 2]>,
     labels: Option<[&'a str; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Run<'a, T> {
+struct LabelledHistory<'a, T> {
     label: &'a str,
     records: &'a [Record<T>],
 }
@@ -62,7 +62,7 @@ impl<'a, T: Scalar> Plot<'a, T> {
 
     /// Adds a solve, and its label in the legend.
     pub fn with(mut self, label: &'a str, history: &'a History<T>) -> Self {
-        self.runs.push(Run { label, records: history.records() });
+        self.runs.push(LabelledHistory { label, records: history.records() });
         self
     }
 

@@ -8,7 +8,7 @@ use plotters::prelude::*;
 
 use super::canvas::{Axis, INK, Scale, ZOOM, render};
 use super::landscape::Landscape;
-use super::{Error, Plot, Position, Run, bind, extent, with_margin};
+use super::{Error, LabelledHistory, Plot, Position, bind, extent, with_margin};
 use crate::api::{N, Number, Problem, name};
 use crate::linalg::Dim;
 use crate::model::Shape;
@@ -36,7 +36,7 @@ pub fn draw<P: Problem>(plot: &Plot<'_, Number<P>>, problem: &P) -> Result<Strin
     })
 }
 
-fn positions<T: Scalar>(run: &Run<'_, T>) -> Result<Vec<Position>, Error> {
+fn positions<T: Scalar>(run: &LabelledHistory<'_, T>) -> Result<Vec<Position>, Error> {
     let position = |point: &[T]| match *point {
         [x, y] => Ok((x.to_f64(), y.to_f64())),
         _ => Err(Error::NotTwoVariables(point.len())),

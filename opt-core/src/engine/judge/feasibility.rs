@@ -1,7 +1,7 @@
 //! Whether the rows hold at a solution.
 
 use super::Hearing;
-use super::newton::Newton;
+use super::newton::NewtonStep;
 use crate::engine::scatter;
 use crate::linalg::Vector;
 use crate::model::{Model, Point, RowVector, Shape};
@@ -30,7 +30,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// A row must hold in the model's units, and in its own: a row of tiny terms is not met by being
     /// tiny. One that has a multiplier must be on its limit. `before` are the rows where `newton` began.
     #[inline]
-    pub(super) fn rows_hold(&self, newton: &Newton<S>, before: &RowVector<S>, is_stalled: bool) -> bool {
+    pub(super) fn rows_hold(&self, newton: &NewtonStep<S>, before: &RowVector<S>, is_stalled: bool) -> bool {
         if !S::has_rows() {
             return true;
         }

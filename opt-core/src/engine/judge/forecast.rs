@@ -1,7 +1,7 @@
 //! What Newton's step tells of where the solution is.
 
 use super::holds::has_limits;
-use super::newton::Newton;
+use super::newton::NewtonStep;
 use super::{Hearing, Holds, LastStep};
 use crate::linalg::Vector;
 use crate::model::{Form, Model, Point, Shape, is_quadratic_program, rows_of};
@@ -15,7 +15,7 @@ const DOUBLINGS: usize = 24;
 
 /// The solution is near.
 pub struct Forecast<S: Shape> {
-    pub newton: Newton<S>,
+    pub newton: NewtonStep<S>,
     /// Whether it is at the step's end, and not just close by.
     pub is_exact: bool,
     /// A direction in which the curvature changes, so that the objective may fall further on; or zero.
@@ -44,7 +44,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
 
     /// A short last step, followed by a far shorter one, has tested the curvature already.
     #[inline]
-    fn step_by_last_factors(&self, last: &LastStep<S>, holds: Holds<S>) -> Option<Newton<S>> {
+    fn step_by_last_factors(&self, last: &LastStep<S>, holds: Holds<S>) -> Option<NewtonStep<S>> {
         let is_same =
             |k: usize| holds[k] == last.holds[k] || self.bounds.range(k).0 == self.bounds.range(k).1;
         if has_limits::<S>() && !holds.indices().all(is_same) {
@@ -91,7 +91,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// The step, lengthened by a rounding error so that it tests something even if it is zero; and what
     /// the change of curvature over it would add to it. Overwrites the Hessian.
     #[inline]
-    fn second_step(&mut self, newton: &Newton<S>) -> (Point<S>, Point<S>) {
+    fn second_step(&mut self, newton: &NewtonStep<S>) -> (Point<S>, Point<S>) {
         if is_quadratic_program::<S>() || S::objective_form() == Form::Constant {
             return (newton.step, Vector::zeros());
         }
@@ -110,7 +110,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Compares the step's gain with the rise of the Lagrangian a whole span away. Steps are short
     /// beside a pole too, as for `1e-12 / x + x`, but there they gain much.
     #[inline]
-    fn gains_next_to_nothing(&self, newton: &Newton<S>) -> bool {
+    fn gains_next_to_nothing(&self, newton: &NewtonStep<S>) -> bool {
         let point = &*self.point;
         let mut multiple = S::Scalar::ONE / newton.step.beyond(&self.blur).over(&self.spans).max_abs();
         !multiple.is_finite()
@@ -125,7 +125,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Whether the objective has levelled off for good, as `1 + exp(-x)` does: the step gains less than
     /// rounding, and the slope along it only ever fades, with no bound ahead. No point is then measurably better.
     #[inline]
-    fn leads_to_floor(&mut self, newton: &mut Newton<S>) -> bool {
+    fn leads_to_floor(&mut self, newton: &mut NewtonStep<S>) -> bool {
         if S::is_boxed() || !(newton.gain <= S::Scalar::NOISE * self.objective_terms()) {
             return false;
         }

@@ -1,6 +1,6 @@
 //! Which limits hold the point.
 
-use super::newton::Newton;
+use super::newton::NewtonStep;
 use super::{Hearing, Hold, Holds};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Form, JointVector, Model, Point, RowVector, Shape, join};
@@ -77,7 +77,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Holds the limits that the step crosses soon, or else lets go of those that pull by more than
     /// rounding. `None` if there are none of either.
     #[inline]
-    pub(super) fn revise(&self, newton: &Newton<S>) -> Option<Holds<S>> {
+    pub(super) fn revise(&self, newton: &NewtonStep<S>) -> Option<Holds<S>> {
         if !has_limits::<S>() {
             return None;
         }
@@ -91,7 +91,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// The holds without those whose multiplier could be zero, if there are any such. Curvature can
     /// lead away from them.
     #[inline]
-    pub(super) fn without_weak_holds(&self, newton: &Newton<S>) -> Option<Holds<S>> {
+    pub(super) fn without_weak_holds(&self, newton: &NewtonStep<S>) -> Option<Holds<S>> {
         self.without(newton, &Vector::filled(Real::INFINITY))?;
         // Where two limits touch, rounding leaves the point uncertain by its square root.
         let doubts =
@@ -104,7 +104,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
 
     /// The holds without the inequalities that press by less than `least`, if there are any such.
     #[inline]
-    fn without(&self, newton: &Newton<S>, least: &JointVector<S>) -> Option<Holds<S>> {
+    fn without(&self, newton: &NewtonStep<S>, least: &JointVector<S>) -> Option<Holds<S>> {
         let (mut holds, mut has_released) = (newton.holds, false);
         for k in holds.indices().filter(|_| has_limits::<S>()) {
             let (lower, upper) = self.bounds.range(k);

@@ -23,7 +23,7 @@ pub enum Curvature {
     Negative,
 }
 
-pub struct Newton<S: Shape> {
+pub struct NewtonStep<S: Shape> {
     pub holds: Holds<S>,
     pub step: Point<S>,
     /// Where it ends: exactly on the bounds that hold it.
@@ -41,7 +41,7 @@ pub struct Newton<S: Shape> {
 impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Newton's step with fresh factors, with no constraint held that pulls, and none crossed.
     #[inline]
-    pub(super) fn newton_step(&mut self, mut holds: Holds<S>) -> Option<Newton<S>> {
+    pub(super) fn newton_step(&mut self, mut holds: Holds<S>) -> Option<NewtonStep<S>> {
         for revision in 0..REVISIONS {
             let curvature = self.factorise_for_step(&holds)?;
             let mut newton = self.solve(holds);
@@ -144,7 +144,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
 
     /// Newton's step with the factors as they are, which it takes to be unshifted.
     #[inline]
-    pub(super) fn solve(&self, holds: Holds<S>) -> Newton<S> {
+    pub(super) fn solve(&self, holds: Holds<S>) -> NewtonStep<S> {
         let (point, slopes) = (&*self.point, self.slopes());
         let (mut right, mut gaps, mut end) = (slopes, self.row_gaps(&holds), point.x);
         let mut gain = point.multipliers.magnitudes().dot(&gaps.magnitudes());
@@ -171,7 +171,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             terms[j] += (slope * row_changes[i]).abs();
         });
         let left = slopes + changes;
-        Newton {
+        NewtonStep {
             unmet: Self::free(&holds, &left).beyond(&(terms * self.share)),
             multipliers: join::<S>(&-left, &(point.multipliers + row_changes)),
             changes: join::<S>(&changes, &row_changes),
@@ -186,7 +186,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     /// Whether the step cancels each slope, or that is down to rounding. A step can also be short because
     /// a shift, or the error of a factorisation, has taken the slope upon itself.
     #[inline]
-    pub(super) fn meets_slopes(&self, newton: &Newton<S>) -> bool {
+    pub(super) fn meets_slopes(&self, newton: &NewtonStep<S>) -> bool {
         if newton.unmet.max_abs() == Real::ZERO {
             return true;
         }

@@ -8,7 +8,7 @@
 
 use super::forecast::Forecast;
 use super::holds::has_limits;
-use super::newton::Newton;
+use super::newton::NewtonStep;
 use super::{Hearing, Holds, LastStep};
 use crate::linalg::Vector;
 use crate::model::{Model, Shape, is_quadratic_program, rows_of};
@@ -112,7 +112,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
 
     /// Moves to the end of the step.
     #[inline]
-    fn take(&mut self, newton: &Newton<S>) -> Result<(), Finding<S::Scalar>> {
+    fn take(&mut self, newton: &NewtonStep<S>) -> Result<(), Finding<S::Scalar>> {
         let (origin, rows) = (self.point.x, self.point.rows);
         let mut too_short = origin.magnitudes() * (S::Scalar::of(LAST_PLACES) * S::Scalar::EPSILON);
         // Whoever asks for so loose an answer wants the method's own iterate, as a worked example does.

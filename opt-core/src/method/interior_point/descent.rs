@@ -14,6 +14,33 @@ use crate::scalar::Real;
 /// The setbacks that make a stall, and the very short steps in a row that do.
 const PATIENCE: usize = 5;
 const CRAWLS: usize = 8;
+/// A crawl takes less than this share of its step, and moves less than this share of a size.
+const CRAWL_LENGTH: f64 = 0.02;
+const CRAWL_DISTANCE: f64 = 0.1;
+/// The first point is this share of a size away from the walls.
+const FIRST_MARGIN: f64 = 0.1;
+/// The active set is tried each time the error has fallen by this factor.
+const FINISH_SHARE: f64 = 1e-2;
+/// A corrected step that the walls cut to less than this is worse than the plain one.
+const LEAST_PREDICTED_ROOM: f64 = 0.1;
+const TRIALS: usize = 40;
+/// A step cut to less than this trusted its model too far, so the next is damped, as in Levenberg's method.
+const OVERSHOT: f64 = 0.3;
+const DAMPING_RISE: f64 = 4.0;
+const DAMPING_DECAY: f64 = 0.1;
+const LEAST_DAMPING: f64 = 1e-6;
+/// With no objective, this stands in for its curvature.
+const FEASIBILITY_DAMPING: f64 = 1e-4;
+/// The sizes are measured again after this drift. Each step adds a little, so that is every ten at most.
+const STALE_DRIFT: f64 = 0.3;
+const DRIFT_PER_STEP: f64 = 0.03;
+/// The growth of the objective's unit that outdates the barrier, and the violation that is near the rows.
+const OUTGROWN: f64 = 20.0;
+const NEAR_ROWS: f64 = 0.01;
+/// The unit keeps this share of the last, since the slope vanishes at a free minimum; or at first this
+/// share of the curvature's effect.
+const UNIT_DECAY: f64 = 0.1;
+const CURVATURE_SHARE: f64 = 0.01;
 
 pub struct BarrierDescent<S: Shape> {
     schedule: BarrierSchedule<S::Scalar>,
@@ -42,7 +69,7 @@ impl<S: Shape> BarrierDescent<S> {
         closeness: S::Scalar,
         freedom: S::Scalar,
     ) -> Result<Self, Stop> {
-        if !path.enter(run, point, S::Scalar::of(0.1) * closeness * freedom) {
+        if !path.enter(run, point, S::Scalar::of(FIRST_MARGIN) * closeness * freedom) {
             return Err(Stop::Stalled);
         }
         choose_unit(run, point, &mut path.kkt);
@@ -65,7 +92,11 @@ impl<S: Shape> BarrierDescent<S> {
                 is_centred: false,
             },
             drift: Real::ZERO,
-            finish_below: if path.barrier.count > 0 { S::Scalar::of(1e-2) * closeness } else { Real::ZERO },
+            finish_below: if path.barrier.count > 0 {
+                S::Scalar::of(FINISH_SHARE) * closeness
+            } else {
+                Real::ZERO
+            },
             damping: Real::ZERO,
             setbacks: Setbacks::NONE,
             crawls: 0,
@@ -106,7 +137,7 @@ impl<S: Shape> BarrierDescent<S> {
     ) -> Option<FilterStep<S::Scalar>> {
         if is_feasibility_problem::<S>() {
             point.hessian.values.fill(Real::ZERO);
-            self.damping = self.damping.max(Real::of(1e-4));
+            self.damping = self.damping.max(Real::of(FEASIBILITY_DAMPING));
         } else {
             point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
         }
@@ -123,14 +154,14 @@ impl<S: Shape> BarrierDescent<S> {
         let residuals = path.residuals;
         if choice == Choice::Predicted {
             let direction = path.find_step(point, &residuals, path.barrier.mu, Real::ONE);
-            if direction.room.primal.min(direction.room.dual) > S::Scalar::of(0.1)
+            if direction.room.primal.min(direction.room.dual) > S::Scalar::of(LEAST_PREDICTED_ROOM)
                 && let Some(step) = self.search.along(run, point, path, direction, 1)
             {
                 return Some(FilterStep { kind: "predicted", ..step });
             }
         }
         let direction = path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
-        self.search.along(run, point, path, direction, 40)
+        self.search.along(run, point, path, direction, TRIALS)
     }
 
     #[inline]
@@ -143,20 +174,21 @@ impl<S: Shape> BarrierDescent<S> {
     ) {
         let kkt = &mut path.kkt;
         self.last = step;
-        self.crawls = if step.length < S::Scalar::of(0.02) && step.distance < S::Scalar::of(0.1) {
-            self.crawls + 1
-        } else {
-            0
-        };
-        self.damping = if step.was_cut && step.length < S::Scalar::of(0.3) {
-            (S::Scalar::of(4.0) * kkt.shift).max(S::Scalar::of(1e-6))
+        self.crawls =
+            if step.length < S::Scalar::of(CRAWL_LENGTH) && step.distance < S::Scalar::of(CRAWL_DISTANCE) {
+                self.crawls + 1
+            } else {
+                0
+            };
+        self.damping = if step.was_cut && step.length < S::Scalar::of(OVERSHOT) {
+            (S::Scalar::of(DAMPING_RISE) * kkt.shift).max(S::Scalar::of(LEAST_DAMPING))
         } else if self.damping > Real::TOLERANCE {
-            self.damping * S::Scalar::of(0.1)
+            self.damping * S::Scalar::of(DAMPING_DECAY)
         } else {
             Real::ZERO
         };
-        self.drift += step.distance + S::Scalar::of(0.03);
-        if self.drift > S::Scalar::of(0.3) {
+        self.drift += step.distance + S::Scalar::of(DRIFT_PER_STEP);
+        if self.drift > S::Scalar::of(STALE_DRIFT) {
             self.drift = Real::ZERO;
             kkt.measure(run.bounds, point);
             choose_unit(run, point, kkt);
@@ -167,10 +199,12 @@ impl<S: Shape> BarrierDescent<S> {
     /// Iterates that grow by orders of magnitude while near the rows outgrow the barrier and the filter.
     #[inline]
     fn keep_up_with_growth(&mut self, path: &mut Path<S>) {
-        if path.kkt.unit > S::Scalar::of(20.0) * self.search.first_unit && path.violation() < Real::of(0.01) {
+        if path.kkt.unit > S::Scalar::of(OUTGROWN) * self.search.first_unit
+            && path.violation() < Real::of(NEAR_ROWS)
+        {
             path.barrier.mu *= path.kkt.unit / self.search.first_unit;
             path.barrier.slacken(&path.kkt);
-            self.search = FilterSearch::new(path, Real::of(0.01));
+            self.search = FilterSearch::new(path, Real::of(NEAR_ROWS));
         }
     }
 
@@ -193,7 +227,7 @@ impl<S: Shape> BarrierDescent<S> {
         if !(error < self.finish_below && self.last.length > S::Scalar::of(0.5)) {
             return Ok(());
         }
-        self.finish_below = S::Scalar::of(0.01) * error;
+        self.finish_below = S::Scalar::of(FINISH_SHARE) * error;
         let here = Snapshot::of(point);
         active_set::converge(run, point, &mut path.kkt)?;
         here.restore(run.model, point);
@@ -212,10 +246,13 @@ fn is_feasibility_problem<S: Shape>() -> bool {
 #[inline(never)]
 pub fn choose_unit<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, kkt: &mut Kkt<S>) {
     let slope = kkt.scaling.effect(&point.gradient);
-    let mut unit = if slope > Real::ZERO { slope.max(S::Scalar::of(0.1) * kkt.unit) } else { kkt.unit };
+    let mut unit =
+        if slope > Real::ZERO { slope.max(S::Scalar::of(UNIT_DECAY) * kkt.unit) } else { kkt.unit };
     if kkt.unit == Real::ZERO {
         point.evaluate_hessian(run.model, Real::ONE, Vector::zeros());
-        unit = unit.max(S::Scalar::of(0.01) * kkt.scaling.effect(&point.hessian.reach(&kkt.scaling.sizes)));
+        unit = unit.max(
+            S::Scalar::of(CURVATURE_SHARE) * kkt.scaling.effect(&point.hessian.reach(&kkt.scaling.sizes)),
+        );
     }
     kkt.set_unit(if unit > S::Scalar::TINY.sqrt() { unit } else { Real::ONE });
 }

@@ -3,6 +3,15 @@
 use crate::scalar::Real;
 
 const CAPACITY: usize = 12;
+/// Wächter and Biegler's `η`, `γθ` and `γφ`: the least gains that count as progress.
+const ARMIJO: f64 = 1e-4;
+const VIOLATION_MARGIN: f64 = 1e-5;
+const MERIT_MARGIN: f64 = 1e-8;
+/// Their `θmin`: with more violation, no step is judged by its merit alone.
+const SWITCHING_VIOLATION: f64 = 1e-4;
+/// No trial may multiply the first violation, or the merit, by more than these.
+const VIOLATION_GROWTH: f64 = 10.0;
+const MERIT_GROWTH: f64 = 1e3;
 
 /// A point as the filter sees it.
 #[derive(Clone, Copy)]
@@ -34,7 +43,7 @@ impl<T: Real> Filter<T> {
         Self {
             corners: [Score { violation: T::ZERO, merit: T::ZERO }; CAPACITY],
             count: 0,
-            most_violation: T::of(10.0) * violation.max(freedom),
+            most_violation: T::of(VIOLATION_GROWTH) * violation.max(freedom),
         }
     }
 
@@ -47,19 +56,20 @@ impl<T: Real> Filter<T> {
     /// Judges a trial at `length`. If it passes for anything but its merit, the filter grows.
     pub fn accepts(&mut self, demand: &Demand<T>, trial: Score<T>, length: T) -> bool {
         let Score { violation, merit } = demand.current;
-        let lenient: T = trial.merit - demand.noise;
+        let lenient = trial.merit - demand.noise;
         let beats = |corner: &Score<T>| trial.violation < corner.violation || lenient <= corner.merit;
         if !(trial.violation <= self.most_violation && self.corners.iter().take(self.count).all(beats)) {
             return false;
         }
         if demand.is_for_merit(length) {
-            return lenient <= merit + T::of(1e-4) * length * demand.slope;
+            return lenient <= merit + T::of(ARMIJO) * length * demand.slope;
         }
-        let corner: Score<T> = Score {
-            violation: violation * T::of(1.0 - 1e-5),
-            merit: merit - T::of(1e-8) * demand.unit * violation,
+        let corner = Score {
+            violation: violation * T::of(1.0 - VIOLATION_MARGIN),
+            merit: merit - T::of(MERIT_MARGIN) * demand.unit * violation,
         };
-        let passes: bool = beats(&corner) && trial.merit - merit < T::of(1e3) * (demand.unit + merit.abs());
+        let passes =
+            beats(&corner) && trial.merit - merit < T::of(MERIT_GROWTH) * (demand.unit + merit.abs());
         if passes {
             self.add(corner);
         }
@@ -68,7 +78,7 @@ impl<T: Real> Filter<T> {
 
     /// When full, it merges the new corner with the last, and so forbids more rather than less.
     fn add(&mut self, mut corner: Score<T>) {
-        let mut kept: usize = 0;
+        let mut kept = 0;
         for old in self.corners.into_iter().take(self.count) {
             if old.violation >= corner.violation && old.merit >= corner.merit {
                 continue;
@@ -91,9 +101,9 @@ impl<T: Real> Demand<T> {
     /// The switching condition: the step promises much more in merit than there is violation.
     #[inline]
     fn is_for_merit(&self, length: T) -> bool {
-        let (gain, violation): (T, T) = (-self.slope / self.unit, self.current.violation);
+        let (gain, violation) = (-self.slope / self.unit, self.current.violation);
         gain > T::ZERO
-            && violation <= T::of(1e-4)
+            && violation <= T::of(SWITCHING_VIOLATION)
             && (violation <= T::NOISE || length * gain * gain * gain.sqrt().sqrt() > violation)
     }
 }

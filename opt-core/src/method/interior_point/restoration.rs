@@ -14,6 +14,23 @@ use crate::scalar::Real;
 /// The steps in a row that may gain almost nothing, with almost no barrier.
 const PATIENCE: usize = 3;
 const FIRST_DAMPING: f64 = 1e-3;
+/// Levenberg's rule: the damping rises after a step that was cut, and falls after a whole one, within a range.
+const DAMPING_RISE: f64 = 10.0;
+const DAMPING_DECAY: f64 = 0.2;
+const LEAST_DAMPING: f64 = 1e-12;
+const MOST_DAMPING: f64 = 1e6;
+/// Moving off the walls must add little to the violation: this share of it, and at most this much of a size.
+const MARGIN_SHARE: f64 = 0.01;
+const MOST_MARGIN: f64 = 1e-3;
+/// The barrier is at most this share of the squares, and falls to this share when steps gain less than it.
+const BARRIER_SHARE: f64 = 0.1;
+/// Armijo's search: the longest move in sizes, the share of the promise to gain, and the trials.
+const LONGEST_MOVE: f64 = 10.0;
+const ARMIJO: f64 = 0.01;
+const SHORTENING: f64 = 0.3;
+const TRIALS: usize = 20;
+/// A step that gains less than this share of the squares is idle.
+const IDLE: f64 = 1e-6;
 
 /// Moves `point` until it is feasible, or its violation under `weights` is below `goal`.
 #[cold]
@@ -43,12 +60,16 @@ impl<S: Shape> Restorer<S> for BarrierSquares<'_, S> {
         path.kkt.reset(run.units);
         path.kkt.measure(run.bounds, point);
         let violation = run.bounds.weighted_violation(&path.kkt.row_weights, &point.rows);
-        if !path.enter(run, point, (S::Scalar::of(0.01) * violation).clamp(Real::NOISE, Real::of(1e-3))) {
+        if !path.enter(
+            run,
+            point,
+            (S::Scalar::of(MARGIN_SHARE) * violation).clamp(Real::NOISE, Real::of(MOST_MARGIN)),
+        ) {
             return Err(Stop::Stalled);
         }
         (self.weights, self.damping, self.setbacks) =
             (path.kkt.row_weights, Real::of(FIRST_DAMPING), Setbacks::NONE);
-        let mu = S::Scalar::of(0.1) * self.share_per_wall();
+        let mu = S::Scalar::of(BARRIER_SHARE) * self.share_per_wall();
         self.path.barrier.centre(mu, &Vector::zeros());
         Ok(())
     }
@@ -64,17 +85,17 @@ impl<S: Shape> Restorer<S> for BarrierSquares<'_, S> {
             slope -= point.multipliers[i] * self.path.step[S::Variables::len() + i];
         }
         let longest =
-            self.path.longest(direction.room.primal).min(S::Scalar::of(10.0) / self.path.step_size());
+            self.path.longest(direction.room.primal).min(S::Scalar::of(LONGEST_MOVE) / self.path.step_size());
         let (mut length, mut gain) = (longest, Real::ZERO);
-        for _ in 0..20 {
-            if let Some(fall) = self.try_length(run, point, length, S::Scalar::of(-0.01) * length * slope) {
+        for _ in 0..TRIALS {
+            if let Some(fall) = self.try_length(run, point, length, S::Scalar::of(-ARMIJO) * length * slope) {
                 gain = fall;
                 break;
             }
-            length *= Real::of(0.3);
+            length *= Real::of(SHORTENING);
         }
-        self.damping *= if length < longest { Real::of(10.0) } else { Real::of(0.2) };
-        self.damping = self.damping.clamp(S::Scalar::of(1e-12), Real::of(1e6));
+        self.damping *= if length < longest { Real::of(DAMPING_RISE) } else { Real::of(DAMPING_DECAY) };
+        self.damping = self.damping.clamp(S::Scalar::of(LEAST_DAMPING), Real::of(MOST_DAMPING));
         self.lower_barrier(value, gain);
         Some(length)
     }
@@ -160,13 +181,13 @@ impl<S: Shape> BarrierSquares<'_, S> {
     fn lower_barrier(&mut self, value: S::Scalar, gain: S::Scalar) {
         let share = self.share_per_wall();
         let walls = S::Scalar::of_count(self.path.barrier.count);
-        let negligible = S::Scalar::TOLERANCE.max(S::Scalar::of(1e-6));
+        let negligible = S::Scalar::TOLERANCE.max(S::Scalar::of(IDLE));
         let is_idle = gain <= negligible * value && self.path.barrier.mu * walls <= negligible * value;
         self.setbacks.note(!is_idle, Real::INFINITY);
         if gain <= self.path.barrier.mu * walls {
-            self.path.barrier.mu *= Real::of(0.1);
+            self.path.barrier.mu *= Real::of(BARRIER_SHARE);
         }
         self.path.barrier.mu =
-            self.path.barrier.mu.clamp(S::Scalar::NOISE * share, S::Scalar::of(0.1) * share);
+            self.path.barrier.mu.clamp(S::Scalar::NOISE * share, S::Scalar::of(BARRIER_SHARE) * share);
     }
 }

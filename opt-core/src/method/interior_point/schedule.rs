@@ -11,6 +11,22 @@ use crate::engine::Iterate;
 use crate::model::{Bounds, Shape};
 use crate::scalar::Real;
 
+/// Wächter and Biegler's `κε` and `κμ`: a barrier problem is solved within this multiple of its parameter,
+/// which then falls to this share or less, but not at once to a tiny one.
+const SOLVED: f64 = 10.0;
+const MOST_KEPT: f64 = 0.2;
+const LEAST_KEPT: f64 = 1e-3;
+/// A step that a wall stops before this length raises the parameter by this factor.
+const BLOCKED: f64 = 0.1;
+const RISE: f64 = 3.0;
+/// The predictor is followed while the error comes below this share of a recent one. After that the
+/// parameter is fixed at this share of the complementarity.
+const PROGRESS: f64 = 0.99;
+const FIXED_SHARE: f64 = 0.8;
+/// A predicted parameter is at least these shares of the complementarity and of the other errors.
+const LEAST_CENTRING: f64 = 1e-4;
+const LEAST_ERROR_SHARE: f64 = 1e-3;
+
 /// The errors in the optimality conditions, all as changes in the objective.
 #[derive(Clone, Copy)]
 pub struct Errors<T> {
@@ -73,11 +89,11 @@ impl<T: Real> BarrierSchedule<T> {
         let (mu, unit) = (path.barrier.mu, path.kkt.unit);
         let least = unit * T::EPSILON * T::TOLERANCE;
         let is_solved =
-            is_idle || errors.infeasibility.max(errors.largest_complementarity) <= T::of(10.0) * mu;
+            is_idle || errors.infeasibility.max(errors.largest_complementarity) <= T::of(SOLVED) * mu;
         if !(self.is_free || is_solved) {
             // A step that a wall blocked at once shows that the barrier is too low for the forces at work.
-            if !last.was_cut && last.length < T::of(0.1) && mu < unit {
-                path.barrier.mu *= T::of(3.0);
+            if !last.was_cut && last.length < T::of(BLOCKED) && mu < unit {
+                path.barrier.mu *= T::of(RISE);
                 return Choice::Changed;
             }
             return Choice::Kept;
@@ -88,9 +104,9 @@ impl<T: Real> BarrierSchedule<T> {
         let (next, choice) = if self.is_free {
             (predict(point, path, errors), Choice::Predicted)
         } else if was_free && !is_idle {
-            (mu.max(T::of(0.8) * errors.mean_complementarity), Choice::Changed)
+            (mu.max(T::of(FIXED_SHARE) * errors.mean_complementarity), Choice::Changed)
         } else {
-            (mu * (mu / unit).sqrt().clamp(T::of(1e-3), T::of(0.2)), Choice::Changed)
+            (mu * (mu / unit).sqrt().clamp(T::of(LEAST_KEPT), T::of(MOST_KEPT)), Choice::Changed)
         };
         path.barrier.mu = next.max(least);
         choice
@@ -98,7 +114,7 @@ impl<T: Real> BarrierSchedule<T> {
 
     fn makes_progress(&mut self, error: T) -> bool {
         let [a, b, c, d] = self.references;
-        let is_less = error < T::of(0.99) * a.max(b).max(c).max(d);
+        let is_less = error < T::of(PROGRESS) * a.max(b).max(c).max(d);
         if is_less {
             self.references = [b, c, d, error];
         }
@@ -113,8 +129,8 @@ fn predict<S: Shape>(point: &Iterate<S>, path: &mut Path<S>, errors: &Errors<S::
     let residuals = path.residuals;
     let room = path.find_step(point, &residuals, Real::ZERO, Real::ZERO).room;
     let ratio = path.barrier.complementarity_after(room.primal.min(one), room.dual.min(one)) / mean;
-    let centring = (ratio * ratio * ratio).min(one).max(S::Scalar::of(1e-4));
+    let centring = (ratio * ratio * ratio).min(one).max(S::Scalar::of(LEAST_CENTRING));
     // A barrier that falls far ahead of the other errors traps the iterates at the walls.
     let infeasibility = errors.infeasibility;
-    (centring * mean).max((S::Scalar::of(1e-3) * infeasibility).min(path.barrier.mu))
+    (centring * mean).max((S::Scalar::of(LEAST_ERROR_SHARE) * infeasibility).min(path.barrier.mu))
 }

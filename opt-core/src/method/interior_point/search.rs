@@ -7,6 +7,18 @@ use crate::linalg::Dim;
 use crate::model::{RowVector, Shape, variables_of};
 use crate::scalar::Real;
 
+/// No variable moves by more than this many times its size, where the derivatives mean nothing.
+const LONGEST_MOVE: f64 = 100.0;
+/// At an infeasible point, restoration does more than a step shorter than this.
+const SHORTEST_INFEASIBLE: f64 = 1e-4;
+/// The trials that halve the step. Later ones quarter it.
+const HALVINGS: usize = 4;
+/// The most second-order corrections, and the share of the violation that each must come below.
+const CORRECTIONS: usize = 3;
+const CORRECTED_SHARE: f64 = 0.9;
+/// A step that leaves more of the violation has not measurably lowered it.
+const UNCHANGED_SHARE: f64 = 0.999;
+
 /// A step that was taken.
 #[derive(Clone, Copy)]
 pub struct FilterStep<T> {
@@ -75,7 +87,7 @@ impl<S: Shape> FilterSearch<S> {
             noise: S::Scalar::NOISE * (point.objective.abs() + point.gradient.times_each(&point.x).max_abs()),
         };
         let size = path.step_size();
-        let mut length = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / size);
+        let mut length = path.longest(direction.room.primal).min(S::Scalar::of(LONGEST_MOVE) / size);
         for attempt in 0..trials {
             let trial = path.try_length(run, length);
             if let Some(trial) = &trial {
@@ -87,9 +99,11 @@ impl<S: Shape> FilterSearch<S> {
                     return Some(FilterStep { distance: length * size, was_cut: attempt > 0, ..step });
                 }
             }
-            length *= if trial.is_some() && attempt < 4 { Real::of(0.5) } else { Real::of(0.25) };
+            length *= if trial.is_some() && attempt < HALVINGS { Real::of(0.5) } else { Real::of(0.25) };
             let is_feasible = demand.current.violation <= S::Scalar::TOLERANCE;
-            if !(length * size.max(Real::ONE) > if is_feasible { Real::NOISE } else { S::Scalar::of(1e-4) }) {
+            if !(length * size.max(Real::ONE)
+                > if is_feasible { Real::NOISE } else { S::Scalar::of(SHORTEST_INFEASIBLE) })
+            {
                 break;
             }
         }
@@ -116,7 +130,7 @@ impl<S: Shape> FilterSearch<S> {
         }
         self.barrier_level += trial.barrier_change;
         let is_measurable = score.merit < demand.current.merit - demand.noise
-            || score.violation < demand.current.violation * Real::of(0.999) - Real::NOISE;
+            || score.violation < demand.current.violation * Real::of(UNCHANGED_SHARE) - Real::NOISE;
         let little = S::Scalar::of(0.5) * path.barrier.mu;
         let is_centred = (!is_measurable || demand.slope.abs() < little)
             && demand.current.violation <= (little / demand.unit).max(S::Scalar::TOLERANCE);
@@ -149,16 +163,16 @@ impl<S: Shape> FilterSearch<S> {
     ) -> Option<FilterStep<S::Scalar>> {
         let plain = path.residuals;
         let mut residuals = plain;
-        for _ in 0..3 {
+        for _ in 0..CORRECTIONS {
             let violation = self.violation(&path.trial_residuals);
             residuals = residuals * length + path.trial_residuals;
             let direction = path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
-            length = path.longest(direction.room.primal).min(S::Scalar::of(100.0) / path.step_size());
+            length = path.longest(direction.room.primal).min(S::Scalar::of(LONGEST_MOVE) / path.step_size());
             let Some(trial) = path.try_length(run, length) else { break };
             if let Some(step) = self.take(run, point, path, demand, &trial, (length, direction)) {
                 return Some(FilterStep { kind: "corrected", ..step });
             }
-            if !(self.violation(&path.trial_residuals) < S::Scalar::of(0.9) * violation) {
+            if !(self.violation(&path.trial_residuals) < S::Scalar::of(CORRECTED_SHARE) * violation) {
                 break;
             }
         }

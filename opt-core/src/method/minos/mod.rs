@@ -3,7 +3,7 @@
 mod control;
 mod subproblem;
 
-use self::control::{Control, Standing};
+use self::control::{Control, MajorStart};
 use self::subproblem::Linearisation;
 use crate::engine::{
     Accepts, Algorithm, Cue, Host, Iterate, Limits, Method, Optimal, Reason, Run, Steps, Stop,
@@ -11,7 +11,7 @@ use crate::engine::{
 use crate::model::{InputError, Shape};
 use crate::parts::feasible::Start;
 use crate::parts::line_search::LineSearch;
-use crate::parts::reduced_gradient::{Minor, ReducedDirection, Workspace};
+use crate::parts::reduced_gradient::{Minor, ReducedDirection, ReducedSpace};
 use crate::parts::{restoration, symmetry};
 use crate::scalar::{Real, Scalar};
 
@@ -62,20 +62,20 @@ impl<T: Scalar> Method for Minos<T> {
 }
 
 impl<S: Shape> Algorithm<S> for Minos<S::Scalar> {
-    type Workspace = Workspace<S>;
+    type Workspace = ReducedSpace<S>;
 
     #[inline]
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        workspace: &mut Workspace<S>,
+        workspace: &mut ReducedSpace<S>,
     ) -> Result<Optimal, Reason> {
         if S::rows_are_linear() {
             // The first subproblem is the problem itself.
             return workspace.minimise((self.direction, self.line_search), run, point);
         }
-        let Workspace { start, minor } = workspace;
+        let ReducedSpace { start, minor } = workspace;
         let mut control = Control::new();
         run.preside(point, start, |run, point, start, cue| {
             start.scaling.reset(run.units);
@@ -112,7 +112,7 @@ impl<T: Scalar> Minos<T> {
                 return Err(Stop::Stalled);
             }
             run.begin_step()?;
-            let before = Standing::of(run.bounds, &mut start.scaling, point);
+            let before = MajorStart::of(run.bounds, &mut start.scaling, point);
             let linearisation =
                 Linearisation::new(run.bounds, point, start, control.radius).ok_or(Stop::Stalled)?;
             let is_solved = linearisation.solve(self, control, &before, run, point, (start, minor))?;

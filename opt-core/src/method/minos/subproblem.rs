@@ -1,7 +1,7 @@
 //! One major iteration: the linearised rows, and the Lagrangian's minimum on them.
 
 use super::Minos;
-use super::control::{Control, Standing};
+use super::control::{Control, MajorStart};
 use crate::engine::{Detail, Host, Iterate, Run, Stop};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Point, RowVector, Shape};
@@ -63,7 +63,7 @@ impl<T: Scalar> Linearisation<T> {
         &self,
         options: &Minos<T>,
         control: &Control<T>,
-        before: &Standing<S>,
+        before: &MajorStart<S>,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         (start, Minor { objective: lagrangian, hessian }): (&mut Start<S>, &mut Minor<S>),

@@ -90,12 +90,12 @@ const EDGE_AFTER_NONE: f64 = 0.03;
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<S: Shape> {
+pub struct SimplexSpace<S: Shape> {
     simplex: SimplexOf<S>,
     factors: DenseFactors<S>,
 }
 
-impl<S: Shape> Lender<S> for Workspace<S> {
+impl<S: Shape> Lender<S> for SimplexSpace<S> {
     /// A simplex can flatten, against a bound above all, so one that collapses is built again.
     const RETRIES: usize = 2;
 
@@ -105,13 +105,13 @@ impl<S: Shape> Lender<S> for Workspace<S> {
 }
 
 impl<S: Shape> Algorithm<S> for NelderMead<S::Scalar> {
-    type Workspace = Workspace<S>;
+    type Workspace = SimplexSpace<S>;
 
     fn run(
         &self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        workspace: &mut Workspace<S>,
+        workspace: &mut SimplexSpace<S>,
     ) -> Result<Optimal, Reason> {
         let (mut edge, mut before) = (self.edge, point.objective);
         run.preside(point, workspace, |run, point, workspace, cue| {
@@ -135,7 +135,7 @@ fn search<S: Shape, H: Host<S>>(
     edge: S::Scalar,
     run: &mut Run<'_, S, H>,
     point: &mut Iterate<S>,
-    Workspace { simplex, factors }: &mut Workspace<S>,
+    SimplexSpace { simplex, factors }: &mut SimplexSpace<S>,
 ) -> Steps {
     let (model, bounds) = (run.model, run.bounds);
     let mut evaluate = |x: &mut Point<S>| {

@@ -7,6 +7,16 @@ use crate::model::{Point, RowVector, Shape};
 use crate::parts::descent::{DenseFactors, Direction, Held, Length, Lesson, Objective, Rule, Subset};
 use crate::scalar::Real;
 
+/// The first caution allows a flat direction a thousand units, and no later one a million.
+const FIRST_CAUTION: f64 = 1e-3;
+const LEAST_CAUTION: f64 = 1e-6;
+const MOST_CAUTION: f64 = 1e3;
+/// The caution follows the length of one step only so far, since the next direction may differ.
+const CAUTION_DECAY: f64 = 0.25;
+const CAUTION_RISE: f64 = 10.0;
+/// The damping after a stall, in tolerances: well above rounding, and too little to slow Newton's steps.
+const STALL_DAMPING: f64 = 10.0;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Modification {
     /// Gill and Murray: raise each pivot as the factorisation reaches it.
@@ -35,7 +45,7 @@ impl<'a, S: Shape> ModifiedNewton<'a, S> {
             modification,
             factors,
             shift: Real::ZERO,
-            caution: Real::of(1e-3),
+            caution: Real::of(FIRST_CAUTION),
             damping: Real::ZERO,
             definite_without: None,
         }
@@ -118,15 +128,19 @@ impl<S: Shape> Rule<S> for ModifiedNewton<'_, S> {
     #[inline(always)]
     fn learn(&mut self, _: &impl Objective<S>, lesson: &Lesson<S>) {
         if self.definite_without.is_none() && lesson.length > Real::ZERO {
-            let factor = (S::Scalar::ONE / lesson.length).clamp(Real::of(0.25), Real::of(10.0));
-            self.caution = (self.caution * factor).clamp(Real::of(1e-6), Real::of(1e3));
+            let factor =
+                (S::Scalar::ONE / lesson.length).clamp(Real::of(CAUTION_DECAY), Real::of(CAUTION_RISE));
+            self.caution = (self.caution * factor).clamp(Real::of(LEAST_CAUTION), Real::of(MOST_CAUTION));
         }
     }
 
     #[inline(always)]
     fn restart(&mut self) {
-        self.damping =
-            if self.damping > Real::ZERO { Real::ZERO } else { S::Scalar::of(10.0) * S::Scalar::TOLERANCE };
+        self.damping = if self.damping > Real::ZERO {
+            Real::ZERO
+        } else {
+            S::Scalar::of(STALL_DAMPING) * S::Scalar::TOLERANCE
+        };
         self.caution = Real::ONE;
     }
 

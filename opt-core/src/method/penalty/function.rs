@@ -8,7 +8,7 @@ use crate::parts::descent::{Objective, face};
 use crate::scalar::Real;
 
 /// What defines a round's problem.
-pub struct Subproblem<S: Shape> {
+pub struct PenaltyRound<S: Shape> {
     pub rows: Terms<S::Scalar, S::Rows>,
     /// The terms of the bounds, if they are penalised.
     pub bounds: Option<Terms<S::Scalar, S::Variables>>,
@@ -32,7 +32,7 @@ pub enum RoundEnd {
 /// Keeps the model's values, and the estimates of the multipliers, in `point`.
 pub struct PenaltyFunction<'a, 'r, S: Shape, H: Host<S>> {
     run: &'a Run<'r, S, H>,
-    subproblem: &'a Subproblem<S>,
+    subproblem: &'a PenaltyRound<S>,
     point: &'a mut Iterate<S>,
     value: S::Scalar,
     gradient: Point<S>,
@@ -44,7 +44,7 @@ pub struct PenaltyFunction<'a, 'r, S: Shape, H: Host<S>> {
 
 impl<'a, 'r, S: Shape, H: Host<S>> PenaltyFunction<'a, 'r, S, H> {
     /// Begins at an evaluated `point`.
-    pub fn new(run: &'a Run<'r, S, H>, subproblem: &'a Subproblem<S>, point: &'a mut Iterate<S>) -> Self {
+    pub fn new(run: &'a Run<'r, S, H>, subproblem: &'a PenaltyRound<S>, point: &'a mut Iterate<S>) -> Self {
         let zero = S::Scalar::ZERO;
         let mut function = Self {
             run,
@@ -78,7 +78,7 @@ impl<'a, 'r, S: Shape, H: Host<S>> PenaltyFunction<'a, 'r, S, H> {
     }
 }
 
-impl<S: Shape> Subproblem<S> {
+impl<S: Shape> PenaltyRound<S> {
     /// The sum of the relative violations of the rows.
     pub fn violation(&self, bounds: &Bounds<S>, point: &Iterate<S>) -> S::Scalar {
         bounds.weighted_violation(&self.row_weights, &point.rows)

@@ -5,7 +5,7 @@ mod multipliers;
 mod sequence;
 mod terms;
 
-use self::sequence::{Plan, Workspace};
+use self::sequence::{PenaltySpace, Plan};
 use super::descent_method::is_positive;
 use crate::engine::{Accepts, Algorithm, Host, Iterate, Limits, Method, Optimal, Reason, Run};
 use crate::model::{InputError, Shape};
@@ -94,13 +94,13 @@ macro_rules! sequential_method {
         }
 
         impl<S: Shape> Algorithm<S> for $type<S::Scalar> {
-            type Workspace = Workspace<S>;
+            type Workspace = PenaltySpace<S>;
 
             fn run(
                 &self,
                 run: &mut Run<'_, S, impl Host<S>>,
                 point: &mut Iterate<S>,
-                workspace: &mut Workspace<S>,
+                workspace: &mut PenaltySpace<S>,
             ) -> Result<Optimal, Reason> {
                 let plan: Plan<S::Scalar> = Plan {
                     keeps_multipliers: $keeps,

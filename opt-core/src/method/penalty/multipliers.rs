@@ -8,7 +8,7 @@ use crate::scalar::Real;
 /// Moves the multipliers of the active rows to their least-squares values, by conjugate gradients.
 ///
 /// An estimate is a violation times a large stiffness, so the rounding of the row swamps its last
-/// digits just when the optimality test needs them.
+/// digits just when the judge needs them.
 pub fn refine<S: Shape>(bounds: &Bounds<S>, units: &Point<S>, point: &mut Iterate<S>) {
     let zero: S::Scalar = Real::ZERO;
     let free: Point<S> = Vector::from_fn(|j| {

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::function::{PenaltyFunction, RoundEnd, Subproblem};
+use super::function::{PenaltyFunction, PenaltyRound, RoundEnd};
 use super::terms::Terms;
 use super::{InnerMethod, InnerTolerance, multipliers};
 use crate::engine::{Cue, Detail, Host, Iterate, Optimal, Reason, Run, Steps, Stop};
@@ -33,8 +33,8 @@ pub struct Plan<T> {
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<S: Shape> {
-    inner: secant::Workspace<S>,
+pub struct PenaltySpace<S: Shape> {
+    inner: secant::SecantSpace<S>,
     restoration: Qp<S>,
 }
 
@@ -42,7 +42,7 @@ pub fn solve<S: Shape>(
     plan: &Plan<S::Scalar>,
     run: &mut Run<'_, S, impl Host<S>>,
     point: &mut Iterate<S>,
-    Workspace { inner, restoration }: &mut Workspace<S>,
+    PenaltySpace { inner, restoration }: &mut PenaltySpace<S>,
 ) -> Result<Optimal, Reason> {
     run.preside(point, restoration, |run, point, qp, _| rounds(plan, run, point, (inner, qp)))
 }
@@ -51,7 +51,7 @@ fn rounds<S: Shape>(
     plan: &Plan<S::Scalar>,
     run: &mut Run<'_, S, impl Host<S>>,
     point: &mut Iterate<S>,
-    (inner, qp): (&mut secant::Workspace<S>, &mut Qp<S>),
+    (inner, qp): (&mut secant::SecantSpace<S>, &mut Qp<S>),
 ) -> Steps {
     let mut sequence = Sequence::new(plan, run, point);
     while sequence.idle_rounds < IDLE_ROUNDS
@@ -73,7 +73,7 @@ fn rounds<S: Shape>(
 
 struct Sequence<'a, S: Shape> {
     plan: &'a Plan<S::Scalar>,
-    subproblem: Subproblem<S>,
+    subproblem: PenaltyRound<S>,
     epsilon: S::Scalar,
     /// Where the next round begins. Unlike the solve's point, it may be outside penalised bounds.
     x: Point<S>,
@@ -92,7 +92,7 @@ impl<'a, S: Shape> Sequence<'a, S> {
             InnerTolerance::Shrinking => Real::of(1e-2),
             InnerTolerance::Fixed => run.limits.tolerance,
         };
-        let subproblem = Subproblem {
+        let subproblem = PenaltyRound {
             rows: Terms {
                 stiffness: row_weights.times_each(&row_weights) * stiffness,
                 multipliers: point.multipliers * kept,
@@ -114,7 +114,7 @@ impl<'a, S: Shape> Sequence<'a, S> {
         &mut self,
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
-        (workspace, qp): (&mut secant::Workspace<S>, &mut Qp<S>),
+        (workspace, qp): (&mut secant::SecantSpace<S>, &mut Qp<S>),
     ) -> Result<(), Stop> {
         let start = self.x;
         move_to(run, point, &start);
@@ -233,7 +233,7 @@ fn move_to<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, x: 
 fn minimise<S: Shape>(
     inner: InnerMethod,
     function: &mut PenaltyFunction<'_, '_, S, impl Host<S>>,
-    workspace: &mut secant::Workspace<S>,
+    workspace: &mut secant::SecantSpace<S>,
 ) -> RoundEnd {
     let (options, update) = match inner {
         InnerMethod::GillMurray => (GillMurray::default().options(), None),

@@ -3,7 +3,7 @@
 pub(super) mod secant;
 mod update;
 
-use self::secant::{Secant, Workspace};
+use self::secant::{Secant, SecantSpace};
 pub(super) use self::update::Update;
 use crate::engine::Limits;
 use crate::method::descent_method::{descent_algorithm, descent_method};
@@ -34,7 +34,7 @@ descent_method! {
     form: BfgsForm = BfgsForm::Inverse;
 }
 
-descent_algorithm!(Bfgs, Workspace<S>, |options: &Self, workspace| {
+descent_algorithm!(Bfgs, SecantSpace<S>, |options: &Self, workspace| {
     let update: Update = match options.form {
         BfgsForm::Inverse => Update::Bfgs,
         BfgsForm::Direct => Update::DirectBfgs,
@@ -47,11 +47,11 @@ descent_method! {
     Dfp, "dfp", accepts Bounds, limits limits(), search Cubic2, flatness 0.1;
 }
 
-descent_algorithm!(Dfp, Workspace<S>, |_, workspace| Secant::<S>::new(Update::Dfp, workspace));
+descent_algorithm!(Dfp, SecantSpace<S>, |_, workspace| Secant::<S>::new(Update::Dfp, workspace));
 
 descent_method! {
     /// `sr1`: the quasi-Newton method with symmetric updates of rank one, for models with bounds at most.
     Sr1, "sr1", accepts Bounds, limits limits(), search Cubic2, flatness 0.9;
 }
 
-descent_algorithm!(Sr1, Workspace<S>, |_, workspace| Secant::<S>::new(Update::RankOne, workspace));
+descent_algorithm!(Sr1, SecantSpace<S>, |_, workspace| Secant::<S>::new(Update::RankOne, workspace));

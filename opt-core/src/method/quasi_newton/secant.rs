@@ -11,7 +11,7 @@ use crate::scalar::Real;
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<S: Shape> {
+pub struct SecantSpace<S: Shape> {
     /// The approximation, in the form that the update keeps.
     pub kept: DenseFactors<S>,
     /// Its inverse's block on the held variables. The judge borrows it between steps.
@@ -20,7 +20,7 @@ pub struct Workspace<S: Shape> {
 
 pub struct Secant<'a, S: Shape> {
     update: Update,
-    workspace: &'a mut Workspace<S>,
+    workspace: &'a mut SecantSpace<S>,
     /// False until an update has been applied; until then the approximation is the identity.
     has_learnt: bool,
     outcome: Outcome,
@@ -28,7 +28,7 @@ pub struct Secant<'a, S: Shape> {
 
 impl<'a, S: Shape> Secant<'a, S> {
     #[inline]
-    pub fn new(update: Update, workspace: &'a mut Workspace<S>) -> Self {
+    pub fn new(update: Update, workspace: &'a mut SecantSpace<S>) -> Self {
         Self { update, workspace, has_learnt: false, outcome: Outcome::Skipped }
     }
 
@@ -40,7 +40,7 @@ impl<'a, S: Shape> Secant<'a, S> {
 
     /// Adds to `direction` the response to forces on the held variables that give them their `moves`.
     fn hold(&mut self, mut direction: Point<S>, held: &Subset<S>, moves: &Point<S>) -> Point<S> {
-        let Workspace { kept, block } = self.workspace;
+        let SecantSpace { kept, block } = self.workspace;
         for k in 0..held.count() {
             block.matrix[k] = held.gather(&self.update.inverse_column(kept, held.member(k)));
         }

@@ -3,8 +3,22 @@
 use super::watchdog::Watchdog;
 use super::{Direction, Length, Objective, Options, face};
 use crate::model::Shape;
-use crate::parts::line_search::{LineSearch, Sample, Search};
+use crate::parts::line_search::{Bracketing, LineSearch, Sample};
 use crate::scalar::Real;
+
+/// How far a search, and its first trial, may go, in sizes of the variables. The less a direction knows of
+/// its length, the less it is trusted.
+const FURTHEST: f64 = 1e6;
+const FIRST_EXACT: f64 = 100.0;
+const FIRST_ESTIMATED: f64 = 10.0;
+const FIRST_UNKNOWN: f64 = 2.0;
+const LEAST_UNKNOWN: f64 = 1e-3;
+/// Armijo's search never lengthens a step. If one keeps this share of the slope, the next starts this many
+/// times as far.
+const STEEP: f64 = 0.9;
+const STEEP_GROWTH: f64 = 4.0;
+/// Over a move of so few tolerances, slopes alone are a safe guide.
+const SHORT: f64 = 100.0;
 
 /// A step that was taken.
 pub struct LineStep<T> {
@@ -88,8 +102,9 @@ impl<S: Shape> Stepper<S> {
         self.last_promise = -slope * end.step;
         let stays_steep = options.search.kind == LineSearch::Armijo
             && !direction.ends_on_bound
-            && end.slope < S::Scalar::of(0.9) * slope;
-        self.least_distance = if stays_steep { S::Scalar::of(4.0) * end.step * span } else { Real::ZERO };
+            && end.slope < S::Scalar::of(STEEP) * slope;
+        self.least_distance =
+            if stays_steep { S::Scalar::of(STEEP_GROWTH) * end.step * span } else { Real::ZERO };
         Some(taken("descent", end.step))
     }
 
@@ -101,18 +116,20 @@ impl<S: Shape> Stepper<S> {
         direction: &Direction<S>,
         span: S::Scalar,
         options: &Options<S::Scalar>,
-    ) -> Search<S::Scalar> {
+    ) -> Bracketing<S::Scalar> {
         let one = S::Scalar::ONE;
         let (slope, unit) = (objective.gradient().dot(&direction.vector), one / span);
-        let mut search = Search::new(objective.value(), slope, S::Scalar::of(1e6) * unit);
+        let mut search = Bracketing::new(objective.value(), slope, S::Scalar::of(FURTHEST) * unit);
         search.first = match direction.length {
             Length::Exact if O::is_quadratic() => one,
-            Length::Exact => one.min(S::Scalar::of(100.0) * unit),
-            Length::Estimated => one.min(S::Scalar::of(10.0) * unit),
+            Length::Exact => one.min(S::Scalar::of(FIRST_EXACT) * unit),
+            Length::Estimated => one.min(S::Scalar::of(FIRST_ESTIMATED) * unit),
             Length::Unknown if self.last_promise > Real::ZERO => {
-                (S::Scalar::of(-2.0) * self.last_promise / slope).min(S::Scalar::of(10.0) * unit)
+                (S::Scalar::of(-2.0) * self.last_promise / slope).min(S::Scalar::of(FIRST_ESTIMATED) * unit)
             }
-            Length::Unknown => one.clamp(S::Scalar::of(1e-3) * unit, S::Scalar::of(2.0) * unit),
+            Length::Unknown => {
+                one.clamp(S::Scalar::of(LEAST_UNKNOWN) * unit, S::Scalar::of(FIRST_UNKNOWN) * unit)
+            }
         };
         if options.search.kind == LineSearch::Armijo {
             search.first = search.first.max(self.least_distance * unit).min(search.largest.max(one));
@@ -123,8 +140,7 @@ impl<S: Shape> Stepper<S> {
         if options.search.kind == LineSearch::Exact {
             search.second_derivative = objective.second_derivative(&direction.vector);
         }
-        // Over so short a move, slopes alone are a safe guide.
-        let short = S::Scalar::of(100.0) * S::Scalar::TOLERANCE * unit;
+        let short = S::Scalar::of(SHORT) * S::Scalar::TOLERANCE * unit;
         if self.doubts_values && search.first < short {
             (search.noise, search.largest) = (Real::INFINITY, search.largest.min(short));
         }

@@ -4,7 +4,7 @@ use super::{Heading, limit_ahead, pick};
 use crate::engine::Iterate;
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, Form, Model, Point, RowVector, Shape, is_quadratic_program};
-use crate::parts::line_search::{LineSearch, Sample, Search};
+use crate::parts::line_search::{Bracketing, LineSearch, Sample};
 use crate::parts::scaling::Scaling;
 use crate::scalar::Real;
 
@@ -186,7 +186,7 @@ impl<T: Real> Stride<T> {
         if line.largest_step == T::ZERO || !(speed > T::ZERO) {
             return Step { length: T::ZERO, is_blocked: line.largest_step == T::ZERO, is_measurable: false };
         }
-        let search: Search<T> = self.plan(line, speed);
+        let search: Bracketing<T> = self.plan(line, speed);
         let found: Option<Sample<T>> = if search.origin.slope < T::ZERO {
             search.run(self.kind, |step| visit(point, step).unwrap_or((T::INFINITY, T::NAN)))
         } else {
@@ -211,9 +211,9 @@ impl<T: Real> Stride<T> {
         Step { length: sample.step, is_blocked, is_measurable: line.value - sample.value > line.noise }
     }
 
-    fn plan<S: Shape<Scalar = T>>(&self, line: &Line<S>, speed: T) -> Search<T> {
-        let mut search: Search<T> =
-            Search::new(line.value, line.slope, line.largest_step.min(T::of(1e6) / speed));
+    fn plan<S: Shape<Scalar = T>>(&self, line: &Line<S>, speed: T) -> Bracketing<T> {
+        let mut search: Bracketing<T> =
+            Bracketing::new(line.value, line.slope, line.largest_step.min(T::of(1e6) / speed));
         search.noise = line.noise;
         search.resolution = T::EPSILON * T::EPSILON / speed;
         let is_quadratic: bool = is_quadratic_program::<S>();

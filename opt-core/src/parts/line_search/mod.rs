@@ -43,7 +43,7 @@ pub struct Sample<T> {
 
 /// One search. [`new`](Self::new) fills in all that a caller need not choose.
 #[derive(Clone, Copy, Debug)]
-pub struct Search<T> {
+pub struct Bracketing<T> {
     /// The function at step zero, where its slope is negative.
     pub origin: Sample<T>,
     /// The step to try first.
@@ -101,13 +101,13 @@ struct Slopes<T> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
+enum TrialOutcome {
     TooShort,
     Acceptable,
     TooLong,
 }
 
-impl<T: Real> Search<T> {
+impl<T: Real> Bracketing<T> {
     #[inline]
     pub fn new(value: T, slope: T, largest: T) -> Self {
         Self {
@@ -149,7 +149,7 @@ impl<T: Real> Search<T> {
         mut line: impl FnMut(T) -> (T, T),
     ) -> Option<Sample<T>> {
         let slopes: Slopes<T> = self.plan(procedure.kind).1;
-        let is_found: bool = self.judge(&trial, slopes) == Verdict::Acceptable
+        let is_found: bool = self.judge(&trial, slopes) == TrialOutcome::Acceptable
             || self.refine(&mut trial, slopes, procedure.fit, &mut line);
         is_found.then_some(trial)
     }
@@ -181,13 +181,13 @@ impl<T: Real> Search<T> {
     }
 
     #[inline]
-    fn judge(&self, trial: &Sample<T>, slopes: Slopes<T>) -> Verdict {
+    fn judge(&self, trial: &Sample<T>, slopes: Slopes<T>) -> TrialOutcome {
         if !(self.falls_enough(trial) && trial.slope <= slopes.greatest) {
-            Verdict::TooLong
+            TrialOutcome::TooLong
         } else if trial.slope < slopes.least && trial.step < self.largest {
-            Verdict::TooShort
+            TrialOutcome::TooShort
         } else {
-            Verdict::Acceptable
+            TrialOutcome::Acceptable
         }
     }
 
@@ -209,9 +209,9 @@ impl<T: Real> Search<T> {
         let margin: T = if slopes.greatest < T::INFINITY { T::of(1e-4) } else { T::of(0.1) };
         for _ in 0..TRIALS {
             let end: &mut Sample<T> = match self.judge(trial, slopes) {
-                Verdict::Acceptable => return true,
-                Verdict::TooShort => &mut short,
-                Verdict::TooLong => &mut long,
+                TrialOutcome::Acceptable => return true,
+                TrialOutcome::TooShort => &mut short,
+                TrialOutcome::TooLong => &mut long,
             };
             let dropped: Sample<T> = core::mem::replace(end, *trial);
             let width: T = long.step - short.step;

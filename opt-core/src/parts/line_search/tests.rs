@@ -1,5 +1,5 @@
 use super::LineSearch::{Armijo, Cubic1, Cubic2, Exact, Quadratic1, Quadratic2};
-use super::{LineSearch, Sample, Search, fit};
+use super::{Bracketing, LineSearch, Sample, fit};
 use crate::testing::assert_close;
 
 const FITS: [LineSearch; 4] = [Quadratic1, Quadratic2, Cubic1, Cubic2];
@@ -21,8 +21,8 @@ fn at(line: impl Fn(f64) -> (f64, f64), step: f64) -> Sample<f64> {
     Sample { step, value, slope }
 }
 
-fn search(line: impl Fn(f64) -> (f64, f64)) -> Search<f64> {
-    Search::new(line(0.0).0, line(0.0).1, 1e9)
+fn search(line: impl Fn(f64) -> (f64, f64)) -> Bracketing<f64> {
+    Bracketing::new(line(0.0).0, line(0.0).1, 1e9)
 }
 
 #[test]
@@ -54,19 +54,19 @@ fn the_four_fits_give_the_worked_steps() {
 
 #[test]
 fn searches_stop_at_the_worked_steps() {
-    let rules = Search { decrease: 0.05, flatness: 0.3, ..search(rational) };
+    let rules = Bracketing { decrease: 0.05, flatness: 0.3, ..search(rational) };
     let found = [Quadratic1, Cubic2, Exact].map(|kind| rules.run(kind, rational).unwrap());
     assert_close(&found.map(|end| end.step), &[3.0 / 14.0, 0.136675, 0.163837], 1e-6);
     assert_close(&[found[0].value], &[-2.110204], 1e-6);
     for (step, slope) in [(0.155362, -0.0745049), (0.125, -31.0 / 90.0)] {
-        let end = Search { first: step, ..rules }.run(Cubic1, rational).unwrap();
+        let end = Bracketing { first: step, ..rules }.run(Cubic1, rational).unwrap();
         assert_close(&[end.step, end.slope], &[step, slope], 1e-5);
     }
 
-    let rules = Search { decrease: 0.1, flatness: 0.5, ..search(reciprocal) };
+    let rules = Bracketing { decrease: 0.1, flatness: 0.5, ..search(reciprocal) };
     assert_close(&[rules.run(Quadratic1, reciprocal).unwrap().value], &[23.0 / 6.0], 1e-12);
     assert_close(
-        &[Search { first: 0.392375, ..rules }.run(Cubic1, reciprocal).unwrap().value],
+        &[Bracketing { first: 0.392375, ..rules }.run(Cubic1, reciprocal).unwrap().value],
         &[3.828770],
         1e-6,
     );
@@ -84,7 +84,7 @@ fn a_fit_that_is_too_short_is_lengthened() {
     };
     let fitted = fit::quadratic_1(&at(line, 0.0), &at(line, 1.0));
     assert_close(&[fitted, line(fitted).1], &[0.0747294, -3.499068], 1e-5);
-    let end = Search { first: fitted, flatness: 0.5, ..search(line) }.run(Quadratic1, line).unwrap();
+    let end = Bracketing { first: fitted, flatness: 0.5, ..search(line) }.run(Quadratic1, line).unwrap();
     assert!(end.step > fitted && end.slope >= 0.5 * -5.266677);
 }
 
@@ -106,7 +106,7 @@ fn fits_meet_both_conditions_from_first_steps_of_any_size() {
     for kind in FITS {
         for first in [1e-9, 1e-3, 1.0, 30.0, 1e8] {
             let mut last = 0.0;
-            let end = Search { first, flatness: 0.1, ..search(line) }.run(kind, |t| {
+            let end = Bracketing { first, flatness: 0.1, ..search(line) }.run(kind, |t| {
                 last = t;
                 line(t)
             });
@@ -134,7 +134,7 @@ fn a_value_that_is_not_finite_shortens_the_step() {
 #[test]
 fn the_largest_step_is_returned_exactly_and_never_passed() {
     for kind in [Quadratic1, Quadratic2, Cubic1, Cubic2, Exact] {
-        let end = Search::new(0.0, -1.0, 37.3).run(kind, |t: f64| {
+        let end = Bracketing::new(0.0, -1.0, 37.3).run(kind, |t: f64| {
             assert!(t <= 37.3);
             (-t, -1.0)
         });
@@ -145,7 +145,7 @@ fn the_largest_step_is_returned_exactly_and_never_passed() {
 #[test]
 fn an_exact_search_on_a_known_quadratic_takes_one_trial() {
     let mut trials = 0;
-    let rules = Search { second_derivative: Some(6.0), ..Search::new(0.0, -42.0, 1e9) };
+    let rules = Bracketing { second_derivative: Some(6.0), ..Bracketing::new(0.0, -42.0, 1e9) };
     let end = rules.run(Exact, |t: f64| {
         trials += 1;
         (3.0 * t * t - 42.0 * t, 6.0 * t - 42.0)
@@ -164,6 +164,6 @@ fn slopes_decide_where_rounding_hides_the_values() {
 #[test]
 fn a_line_that_only_rises_gives_no_step() {
     for kind in ALL {
-        assert_eq!(Search::new(0.0, -1.0, 1.0).run(kind, |t: f64| (t, 1.0)), None);
+        assert_eq!(Bracketing::new(0.0, -1.0, 1.0).run(kind, |t: f64| (t, 1.0)), None);
     }
 }

@@ -31,7 +31,7 @@ pub enum ReducedDirection {
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<S: Shape> {
+pub struct ReducedSpace<S: Shape> {
     pub start: Start<S>,
     pub minor: Minor<S>,
 }
@@ -44,7 +44,7 @@ pub struct Minor<S: Shape> {
     pub hessian: ReducedHessian<S>,
 }
 
-impl<S: Shape> Workspace<S> {
+impl<S: Shape> ReducedSpace<S> {
     /// Solves a model whose rows are all linear.
     #[inline]
     pub fn minimise(
