@@ -1,8 +1,10 @@
 //! What Newton's step tells of where the solution is.
 
+use bytemuck::Zeroable;
+
 use super::holds::has_limits;
 use super::newton::NewtonStep;
-use super::{Hearing, Holds, LastStep};
+use super::{Hearing, LastStep};
 use crate::linalg::Vector;
 use crate::model::{Form, Model, Point, Shape, is_quadratic_program, rows_of};
 use crate::scalar::Real;
@@ -14,6 +16,8 @@ const FADING: f64 = 0.2;
 const DOUBLINGS: usize = 24;
 
 /// The solution is near.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
 pub struct Forecast<S: Shape> {
     pub newton: NewtonStep<S>,
     /// Whether it is at the step's end, and not just close by.
@@ -23,51 +27,56 @@ pub struct Forecast<S: Shape> {
 }
 
 impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
-    /// Newton's step, if it shows that the solution is near.
+    /// Fills in `forecast`, and says whether the solution is near.
     #[inline]
-    pub(super) fn forecast(&mut self, last: Option<&LastStep<S>>, is_stalled: bool) -> Option<Forecast<S>> {
+    pub(super) fn forecast(
+        &mut self,
+        forecast: &mut Forecast<S>,
+        last: Option<&LastStep<S>>,
+        is_stalled: bool,
+    ) -> bool {
         if !self.point.objective.is_finite() || !self.rows_are_within_reach() {
-            return None;
+            return false;
         }
-        let holds = self.guess_holds();
-        if let Some(newton) = last.and_then(|last| self.step_by_last_factors(last, holds)) {
-            return Some(Forecast { newton, is_exact: true, unsteady: Vector::zeros() });
+        forecast.newton.holds = self.guess_holds();
+        forecast.unsteady.fill(Real::ZERO);
+        forecast.is_exact = last.is_some_and(|last| self.is_near_by_last_factors(last, &mut forecast.newton));
+        if forecast.is_exact {
+            return true;
         }
-        let mut forecast =
-            Forecast { newton: self.newton_step(holds)?, is_exact: false, unsteady: Vector::zeros() };
         // With nothing to minimise, rows that hold are all there is to show.
-        let is_near = self.is_near_by_curvature(&mut forecast)
-            || (is_stalled && S::objective_form() == Form::Constant)
-            || self.leads_to_floor(&mut forecast.newton);
-        is_near.then_some(forecast)
+        self.settle(&mut forecast.newton)
+            && (self.is_near_by_curvature(forecast)
+                || (is_stalled && S::objective_form() == Form::Constant)
+                || self.leads_to_floor(&mut forecast.newton))
     }
 
     /// A short last step, followed by a far shorter one, has tested the curvature already.
     #[inline]
-    fn step_by_last_factors(&self, last: &LastStep<S>, holds: Holds<S>) -> Option<NewtonStep<S>> {
+    fn is_near_by_last_factors(&self, last: &LastStep<S>, newton: &mut NewtonStep<S>) -> bool {
         let is_same =
-            |k: usize| holds[k] == last.holds[k] || self.bounds.range(k).0 == self.bounds.range(k).1;
-        if has_limits::<S>() && !holds.indices().all(is_same) {
-            return None;
+            |k: usize| newton.holds[k] == last.holds[k] || self.bounds.range(k).0 == self.bounds.range(k).1;
+        if has_limits::<S>() && !last.holds.indices().all(is_same) {
+            return false;
         }
-        let (newton, multipliers) = (self.solve(holds), &self.point.multipliers);
+        self.solve(newton);
+        let multipliers = &self.point.multipliers;
         let is_kept = |i: usize| {
             S::row_is_linear(i)
                 || (multipliers[i] - last.multipliers[i]).abs() <= self.share * multipliers[i].abs()
         };
         let is_tested = |j: usize| {
             let before = last.step[j].abs();
-            (S::has_bounds() && holds[j].is_held())
+            (S::has_bounds() && newton.holds[j].is_held())
                 || (before < self.share * self.units.travel[j].min(self.sizes[j])
                     && newton.step[j].abs() <= self.share * before + self.blur[j])
         };
         let is_steady = is_quadratic_program::<S>()
             || (multipliers.indices().all(is_kept) && self.sizes.indices().all(is_tested));
-        (is_steady
+        is_steady
             && self.length(&newton.step) <= self.rough
-            && self.meets_slopes(&newton)
-            && self.revise(&newton).is_none())
-        .then_some(newton)
+            && self.meets_slopes(newton)
+            && self.revise(newton).is_none()
     }
 
     #[inline]

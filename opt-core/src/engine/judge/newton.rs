@@ -1,8 +1,11 @@
 //! Newton's step from a point, on the constraints that hold it.
 
+use bytemuck::Zeroable;
+
+use super::holds::has_limits;
 use super::{Hearing, Holds};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Form, JointVector, Model, Point, Shape, join};
+use crate::model::{Form, JointVector, Model, Point, RowVector, Shape, join};
 use crate::scalar::Real;
 
 /// How often the holds may be revised, and the step found again.
@@ -15,14 +18,18 @@ const BISECTIONS: usize = 6;
 const DOMINANT: f64 = 2.0;
 
 /// The curvature on the moves that keep the held constraints.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Zeroable)]
+#[repr(u8)]
 pub enum Curvature {
-    Positive,
+    Positive = 0,
     /// Zero, to rounding, along some.
     Flat,
     Negative,
 }
 
+/// It is filled in place: unoptimised, each move of it would take its size of the stack again.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
 pub struct NewtonStep<S: Shape> {
     pub holds: Holds<S>,
     pub step: Point<S>,
@@ -39,27 +46,27 @@ pub struct NewtonStep<S: Shape> {
 }
 
 impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
-    /// Newton's step with fresh factors, with no constraint held that pulls, and none crossed.
+    /// Finds the step with fresh factors, revising its holds until none pulls and no limit is crossed.
     #[inline]
-    pub(super) fn newton_step(&mut self, mut holds: Holds<S>) -> Option<NewtonStep<S>> {
+    pub(super) fn settle(&mut self, newton: &mut NewtonStep<S>) -> bool {
         for revision in 0..REVISIONS {
-            let curvature = self.factorise_for_step(&holds)?;
-            let mut newton = self.solve(holds);
+            let Some(curvature) = self.factorise_for_step(&newton.holds) else { return false };
             newton.curvature = curvature;
+            self.solve(newton);
             if S::has_rows() {
                 // A variable that the objective does not feel only passes on the forces of others, with their errors.
                 newton.unmet = newton.unmet.only_where(&self.felt());
             }
-            let Some(revised) = self.revise(&newton) else { return Some(newton) };
-            match revised.indices().find(|&k| revised[k] != holds[k]) {
-                Some(k) if revision >= BOLD_REVISIONS => holds[k] = revised[k],
-                _ => holds = revised,
+            let Some(revised) = self.revise(newton) else { return true };
+            match revised.indices().find(|&k| revised[k] != newton.holds[k]) {
+                Some(k) if revision >= BOLD_REVISIONS => newton.holds[k] = revised[k],
+                _ => newton.holds = revised,
             }
-            for i in (0..S::Rows::len()).filter(|&i| !holds[S::Variables::len() + i].is_held()) {
+            for i in (0..S::Rows::len()).filter(|&i| !newton.holds[S::Variables::len() + i].is_held()) {
                 self.point.multipliers[i] = Real::ZERO;
             }
         }
-        None
+        false
     }
 
     #[inline]
@@ -142,45 +149,50 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         self.point.hessian.reach(&self.sizes) + self.point.gradient.magnitudes()
     }
 
-    /// Newton's step with the factors as they are, which it takes to be unshifted.
+    /// Finds the step on its holds with the factors as they are, which it takes to be unshifted.
     #[inline]
-    pub(super) fn solve(&self, holds: Holds<S>) -> NewtonStep<S> {
-        let (point, slopes) = (&*self.point, self.slopes());
-        let (mut right, mut gaps, mut end) = (slopes, self.row_gaps(&holds), point.x);
-        let mut gain = point.multipliers.magnitudes().dot(&gaps.magnitudes());
-        let mut onto_bounds = Vector::zeros();
+    pub(super) fn solve(&self, newton: &mut NewtonStep<S>) {
+        let (mut right, mut gaps) = (self.slopes(), self.row_gaps(&newton.holds));
+        newton.gain = self.point.multipliers.magnitudes().dot(&gaps.magnitudes());
+        (newton.unmet, newton.end) = (right, self.point.x);
         if S::has_bounds() {
-            end = Vector::from_fn(|j| holds[j].limit(self.bounds.range(j)).unwrap_or(point.x[j]));
-            onto_bounds = end - point.x;
-            if onto_bounds.max_abs() > Real::ZERO && self.length(&onto_bounds) > Real::EPSILON {
-                right = right + point.hessian.times(&onto_bounds);
-                gaps = gaps - point.jacobian.times(&onto_bounds);
-            }
+            self.move_onto_bounds(newton, &mut right, &mut gaps);
         }
-        let (mut step, row_changes) = self.factors.solve(point, &holds, &right, &gaps);
-        end = end + step;
-        if S::has_bounds() {
-            step = step + onto_bounds;
-        }
-        gain += slopes.magnitudes().dot(&step.magnitudes());
+        let (free_step, row_changes) = &self.factors.solve(self.point, &newton.holds, &right, &gaps);
+        newton.end.add_scaled(Real::ONE, free_step);
+        newton.step = if S::has_bounds() { newton.step.plus(Real::ONE, free_step) } else { *free_step };
+        self.balance(newton, row_changes);
+    }
 
-        let mut changes = point.hessian.times(&step);
+    /// Begins the step with the held variables' part, which changes the slopes and gaps for the rest.
+    #[inline]
+    fn move_onto_bounds(&self, newton: &mut NewtonStep<S>, slopes: &mut Point<S>, gaps: &mut RowVector<S>) {
+        let point = &*self.point;
+        newton.end = Vector::from_fn(|j| newton.holds[j].limit(self.bounds.range(j)).unwrap_or(point.x[j]));
+        newton.step = newton.end.plus(-S::Scalar::ONE, &point.x);
+        if newton.step.max_abs() > Real::ZERO && self.length(&newton.step) > Real::EPSILON {
+            slopes.add_scaled(Real::ONE, &point.hessian.times(&newton.step));
+            gaps.add_scaled(-S::Scalar::ONE, &point.jacobian.times(&newton.step));
+        }
+    }
+
+    /// Works out what the step gains, and what it leaves of the slopes, which `unmet` holds at first.
+    #[inline]
+    fn balance(&self, newton: &mut NewtonStep<S>, row_changes: &RowVector<S>) {
+        let (point, left) = (&*self.point, &mut newton.unmet);
+        newton.gain += left.magnitudes().dot(&newton.step.magnitudes());
+        let mut changes = point.hessian.times(&newton.step);
         let mut terms = changes.magnitudes();
         point.jacobian.for_each(|i, j, slope| {
             changes[j] += slope * row_changes[i];
             terms[j] += (slope * row_changes[i]).abs();
         });
-        let left = slopes + changes;
-        NewtonStep {
-            unmet: Self::free(&holds, &left).beyond(&(terms * self.share)),
-            multipliers: join::<S>(&-left, &(point.multipliers + row_changes)),
-            changes: join::<S>(&changes, &row_changes),
-            curvature: Curvature::Positive,
-            holds,
-            step,
-            end,
-            gain,
+        left.add_scaled(Real::ONE, &changes);
+        if has_limits::<S>() {
+            newton.multipliers = join::<S>(&-*left, &point.multipliers.plus(Real::ONE, row_changes));
+            newton.changes = join::<S>(&changes, row_changes);
         }
+        *left = Self::free(&newton.holds, left).beyond(&(terms * self.share));
     }
 
     /// Whether the step cancels each slope, or that is down to rounding. A step can also be short because

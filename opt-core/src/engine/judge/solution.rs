@@ -6,6 +6,8 @@
 //! gain next to nothing. Wherever the derivatives leave a doubt, no point nearby may be lower. Last, the
 //! rows must hold.
 
+use bytemuck::Zeroable;
+
 use super::forecast::Forecast;
 use super::holds::has_limits;
 use super::newton::NewtonStep;
@@ -57,9 +59,12 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
 
     #[inline]
     fn test(&mut self, mut last: Option<&LastStep<S>>, is_stalled: bool) -> Finding<S::Scalar> {
-        let mut first_holds: Option<Holds<S>> = None;
+        let forecast = &mut Forecast::zeroed();
+        let mut first_holds = None;
         loop {
-            let Some(forecast) = &self.forecast(last.take(), is_stalled) else { return Finding::NoSolution };
+            if !self.forecast(forecast, last.take(), is_stalled) {
+                return Finding::NoSolution;
+            }
             let (newton, rows) = (&forecast.newton, self.point.rows);
             if let Some(length) = self.escape(forecast) {
                 return Finding::Moved { length };
@@ -94,10 +99,10 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
 
     /// The same test on a point that no method has led to. It may leave the point anywhere.
     pub fn opinion(&mut self) -> Opinion<S::Scalar> {
-        let Some(forecast) = self.forecast(None, true).filter(|forecast| self.meets_slopes(&forecast.newton))
-        else {
+        let mut forecast = Forecast::zeroed();
+        if !(self.forecast(&mut forecast, None, true) && self.meets_slopes(&forecast.newton)) {
             return Opinion::NotStationary;
-        };
+        }
         let error = if forecast.is_exact { self.length(&forecast.newton.step) } else { Real::ZERO };
         Opinion::Stationary { error, has_lower_neighbour: self.escape(&forecast).is_some() }
     }
