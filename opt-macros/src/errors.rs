@@ -25,8 +25,7 @@ impl Extent {
 
     /// Stable Rust cannot join spans, but it underlines an error from its first token to its last.
     pub(crate) fn error(self, message: impl Display) -> syn::Error {
-        let (first, last): (TokenStream, TokenStream) =
-            (quote_spanned!(self.first=> _), quote_spanned!(self.last=> _));
+        let (first, last) = (quote_spanned!(self.first=> _), quote_spanned!(self.last=> _));
         syn::Error::new_spanned(TokenStream::from_iter([first, last]), message)
     }
 }
@@ -51,7 +50,7 @@ pub(crate) struct Errors {
 impl Errors {
     pub(crate) fn push(&mut self, error: syn::Error) -> Reported {
         // A mistake is met again in each element of a vector.
-        let identity: String = format!("{error} {:?}", error.span());
+        let identity = format!("{error} {:?}", error.span());
         if self.found.len() < MOST_ERRORS && !self.identities.contains(&identity) {
             self.identities.push(identity);
             self.found.push(error);

@@ -82,7 +82,7 @@ fn expand_model(root: &TokenStream, problem: &Problem, mut errors: Errors) -> To
         let programs =
             Programs::new(&mut model).map_err(|cause| errors.report(lower::whole_model(problem), cause))?;
         let listing: Option<Checked<String>> = problem.show_derivatives.map(|at| {
-            let message: &str = "the derivatives are too long to show; give the model smaller sizes";
+            let message = "the derivatives are too long to show; give the model smaller sizes";
             listing::listing(&mut model).map_err(|_| errors.report(at, message))
         });
         Ok(emit::emit(root, item.as_ref(), &rust_names, &model, &programs, listing.transpose()?.as_deref()))

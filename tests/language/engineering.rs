@@ -164,3 +164,16 @@ fn a_table_is_inverted() {
     .unwrap();
     assert!((s.vars.charge - 0.5).abs() < 1e-7, "{s}");
 }
+
+#[test]
+fn a_recurrence_of_any_length_allocates_nothing() {
+    problem! {
+        struct Cooling { steps: usize }
+        var rate;
+        min { let mut heat = 1; for _ in 0..steps { heat -= rate * heat / steps; } (heat - exp(-2))^2 };
+    }
+    let allocations = allocation_counter::measure(|| {
+        assert!((Cooling { steps: 100_000 }.solve().unwrap().vars.rate - 2.0).abs() < 1e-4);
+    });
+    assert_eq!(allocations.count_total, 0);
+}

@@ -76,7 +76,7 @@ pub fn frozen<T>(value: T) -> T {
 
 #[inline(always)]
 pub fn has_nan<T: Real, const N: usize>(values: &[T; N]) -> bool {
-    let mut found: bool = false;
+    let mut found = false;
     for value in values {
         found |= value.is_nan();
     }

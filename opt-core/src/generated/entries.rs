@@ -160,7 +160,7 @@ impl<T, E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>>
 
     #[inline(always)]
     fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-        let is_vector: bool = self.ncols() == 1 || self.nrows() == 1;
+        let is_vector = self.ncols() == 1 || self.nrows() == 1;
         let element: Option<&E> = match *own_axes(axes, if is_vector { 1 } else { 2 }) {
             [(index, fit)] if is_vector => {
                 fit.check(index, self.len(), name)?;

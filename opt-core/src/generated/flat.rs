@@ -43,7 +43,7 @@ impl<T, E: Flat<T>, const N: usize> Flat<T> for [E; N] {
 
     #[inline]
     fn read(flat: &[T], offset: usize) -> Self {
-        let mut array: Self = Self::ZERO;
+        let mut array = Self::ZERO;
         for (index, element) in array.iter_mut().enumerate() {
             *element = E::read(flat, offset + index * E::LEN);
         }

@@ -35,12 +35,12 @@ pub fn visit_partials<S: Shape>(
     curvatures: &[S::Scalar],
     visit: &mut impl FnMut(Partial, usize, S::Scalar),
 ) {
-    let (n, m): (usize, usize) = (S::Variables::len(), S::Rows::len());
+    let (n, m) = (S::Variables::len(), S::Rows::len());
     for (parameter, &slope) in gradient.iter().skip(n).enumerate() {
         visit(Partial::Objective, parameter, slope);
     }
     for (&[row, column], &slope) in jacobian.cells.iter().zip(slopes) {
-        let what: Partial = match usize::from(row) {
+        let what = match usize::from(row) {
             row if row < m => Partial::Row(row),
             row if row < m + n => Partial::Lower(row - m),
             row if row < m + 2 * n => Partial::Upper(row - m - n),

@@ -36,7 +36,7 @@ impl Kernel {
 
     /// The variable of the first instance, and the slope by it, for each that `node` depends on.
     pub(crate) fn gradient(&mut self, node: Node) -> Derived<Vec<(u32, Node)>> {
-        let slopes: Vec<(Node, Node)> = self.slopes_by_leaf(node)?;
+        let slopes = self.slopes_by_leaf(node)?;
         Ok(slopes.into_iter().map(|(leaf, slope)| (self.input(leaf).numbers[0], slope)).collect())
     }
 
@@ -79,24 +79,24 @@ impl Kernel {
 
     /// Its part of the Lagrangian's Hessian, and of the weights of the inner functions that it reads.
     pub(super) fn curvature(&mut self) -> Derived<Vec<Entry>> {
-        let reads_inner: bool = self.reads_inner();
+        let reads_inner = self.reads_inner();
         let mut seeds: Vec<(Node, Scaled)> = Vec::new();
         for Output { role, slot, node } in self.outputs.clone() {
             if reads_inner || self.graph.facts(node).degree > Degree::Linear {
-                let weight: Node = self.graph.leaf(Source::Weight(role), slot as usize);
+                let weight = self.graph.leaf(Source::Weight(role), slot as usize);
                 seeds.push((node, Scaled::of(&self.graph, weight)));
             }
         }
-        let is_small: bool = self.graph.len() <= WORTH_COMPARING;
-        let weighted_first: Vec<Entry> = self.second_order(&seeds, Scaled::ONE)?;
+        let is_small = self.graph.len() <= WORTH_COMPARING;
+        let weighted_first = self.second_order(&seeds, Scaled::ONE)?;
         let (&[(node, weight)], true) = (seeds.as_slice(), is_small) else { return Ok(weighted_first) };
-        let weighted_last: Vec<Entry> = self.second_order(&[(node, Scaled::ONE)], weight)?;
+        let weighted_last = self.second_order(&[(node, Scaled::ONE)], weight)?;
         let size = |entries: &[Entry]| operations(&self.graph, entries.iter().map(|entry| entry.node));
         Ok(if size(&weighted_last) <= size(&weighted_first) { weighted_last } else { weighted_first })
     }
 
     fn reads_inner(&self) -> bool {
-        let nodes: Vec<Node> = self.graph.reachable(self.outputs.iter().map(|output| output.node));
+        let nodes = self.graph.reachable(self.outputs.iter().map(|output| output.node));
         nodes.into_iter().any(|node| self.input(node).is_inner)
     }
 
@@ -105,12 +105,12 @@ impl Kernel {
         let mut entries: Vec<Entry> = Vec::new();
         for (leaf, adjoint) in first {
             if self.input(leaf).is_inner {
-                let node: Node = self.finish(adjoint, factor);
+                let node = self.finish(adjoint, factor);
                 entries.extend(self.adjoint_entry(leaf, node));
             }
         }
         for (a, b, curvature) in second {
-            let node: Node = self.finish(curvature, factor);
+            let node = self.finish(curvature, factor);
             entries.push(self.curvature_entry(a, b, node));
         }
         Ok(entries)
@@ -125,7 +125,7 @@ impl Kernel {
 pub(crate) fn operations(graph: &Graph, roots: impl IntoIterator<Item = Node>) -> usize {
     let count = |node: Node| match graph.op(node) {
         Op::Powi(exponent) => {
-            let size: u32 = exponent.unsigned_abs();
+            let size = exponent.unsigned_abs();
             (size.ilog2() + size.count_ones() - u32::from(exponent > 0)) as usize
         }
         op => usize::from(op.arity() > 0),

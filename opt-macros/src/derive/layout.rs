@@ -114,9 +114,9 @@ impl Layout {
         entries: impl Iterator<Item = &'e Entry>,
         is_wanted: impl Fn([u32; 2]) -> bool,
     ) -> Derived<Self> {
-        let mut layout: Self = Self::empty(plan, variables);
+        let mut layout = Self::empty(plan, variables);
         for entry in entries {
-            let rows: &mut Vec<Vec<u32>> = layout.rows_mut(entry.array);
+            let rows = layout.rows_mut(entry.array);
             entry.cells.iter().for_each(|&[row, column]| rows[row as usize].push(column));
         }
         for (links, target) in CHAINED {
@@ -129,7 +129,7 @@ impl Layout {
 
     fn empty(plan: &Plan, variables: usize) -> Self {
         let mut layout: Self = Self { patterns: FxHashMap::default() };
-        let objectives: usize = usize::from(plan.has_objective);
+        let objectives = usize::from(plan.has_objective);
         for (role, count) in
             [(Role::Objective, objectives), (Role::Row, plan.rows), (Role::Inner, plan.inner)]
         {
@@ -171,7 +171,7 @@ impl Layout {
 
     /// An inner function with gradient `g` adds `diagonal g gᵀ + g partnerᵀ + partner gᵀ` to the Hessian.
     fn add_outer_products(&mut self, is_wanted: impl Fn([u32; 2]) -> bool) -> Derived<()> {
-        let mut hessian: Vec<Vec<u32>> = std::mem::take(self.rows_mut(Array::Hessian));
+        let mut hessian = std::mem::take(self.rows_mut(Array::Hessian));
         let mut products: FxHashSet<(&[u32], &[u32])> = FxHashSet::default();
         for (k, gradient) in self[Array::Slope(Role::Inner)].rows.iter().enumerate() {
             let partner: &[u32] = &self[Array::Partner].rows[k];
@@ -188,8 +188,7 @@ impl Layout {
         }
         for (rows, columns) in products {
             for &row in rows {
-                let wanted: usize =
-                    columns.partition_point(|&column| column <= row && is_wanted([row, column]));
+                let wanted = columns.partition_point(|&column| column <= row && is_wanted([row, column]));
                 hessian[row as usize].extend(&columns[..wanted]);
             }
         }

@@ -112,7 +112,7 @@ pub(crate) fn derive(mut plan: Plan, variables: usize, needs: Needs) -> Derived<
         entries.push([values, slopes, curvature]);
         flows.push(flow);
     }
-    let layout: Layout = Layout::new(&plan, variables, entries.iter().flatten().flatten(), is_wanted)?;
+    let layout = Layout::new(&plan, variables, entries.iter().flatten().flatten(), is_wanted)?;
     let store = |Entry { array, cells, node }: Entry| {
         let pattern: &Pattern = &layout[array];
         Store { array, positions: cells.into_iter().map(|cell| pattern.position(cell)).collect(), node }

@@ -47,18 +47,18 @@ impl Programs {
 
     fn general(model: &mut Model) -> Derived<Self> {
         let Model { graph, variables, rows, .. } = model;
-        let n: usize = variables.names.len();
+        let n = variables.names.len();
         let Squares { terms: squares, visits } = model.squares.as_ref().unwrap_or(Squares::NONE);
-        let functions: Vec<Node> = [&[model.objective], rows.functions.as_slice()].concat();
+        let functions = [&[model.objective], rows.functions.as_slice()].concat();
         let bounds: [&[Node]; 4] =
             [&variables.ranges.lower, &variables.ranges.upper, &rows.ranges.lower, &rows.ranges.upper];
 
-        let mut roots: Vec<Node> = functions.clone();
+        let mut roots = functions.clone();
         roots.extend(squares.iter().flat_map(|square| [square.residual, square.weight]));
         roots.extend(visits);
         let hoisted: Vec<Node> = hoist(graph, &mut roots);
         let visitor = visits.and_then(|_| roots.pop()).map(|root| Kernel::of_rows(graph, &[root]));
-        let (lean, terms): (&[Node], &[Node]) = roots.split_at(functions.len());
+        let (lean, terms) = roots.split_at(functions.len());
         let (fixed, over_data): (Vec<_>, Vec<_>) =
             squares.iter().zip(terms.chunks(2)).partition(|(square, _)| square.loops.is_empty());
         let fixed: Vec<Node> =
@@ -95,7 +95,7 @@ pub(crate) fn values(graph: &mut Graph, nodes: &[Node]) -> Derived<Program> {
 }
 
 fn data_square(graph: &Graph, square: &Square, residual_and_weight: &[Node]) -> Derived<DataSquare> {
-    let mut kernel: Kernel = Kernel::of_rows(graph, residual_and_weight);
+    let mut kernel = Kernel::of_rows(graph, residual_and_weight);
     let (residual, weight): (Node, Node) = (kernel.outputs[0].node, kernel.outputs[1].node);
     Ok(DataSquare {
         loops: square.loops.clone(),
@@ -122,6 +122,6 @@ fn extended(
         }
         _ => node,
     });
-    let needs: Needs = Needs::MixedCurvature(variables as u32);
+    let needs = Needs::MixedCurvature(variables as u32);
     derive(plan(graph, Some(functions[0]), &functions[1..]), variables + sensitivity.count, needs)
 }

@@ -19,7 +19,7 @@ impl Partials {
     }
 
     fn binary([a, b]: [Node; 2], [by_a, by_b]: [Scaled; 2], [aa, ab, bb]: [Scaled; 3]) -> Self {
-        let mixed: Scaled = if a == b { ab.by(2.0) } else { ab };
+        let mixed = if a == b { ab.by(2.0) } else { ab };
         Self { first: vec![(a, by_a), (b, by_b)], second: vec![(a, a, aa), (a, b, mixed), (b, b, bb)] }
     }
 
@@ -32,7 +32,7 @@ pub(super) fn partials(graph: &mut Graph, node: Node) -> Partials {
     const ZERO: Scaled = Scaled::ZERO;
     const ONE: Scaled = Scaled::ONE;
     let (op, [a, b, c]) = graph.parts(node);
-    let mut rules: Rules<'_> = Rules { graph, value: node };
+    let mut rules = Rules { graph, value: node };
     match op {
         Op::Neg => Partials::unary(a, [ONE.by(-1.0), ZERO]),
         Op::Add => Partials::linear([a, b], [ONE, ONE]),
@@ -75,14 +75,14 @@ impl Rules<'_> {
     }
 
     fn call(&mut self, function: Function, argument: Node) -> Scaled {
-        let node: Node = self.graph.call(function, argument);
+        let node = self.graph.call(function, argument);
         self.of(node)
     }
 
     /// All negative powers of a base share one division.
     fn power(&mut self, base: Node, exponent: i32) -> Scaled {
-        let base: Node = if exponent < 0 { self.graph.div(Node::ONE, base) } else { base };
-        let node: Node = self.graph.powi(base, exponent.abs());
+        let base = if exponent < 0 { self.graph.div(Node::ONE, base) } else { base };
+        let node = self.graph.powi(base, exponent.abs());
         self.of(node)
     }
 
@@ -133,13 +133,13 @@ impl Rules<'_> {
     fn sign(&mut self, u: Node) -> Scaled {
         let (is_negative, minus_one) =
             (self.graph.compare(Comparison::Less, u, Node::ZERO), self.graph.constant(-1.0));
-        let sign: Node = self.graph.select(is_negative, minus_one, Node::ONE);
+        let sign = self.graph.select(is_negative, minus_one, Node::ONE);
         self.of(sign)
     }
 
     /// The derivatives by `u` of `root^exponent`, where `root^degree` is `u`.
     fn power_of_root(&mut self, root: Node, degree: i32, exponent: i32) -> [Scaled; 2] {
-        let real: f64 = f64::from(exponent) / f64::from(degree);
+        let real = f64::from(exponent) / f64::from(degree);
         [
             self.power(root, exponent - degree).by(real),
             self.power(root, exponent - 2 * degree).by(real * (real - 1.0)),
@@ -148,7 +148,7 @@ impl Rules<'_> {
 
     /// A power of a root is differentiated by what is under the root, whose own slope can be infinite.
     fn integer_power(&mut self, base: Node, exponent: i32) -> Partials {
-        let (input, degree): (Node, i32) = match self.graph.parts(base) {
+        let (input, degree) = match self.graph.parts(base) {
             (Op::Call(Function::Sqrt), [radicand, ..]) => (radicand, 2),
             (Op::Call(Function::Cbrt), [radicand, ..]) => (radicand, 3),
             _ => (base, 1),
@@ -157,25 +157,25 @@ impl Rules<'_> {
     }
 
     fn quotient(&mut self, a: Node, b: Node) -> Partials {
-        let (reciprocal, square): (Scaled, Scaled) = (self.power(b, -1), self.power(b, -2));
-        let by_b: Scaled = self.times(self.of(self.value), reciprocal).by(-1.0);
-        let twice_by_b: Scaled = self.times(by_b, reciprocal).by(-2.0);
+        let (reciprocal, square) = (self.power(b, -1), self.power(b, -2));
+        let by_b = self.times(self.of(self.value), reciprocal).by(-1.0);
+        let twice_by_b = self.times(by_b, reciprocal).by(-2.0);
         Partials::binary([a, b], [reciprocal, by_b], [Scaled::ZERO, square.by(-1.0), twice_by_b])
     }
 
     fn choice(&mut self, condition: Node, branches: [Node; 2]) -> Partials {
-        let (taken, untaken): (Node, Node) =
+        let (taken, untaken) =
             (self.graph.select(condition, Node::ONE, Node::ZERO), self.graph.not(condition));
         Partials::linear(branches, [self.of(taken), self.of(untaken)])
     }
 
     fn angle(&mut self, y: Node, x: Node) -> Partials {
-        let (yy, xx): (Node, Node) = (self.graph.powi(y, 2), self.graph.powi(x, 2));
-        let square: Node = self.graph.add(yy, xx);
-        let reciprocal: Scaled = self.power(square, -1);
+        let (yy, xx) = (self.graph.powi(y, 2), self.graph.powi(x, 2));
+        let square = self.graph.add(yy, xx);
+        let reciprocal = self.power(square, -1);
         let (by_y, by_x) = (self.times(self.of(x), reciprocal), self.times(self.of(y), reciprocal).by(-1.0));
-        let twice_by_y: Scaled = self.times(by_y, by_x).by(2.0);
-        let terms: Vec<Scaled> = vec![self.times(by_x, by_x), self.times(by_y, by_y).by(-1.0)];
+        let twice_by_y = self.times(by_y, by_x).by(2.0);
+        let terms = vec![self.times(by_x, by_x), self.times(by_y, by_y).by(-1.0)];
         Partials::binary(
             [y, x],
             [by_y, by_x],
@@ -184,23 +184,23 @@ impl Rules<'_> {
     }
 
     fn length(&mut self, a: Node, b: Node) -> Partials {
-        let reciprocal: Scaled = self.power(self.value, -1);
+        let reciprocal = self.power(self.value, -1);
         let (by_a, by_b) = (self.times(self.of(a), reciprocal), self.times(self.of(b), reciprocal));
-        let second: [Scaled; 3] = [(by_b, by_b), (by_a, by_b.by(-1.0)), (by_a, by_a)].map(|(left, right)| {
-            let product: Scaled = self.times(left, right);
+        let second = [(by_b, by_b), (by_a, by_b.by(-1.0)), (by_a, by_a)].map(|(left, right)| {
+            let product = self.times(left, right);
             self.times(product, reciprocal)
         });
         Partials::binary([a, b], [by_a, by_b], second)
     }
 
     fn real_power(&mut self, base: Node, exponent: Node) -> Partials {
-        let (lower, once): (Node, Node) = self.next_lower_power(self.value, base, exponent);
-        let (_, twice): (Node, Node) = self.next_lower_power(once, base, lower);
-        let logarithm: Scaled = self.call(Function::Ln, base);
-        let by_base: Scaled = self.times(self.of(exponent), self.of(once));
-        let by_exponent: Scaled = self.times(self.of(self.value), logarithm);
-        let factor: Scaled = self.times(self.of(exponent), self.of(lower));
-        let mixed: Vec<Scaled> = vec![self.of(once), self.times(by_base, logarithm)];
+        let (lower, once) = self.next_lower_power(self.value, base, exponent);
+        let (_, twice) = self.next_lower_power(once, base, lower);
+        let logarithm = self.call(Function::Ln, base);
+        let by_base = self.times(self.of(exponent), self.of(once));
+        let by_exponent = self.times(self.of(self.value), logarithm);
+        let factor = self.times(self.of(exponent), self.of(lower));
+        let mixed = vec![self.of(once), self.times(by_base, logarithm)];
         let second: [Scaled; 3] = [
             self.times(factor, self.of(twice)),
             Scaled::total(self.graph, mixed),
@@ -212,12 +212,12 @@ impl Rules<'_> {
     /// `exponent - 1` and the base to that power, from `power` by a division and not a second `powf`.
     fn next_lower_power(&mut self, power: Node, base: Node, exponent: Node) -> (Node, Node) {
         let graph: &mut Graph = self.graph;
-        let (lower, infinity): (Node, Node) = (graph.sub(exponent, Node::ONE), graph.constant(f64::INFINITY));
+        let (lower, infinity) = (graph.sub(exponent, Node::ONE), graph.constant(f64::INFINITY));
         let (is_negative, is_zero) = (
             graph.compare(Comparison::Less, lower, Node::ZERO),
             graph.compare(Comparison::Equal, lower, Node::ZERO),
         );
-        let of_zero: Node = graph.select(is_negative, infinity, is_zero);
+        let of_zero = graph.select(is_negative, infinity, is_zero);
         let (base_is_zero, quotient) =
             (graph.compare(Comparison::Equal, base, Node::ZERO), graph.div(power, base));
         (lower, graph.select(base_is_zero, of_zero, quotient))

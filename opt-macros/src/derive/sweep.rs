@@ -73,25 +73,25 @@ impl Sweep<'_> {
         }
         for &(other, weight) in edges {
             for (position, &(input, slope)) in first.iter().enumerate() {
-                let pushed: Scaled = weight.times(slope, self.graph);
+                let pushed = weight.times(slope, self.graph);
                 if other != node {
                     self.add_mixed_edge(input, other, pushed);
                     continue;
                 }
-                let square: Scaled = pushed.times(slope, self.graph);
+                let square = pushed.times(slope, self.graph);
                 self.add_edge(input, input, square);
                 for &(earlier, earlier_slope) in &first[..position] {
-                    let mixed: Scaled = pushed.times(earlier_slope, self.graph);
+                    let mixed = pushed.times(earlier_slope, self.graph);
                     self.add_mixed_edge(input, earlier, mixed);
                 }
             }
         }
         for (a, b, curvature) in second {
-            let created: Scaled = adjoint.times(curvature, self.graph);
+            let created = adjoint.times(curvature, self.graph);
             self.add_edge(a, b, created);
         }
         for (input, slope) in first {
-            let pushed: Scaled = adjoint.times(slope, self.graph);
+            let pushed = adjoint.times(slope, self.graph);
             self.add_adjoint(input, pushed);
         }
         Ok(())
@@ -120,7 +120,7 @@ impl Sweep<'_> {
             frontier: BTreeMap::new(),
             work: self.work,
         };
-        let mut partials: Partials = inside.run(&[(body, Scaled::ONE)])?;
+        let mut partials = inside.run(&[(body, Scaled::ONE)])?;
         let first = partials.first.iter_mut().map(|(_, term)| term);
         for term in first.chain(partials.second.iter_mut().map(|(_, _, term)| term)) {
             *term = term.summed(over, self.graph);
@@ -143,7 +143,7 @@ impl Sweep<'_> {
     }
 
     fn add_edge(&mut self, a: Node, b: Node, term: Scaled) {
-        let (a, b): (Rank, Rank) = (self.rank(a), self.rank(b));
+        let (a, b) = (self.rank(a), self.rank(b));
         if !term.is_zero() {
             self.frontier.entry(a.max(b)).or_default().edges.entry(a.min(b).1).or_default().push(term);
         }

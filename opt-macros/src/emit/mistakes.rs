@@ -10,14 +10,14 @@ use crate::syntax::Problem;
 /// Statements that put the model's names where `rustc` looks for what a misspelt one could be.
 pub(super) fn lookalikes(names: &RustNames) -> TokenStream {
     let declare = |Lookalike { name, is_function }: &Lookalike| {
-        let quiet: TokenStream = quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)]);
+        let quiet = quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)]);
         // The function also hides any constant of that name, which `let` would take for a pattern.
-        let value: Option<TokenStream> = (!is_function).then(|| quote!(#quiet let #name = ();));
+        let value = (!is_function).then(|| quote!(#quiet let #name = ();));
         quote!(#quiet fn #name() {} #value)
     };
     // `rustc` warns of `θ` unless the crate also has a Greek letter that resembles no other script's.
-    let greek: Option<TokenStream> = names.has_greek.then(|| {
-        let letter: Ident = format_ident!("λ");
+    let greek = names.has_greek.then(|| {
+        let letter = format_ident!("λ");
         quote!(let _ = ::core::stringify!(#letter);)
     });
     names.lookalikes.iter().map(declare).chain(greek).collect()
@@ -43,9 +43,9 @@ pub(crate) fn stub(
 ) -> TokenStream {
     let mut messages: Vec<TokenStream> =
         errors.into_iter().flatten().map(syn::Error::into_compile_error).collect();
-    let last: Option<TokenStream> = messages.pop();
-    let (lookalikes, expected): (TokenStream, &[Ident]) = (lookalikes(names), &names.expected);
-    let mentions: TokenStream = quote!(#lookalikes #(let _ = &#expected;)*);
+    let last = messages.pop();
+    let (lookalikes, expected) = (lookalikes(names), &names.expected);
+    let mentions = quote!(#lookalikes #(let _ = &#expected;)*);
     let Some(item) = item else {
         return match &problem.gaps.item {
             Some(name) => {
@@ -54,9 +54,9 @@ pub(crate) fn stub(
             None => quote!({ #mentions #(#messages)* #last }),
         };
     };
-    let (definition, name): (TokenStream, &Ident) = (definition::item(item), &item.definition.ident);
+    let (definition, name) = (definition::item(item), &item.definition.ident);
     let (generics, arguments, bounds) = item.definition.generics.split_for_impl();
-    let derivatives: Option<TokenStream> =
+    let derivatives =
         definition::derivatives(name, &item.definition.generics, problem.show_derivatives.map(|_| ""));
     quote! {
         #definition

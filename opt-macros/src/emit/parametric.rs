@@ -1,6 +1,6 @@
 //! Writes the `Parametric` implementation that `#[sensitivity]` asks for.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::numbers::{room, whole};
@@ -12,22 +12,21 @@ use crate::lower::{Field, Model, Sensitivity};
 
 /// `program` has the parameters as further variables, and all the bounds as further rows.
 pub(super) fn parametric(model: &Model, sensitivity: &Sensitivity, program: &Program) -> TokenStream {
-    let writer: ProgramWriter<'_> = ProgramWriter { program, precision: model.precision };
-    let module: TokenStream = writer.module(&format_ident!("extended"));
-    let locals: TokenStream = writer.locals(&[
+    let writer = ProgramWriter { program, precision: model.precision };
+    let module = writer.module(&format_ident!("extended"));
+    let locals = writer.locals(&[
         Array::Value(Role::Row),
         Array::Slope(Role::Objective),
         Array::Slope(Role::Row),
         Array::Hessian,
     ]);
-    let variables: usize = model.variables.names.len();
-    let (all_variables, all_rows): (Literal, Literal) =
-        (room(program.variables), writer.room(Array::Value(Role::Row)));
-    let count: Literal = whole(sensitivity.count);
+    let variables = model.variables.names.len();
+    let (all_variables, all_rows) = (room(program.variables), writer.room(Array::Value(Role::Row)));
+    let count = whole(sensitivity.count);
     let pairs = (0..)
         .zip(&sensitivity.scalars)
         .filter_map(|(slot, scalar)| Some([(variables + (*scalar)?) as u32, slot]));
-    let sources: TokenStream = super::numbers::pairs(pairs);
+    let sources = super::numbers::pairs(pairs);
     let names: Vec<&Option<Ident>> = sensitivity.fields.iter().map(|field| &field.name).collect();
     let types = sensitivity.fields.iter().map(|field| nested_array(quote!(E), &field.sizes));
     let values = sensitivity.fields.iter().map(field_value);
@@ -72,7 +71,7 @@ pub(super) fn parametric(model: &Model, sensitivity: &Sensitivity, program: &Pro
 fn field_value(field: &Field) -> TokenStream {
     let indices: Vec<Ident> = (0..field.sizes.len()).map(|axis| format_ident!("index{axis}")).collect();
     let strides = (1..=field.sizes.len()).map(|next| whole(field.sizes[next..].iter().product::<usize>()));
-    let offset: Literal = whole(field.offset);
-    let element: TokenStream = quote!(scalar(#offset #(+ #strides * #indices)*));
+    let offset = whole(field.offset);
+    let element = quote!(scalar(#offset #(+ #strides * #indices)*));
     indices.iter().rev().fold(element, |inner, index| quote!(::core::array::from_fn(|#index| #inner)))
 }

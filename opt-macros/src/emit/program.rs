@@ -31,14 +31,14 @@ struct Signature {
 
 impl ProgramWriter<'_> {
     pub(super) fn module(&self, name: &Ident) -> TokenStream {
-        let needs: Needs = self.program.needs;
-        let (inner, has_guards): (TokenStream, bool) = self.inner_function();
+        let needs = self.program.needs;
+        let (inner, has_guards) = self.inner_function();
         let values = matches!(needs, Needs::Values | Needs::Curvature).then(|| self.values_function());
         let slopes = (needs != Needs::Values).then(|| self.slopes_function(has_guards));
         let curvature = needs.has_curvature().then(|| self.curvature_function(has_guards));
         let flows = self.flows();
         let (jacobian, hessian) = (self.pattern(Array::Slope(Row)), self.pattern(Array::Hessian));
-        let inner_pattern: TokenStream = self.pattern(Array::Slope(Inner));
+        let inner_pattern = self.pattern(Array::Slope(Inner));
         quote! {
             mod #name {
                 use super::*;
@@ -72,8 +72,8 @@ impl ProgramWriter<'_> {
     fn pattern(&self, array: Array) -> TokenStream {
         let pattern: &Pattern = &self.program.layout[array];
         // Only the chain rule and the residuals look rows up.
-        let is_indexed: bool = self.program.has_inner() || self.program.needs == Needs::Slopes;
-        let starts: TokenStream = words(pattern.starts.iter().copied().filter(|_| is_indexed));
+        let is_indexed = self.program.has_inner() || self.program.needs == Needs::Slopes;
+        let starts = words(pattern.starts.iter().copied().filter(|_| is_indexed));
         let cells: TokenStream =
             pairs(pattern.cells().map(|[row, column]| [row.min(u16::MAX.into()), column]));
         quote!(__g::Pattern { starts: #starts, cells: #cells })
@@ -101,14 +101,14 @@ impl ProgramWriter<'_> {
     }
 
     fn output(&self, array: Array) -> (TokenStream, TokenStream) {
-        let room: Literal = self.room(array);
+        let room = self.room(array);
         (names::array(array), quote!(&mut [T; #room]))
     }
 
     /// Declares arrays on the stack.
     pub(super) fn locals(&self, arrays: &[Array]) -> TokenStream {
         let declare = |&array: &Array| {
-            let (name, room): (TokenStream, Literal) = (names::array(array), self.room(array));
+            let (name, room) = (names::array(array), self.room(array));
             quote!(let #name: &mut [T; #room] = &mut [0.0; #room];)
         };
         arrays.iter().map(declare).collect()
@@ -120,14 +120,13 @@ impl ProgramWriter<'_> {
     }
 
     fn values_function(&self) -> TokenStream {
-        let locals: Vec<Array> =
-            [vec![Array::Value(Objective)], self.if_inner(&[Array::Value(Inner)])].concat();
-        let arrays: Vec<Array> = [locals.as_slice(), &[Array::Value(Row)]].concat();
+        let locals = [vec![Array::Value(Objective)], self.if_inner(&[Array::Value(Inner)])].concat();
+        let arrays = [locals.as_slice(), &[Array::Value(Row)]].concat();
         let Routine { code, size, .. } =
             self.routine(self.tasks(|_| true, |part| vec![&part.values]), &arrays);
         let (inline, locals, (rows, rows_type)) =
             (inlining(size), self.locals(&locals), self.output(Array::Value(Row)));
-        let variables: Literal = room(self.program.variables);
+        let variables = room(self.program.variables);
         quote! {
             #inline
             pub fn values<D: Data>(model: &Bound<'_, D>, x: &[T; #variables], #rows: #rows_type) -> T {
@@ -142,8 +141,7 @@ impl ProgramWriter<'_> {
         if !self.program.has_inner() {
             return (TokenStream::new(), false);
         }
-        let tasks: Vec<Task<'_>> =
-            self.tasks(|part| part.kernel.is_inner(), |part| vec![&part.values, &part.slopes]);
+        let tasks = self.tasks(|part| part.kernel.is_inner(), |part| vec![&part.values, &part.slopes]);
         let Routine { code, has_guards, .. } =
             self.routine(tasks, &[Array::Value(Inner), Array::Slope(Inner), Array::Link(Inner)]);
         let [(values, values_type), (slopes, slopes_type)] =
@@ -153,7 +151,7 @@ impl ProgramWriter<'_> {
             self.locals(&[Array::Link(Inner)]),
             self.chain(Array::Link(Inner)),
         );
-        let function: TokenStream = quote! {
+        let function = quote! {
             #[inline(never)]
             fn inner_functions<const GUARDED: bool, D: Data>(
                 model: &Bound<'_, D>, x: &[T; #variables], #values: #values_type, #slopes: #slopes_type,
@@ -165,8 +163,8 @@ impl ProgramWriter<'_> {
     }
 
     fn call_inner(&self, has_guards: bool) -> Option<TokenStream> {
-        let locals: TokenStream = self.locals(&[Array::Value(Inner), Array::Slope(Inner)]);
-        let guarded: TokenStream = if has_guards { quote!(GUARDED) } else { quote!(false) };
+        let locals = self.locals(&[Array::Value(Inner), Array::Slope(Inner)]);
+        let guarded = if has_guards { quote!(GUARDED) } else { quote!(false) };
         self.program
             .has_inner()
             .then(|| quote!(#locals inner_functions::<#guarded, D>(model, x, inner, inner_slopes);))
@@ -177,12 +175,12 @@ impl ProgramWriter<'_> {
         let layout = &self.program.layout;
         let (_, target) =
             CHAINED.into_iter().find(|chained| chained.0 == links).filter(|_| layout[links].len() > 0)?;
-        let table: TokenStream = pairs(layout[links].cells().map(|[row, source]| {
-            let first: Option<&u32> = layout[Array::Slope(Inner)].rows[source as usize].first();
+        let table = pairs(layout[links].cells().map(|[row, source]| {
+            let first = layout[Array::Slope(Inner)].rows[source as usize].first();
             [source, layout[target].position([row, first.copied().unwrap_or(0)])]
         }));
-        let (factors, values): (TokenStream, TokenStream) = (names::array(links), names::array(target));
-        let call: TokenStream = match target {
+        let (factors, values) = (names::array(links), names::array(target));
+        let call = match target {
             Array::Slope(Inner) => quote!(chain_inner(LINKS, #factors, &INNER, #values)),
             Array::Slope(Objective) => quote!(chain_dense(LINKS, #factors, &INNER, inner_slopes, #values)),
             Array::Slope(Row) => quote!(chain(LINKS, #factors, &INNER, inner_slopes, &JACOBIAN, #values)),
@@ -192,11 +190,10 @@ impl ProgramWriter<'_> {
     }
 
     fn slopes_function(&self, inner_has_guards: bool) -> TokenStream {
-        let outputs: [Array; 3] = [Array::Value(Row), Array::Slope(Objective), Array::Slope(Row)];
-        let links: Vec<Array> = self.if_inner(&[Objective, Row].map(Array::Link));
-        let locals: Vec<Array> = [&[Array::Value(Objective)], links.as_slice()].concat();
-        let tasks: Vec<Task<'_>> =
-            self.tasks(|part| !part.kernel.is_inner(), |part| vec![&part.values, &part.slopes]);
+        let outputs = [Array::Value(Row), Array::Slope(Objective), Array::Slope(Row)];
+        let links = self.if_inner(&[Objective, Row].map(Array::Link));
+        let locals = [&[Array::Value(Objective)], links.as_slice()].concat();
+        let tasks = self.tasks(|part| !part.kernel.is_inner(), |part| vec![&part.values, &part.slopes]);
         let Routine { code, size, has_guards } = self.routine(tasks, &[locals.as_slice(), &outputs].concat());
         let (inner, locals) = (self.call_inner(inner_has_guards), self.locals(&locals));
         let chains = links.into_iter().map(|links| self.chain(links));
@@ -214,15 +211,14 @@ impl ProgramWriter<'_> {
     }
 
     fn curvature_function(&self, inner_has_guards: bool) -> TokenStream {
-        let locals: Vec<Array> =
-            self.if_inner(&[Array::Adjoint, Array::Diagonal, Array::Coupling, Array::Partner]);
+        let locals = self.if_inner(&[Array::Adjoint, Array::Diagonal, Array::Coupling, Array::Partner]);
         // An inner function's weight is complete once all that read it have run.
-        let mut tasks: Vec<Task<'_>> = self.tasks(|_| true, |part| vec![&part.curvature]);
+        let mut tasks = self.tasks(|_| true, |part| vec![&part.curvature]);
         tasks.reverse();
         let Routine { code, size, has_guards } =
             self.routine(tasks, &[locals.as_slice(), &[Array::Hessian]].concat());
         let (inner, locals) = (self.call_inner(inner_has_guards), self.locals(&locals));
-        let outer_products: Option<TokenStream> = self.program.has_inner().then(|| {
+        let outer_products = self.program.has_inner().then(|| {
             let (partners, chain) = (self.pattern(Array::Partner), self.chain(Array::Coupling));
             quote! {
                 const PARTNERS: __g::Pattern = #partners;
@@ -230,7 +226,7 @@ impl ProgramWriter<'_> {
                 __g::add_outer_products(&INNER, inner_slopes, diagonal, &PARTNERS, partners, &HESSIAN, hessian);
             }
         });
-        let rows: Literal = self.room(Array::Value(Row));
+        let rows = self.room(Array::Value(Row));
         let parameters = vec![
             (quote!(weight), quote!(T)),
             (quote!(multipliers), quote!(&[T; #rows])),
@@ -248,23 +244,22 @@ impl ProgramWriter<'_> {
 
     /// Guarded products change a result only where plain ones give NaN, so the plain ones run first.
     fn derivative_function(&self, signature: &Signature, body: &Routine) -> TokenStream {
-        let (name, either): (Ident, Ident) =
-            (format_ident!("{}", signature.name), format_ident!("{}_with", signature.name));
+        let (name, either) = (format_ident!("{}", signature.name), format_ident!("{}_with", signature.name));
         let (names, types): (Vec<TokenStream>, Vec<TokenStream>) =
             signature.parameters.iter().cloned().unzip();
-        let variables: Literal = room(self.program.variables);
-        let parameters: TokenStream = quote!(model: &Bound<'_, D>, x: &[T; #variables], #(#names: #types),*);
+        let variables = room(self.program.variables);
+        let parameters = quote!(model: &Bound<'_, D>, x: &[T; #variables], #(#names: #types),*);
         let call = |guarded: bool| quote!(#either::<#guarded, D>(model, x, #(#names),*));
-        let (plain, guarded): (TokenStream, TokenStream) = (call(false), call(true));
+        let (plain, guarded) = (call(false), call(true));
         let checked = signature.checked.iter().map(|&array| names::array(array));
-        let choice: TokenStream = match body {
+        let choice = match body {
             Routine { has_guards: false, .. } => plain,
             Routine { size, .. } if *size > LARGEST_DOUBLED => guarded,
             _ => {
                 quote!(let value: T = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value })
             }
         };
-        let (inline, code): (TokenStream, &TokenStream) = (inlining(body.size), &body.code);
+        let (inline, code) = (inlining(body.size), &body.code);
         quote! {
             #inline
             fn #either<const GUARDED: bool, D: Data>(#parameters) -> T { #code }

@@ -20,8 +20,8 @@ pub(super) fn residuals(programs: &Programs, precision: Precision) -> [TokenStre
     let writer = programs.squares.as_ref().map(|program| ProgramWriter { program, precision });
     let module: TokenStream = writer.iter().map(|writer| writer.module(&format_ident!("squares"))).collect();
     let fixed: Option<TokenStream> = writer.map(|writer| {
-        let locals: TokenStream = writer.locals(&[Array::Value(Role::Row), Array::Slope(Role::Row)]);
-        let variables: TokenStream =
+        let locals = writer.locals(&[Array::Value(Role::Row), Array::Slope(Role::Row)]);
+        let variables =
             words(writer.program.layout[Array::Slope(Role::Row)].cells().map(|[_, variable]| variable));
         quote! {
             #locals
@@ -48,7 +48,7 @@ pub(super) fn residuals(programs: &Programs, precision: Precision) -> [TokenStre
 fn stream(writer: &mut Writer<'_>, square: &DataSquare, loops: &[Loop]) -> TokenStream {
     let slopes = square.gradient.iter().map(|&(_, slope)| slope);
     let roots: Vec<Node> = [square.weight, square.residual].into_iter().chain(slopes).collect();
-    let definitions: TokenStream = writer.compute(&roots);
+    let definitions = writer.compute(&roots);
     let rest: TokenStream = if let Some((&over, inner)) = loops.split_first() {
         writer.run_time_loop(over, |writer| stream(writer, square, inner))
     } else {

@@ -58,7 +58,7 @@ pub(super) fn routine(
         routine.code.extend(ledgers[&array].preparation(array, precision));
     }
     for Task { kernel, stores, .. } in &tasks {
-        let nodes: Vec<Node> = kernel.graph.reachable(stores.iter().map(|store| store.node));
+        let nodes = kernel.graph.reachable(stores.iter().map(|store| store.node));
         routine.size += nodes.len() + stores.len();
         routine.has_guards |= nodes.iter().any(|&node| kernel.graph.op(node) == Op::GuardedMul);
     }
@@ -69,7 +69,7 @@ pub(super) fn routine(
         }
         let writes: Vec<Write<'_>> =
             stores.iter().map(|&store| (store, ledgers[&store.array].is_shared(store))).collect();
-        let code: TokenStream = block(kernel, &writes, precision);
+        let code = block(kernel, &writes, precision);
         routine.code.extend(if routine.size > LONGEST_PIECE { outlined(&code) } else { code });
     }
     routine
@@ -115,12 +115,12 @@ impl Ledger {
         if self.writers.iter().zip(&self.initial).all(|(&writers, &initial)| writers == 1 && initial == 0.0) {
             return None;
         }
-        let name: TokenStream = names::array(array);
+        let name = names::array(array);
         Some(if self.initial.iter().all(|&value| value == self.initial[0]) {
             let value: TokenTree = precision.literal(self.initial[0]);
             quote!(#name.fill(#value);)
         } else {
-            let table: TokenTree = numbers::array(self.initial.iter().map(|&value| precision.literal(value)));
+            let table = numbers::array(self.initial.iter().map(|&value| precision.literal(value)));
             let len = numbers::whole(self.initial.len());
             quote!({ const TABLE: &[T; #len] = &#table; *#name = *TABLE; })
         })
@@ -134,12 +134,12 @@ fn fixed_steps(kernel: &Kernel, node: Node) -> Option<Vec<Node>> {
         Op::Leaf(source, _) => source == Source::Coefficient,
         op => op.evaluate([0.0; 3]).is_some(),
     };
-    let is_candidate: bool = !kernel.graph.varies(node) && kernel.graph.facts(node).cost <= LONGEST;
+    let is_candidate = !kernel.graph.varies(node) && kernel.graph.facts(node).cost <= LONGEST;
     is_candidate.then(|| kernel.graph.below(node)).filter(|steps| steps.iter().all(is_fixed))
 }
 
 fn evaluate(kernel: &Kernel, steps: &[Node], instance: usize) -> f64 {
-    let mut values: Vec<f64> = Vec::with_capacity(steps.len());
+    let mut values = Vec::with_capacity(steps.len());
     for &step in steps {
         let value_of = |operand: Node| {
             steps.iter().zip(&values).find(|known| *known.0 == operand).map_or(0.0, |known| *known.1)

@@ -1,6 +1,6 @@
 //! Writes the nodes of a kernel as `let` statements.
 
-use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use rustc_hash::FxHashSet;
 
@@ -25,7 +25,7 @@ pub(super) struct Writer<'k> {
 
 impl<'k> Writer<'k> {
     pub(super) fn new(kernel: &'k Kernel, precision: Precision) -> Self {
-        let columns: Columns = Columns::new(kernel.instances);
+        let columns = Columns::new(kernel.instances);
         Self {
             kernel,
             graph: &kernel.graph,
@@ -42,9 +42,8 @@ impl<'k> Writer<'k> {
         let cell = |instance: usize, column: usize| {
             self.precision.literal(self.kernel.coefficients[self.coefficients[column] as usize][instance])
         };
-        let size: [usize; 2] = [self.kernel.instances, self.coefficients.len()];
-        let coefficients: Option<TokenStream> =
-            (size[1] > 0).then(|| table_row(&quote!(coefficients), &quote!(T), size, cell));
+        let size = [self.kernel.instances, self.coefficients.len()];
+        let coefficients = (size[1] > 0).then(|| table_row(&quote!(coefficients), &quote!(T), size, cell));
         self.columns.repeat(&quote!(#coefficients #body))
     }
 
@@ -88,10 +87,9 @@ impl<'k> Writer<'k> {
         let mut ready: Vec<usize> = vec![0; self.graph.len()];
         let mut stages: Vec<Vec<Node>> = Vec::new();
         for node in order {
-            let stage: usize =
+            let stage =
                 self.graph.operands(node).iter().map(|operand| ready[operand.index()]).max().unwrap_or(0);
-            let is_here: bool =
-                self.graph.facts(node).loops & !self.open == 0 && self.graph.value(node).is_none();
+            let is_here = self.graph.facts(node).loops & !self.open == 0 && self.graph.value(node).is_none();
             ready[node.index()] = stage + usize::from(is_here && self.loop_of(node).is_some());
             if is_here {
                 stages.resize(stages.len().max(stage + 1), Vec::new());
@@ -104,8 +102,8 @@ impl<'k> Writer<'k> {
     fn fused_sums(&mut self, over: Loop, sums: &[Node]) -> TokenStream {
         let names: Vec<TokenTree> = sums.iter().map(|&sum| self.operand(sum)).collect();
         let bodies: Vec<Node> = sums.iter().map(|&sum| self.graph.operands(sum)[0]).collect();
-        let repeated: TokenStream = self.run_time_loop(over, |writer| {
-            let definitions: TokenStream = writer.compute(&bodies);
+        let repeated = self.run_time_loop(over, |writer| {
+            let definitions = writer.compute(&bodies);
             let terms = bodies.iter().map(|&body| writer.operand(body));
             quote!(#definitions #(#names += #terms;)*)
         });
@@ -118,9 +116,9 @@ impl<'k> Writer<'k> {
         over: Loop,
         body: impl FnOnce(&mut Self) -> TokenStream,
     ) -> TokenStream {
-        let outside: (FxHashSet<Node>, u8) = (self.in_scope.clone(), self.open);
+        let outside = (self.in_scope.clone(), self.open);
         self.open |= 1 << over.depth;
-        let body: TokenStream = body(self);
+        let body = body(self);
         (self.in_scope, self.open) = outside;
         let (counter, range, outer) =
             (counter(over.depth), names::range(over.range as usize), counters(over.outer));
@@ -146,8 +144,7 @@ impl<'k> Writer<'k> {
                         quote!(let (#sine, #cosine): (T, T) = __g::Real::sin_cos(#angle);)
                     }
                     None => {
-                        let (name, value): (TokenTree, TokenStream) =
-                            (self.operand(node), self.expression(node));
+                        let (name, value) = (self.operand(node), self.expression(node));
                         quote!(let #name: T = #value;)
                     }
                 },
@@ -172,7 +169,7 @@ impl<'k> Writer<'k> {
         match op {
             Op::Leaf(source, slot) => self.leaf(source, slot),
             Op::Counter(depth) => {
-                let counter: Ident = counter(depth);
+                let counter = counter(depth);
                 quote!(#counter as T)
             }
             Op::Read { id, loops } => {
@@ -200,7 +197,7 @@ impl<'k> Writer<'k> {
                 quote!(model.data.#table(#a, #b, #c as isize).map_or(T::NAN, |found| found[#derivative]))
             }
             Op::Compare(comparison) => {
-                let symbol: TokenStream = symbol(comparison);
+                let symbol = symbol(comparison);
                 quote!(if #a #symbol #b { 1.0 } else { 0.0 })
             }
             Op::Select => quote!(if #a == 0.0 { #c } else { #b }),
@@ -216,7 +213,7 @@ impl<'k> Writer<'k> {
         if !self.coefficients.contains(&slot) {
             self.coefficients.push(slot);
         }
-        let column: Option<Literal> = self.coefficients.iter().position(|&known| known == slot).map(whole);
+        let column = self.coefficients.iter().position(|&known| known == slot).map(whole);
         quote!(coefficients[#column])
     }
 }
@@ -234,17 +231,17 @@ pub(super) fn symbol(comparison: Comparison) -> TokenStream {
 fn power(base: &TokenStream, exponent: i32) -> TokenStream {
     match exponent {
         ..0 => {
-            let positive: TokenStream = power(base, -exponent);
+            let positive = power(base, -exponent);
             quote!(1.0 / (#positive))
         }
         0 | 1 => base.clone(),
         2 => quote!(#base * #base),
         _ if exponent % 2 == 0 => {
-            let half: TokenStream = power(base, exponent / 2);
+            let half = power(base, exponent / 2);
             quote!(__g::square(#half))
         }
         _ => {
-            let even: TokenStream = power(base, exponent - 1);
+            let even = power(base, exponent - 1);
             quote!(#even * #base)
         }
     }

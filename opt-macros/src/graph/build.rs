@@ -50,7 +50,7 @@ impl Graph {
     }
 
     pub(crate) fn scale(&mut self, factor: f64, a: Node) -> Node {
-        let factor: Node = self.constant(factor);
+        let factor = self.constant(factor);
         self.mul(factor, a)
     }
 
@@ -136,7 +136,7 @@ impl Graph {
             (_, None, None) => (a == b).then(|| self.powi(a, 2)),
             (_, Some(a), Some(b)) => Some(self.mul(a, b)),
             (_, plain_a, plain_b) => {
-                let product: Node = self.mul(plain_a.unwrap_or(a), plain_b.unwrap_or(b));
+                let product = self.mul(plain_a.unwrap_or(a), plain_b.unwrap_or(b));
                 Some(self.neg(product))
             }
         }
@@ -145,8 +145,7 @@ impl Graph {
     /// `k e / (c + e)` with `e = exp(u)` is ∞/∞ for a large `u`; `k / (c exp(-u) + 1)` is not.
     fn logistic(&mut self, numerator: Node, denominator: Node) -> Option<Node> {
         let (Op::Add, [left, right, _]) = self.parts(denominator) else { return None };
-        let (offset, growth): (Node, Node) =
-            if self.value(left).is_some() { (left, right) } else { (right, left) };
+        let (offset, growth) = if self.value(left).is_some() { (left, right) } else { (right, left) };
         self.value(offset).filter(|&offset| offset > 0.0)?;
         let (Op::Call(Function::Exp), [exponent, ..]) = self.parts(growth) else { return None };
         let factor: Node = match self.parts(numerator) {
@@ -154,15 +153,15 @@ impl Graph {
             (Op::Mul, [factor, other, _] | [other, factor, _]) if other == growth => factor,
             _ => return None,
         };
-        let opposite: Node = self.neg(exponent);
-        let decay: Node = self.call(Function::Exp, opposite);
-        let scaled: Node = self.mul(offset, decay);
-        let denominator: Node = self.add(scaled, Node::ONE);
+        let opposite = self.neg(exponent);
+        let decay = self.call(Function::Exp, opposite);
+        let scaled = self.mul(offset, decay);
+        let denominator = self.add(scaled, Node::ONE);
         Some(self.div(factor, denominator))
     }
 
     fn simpler_integer_power(&mut self, base: Node, exponent: i32) -> Option<Node> {
-        let is_even: bool = exponent % 2 == 0;
+        let is_even = exponent % 2 == 0;
         match (self.parts(base), exponent) {
             (_, 0) => Some(Node::ONE),
             (_, 1) => Some(base),
@@ -177,9 +176,9 @@ impl Graph {
             }
             // A power of a length is smooth at the origin, which only its root form shows.
             ((Op::Call(Function::Hypot), [a, b, _]), 2..) => {
-                let (a, b): (Node, Node) = (self.powi(a, 2), self.powi(b, 2));
-                let square: Node = self.add(a, b);
-                let length: Node = self.call(Function::Sqrt, square);
+                let (a, b) = (self.powi(a, 2), self.powi(b, 2));
+                let square = self.add(a, b);
+                let length = self.call(Function::Sqrt, square);
                 Some(self.powi(length, exponent))
             }
             _ => None,
@@ -187,11 +186,11 @@ impl Graph {
     }
 
     fn simpler_power(&mut self, base: Node, exponent: Node) -> Option<Node> {
-        let exponent: f64 = self.value(exponent)?;
+        let exponent = self.value(exponent)?;
         if exponent.fract() == 0.0 && exponent.abs() <= LARGEST_MULTIPLIED_POWER {
             Some(self.powi(base, exponent as i32))
         } else if exponent.fract().abs() == 0.5 && exponent.abs() <= LARGEST_HALF_POWER {
-            let root: Node = self.call(Function::Sqrt, base);
+            let root = self.call(Function::Sqrt, base);
             Some(self.powi(root, (2.0 * exponent) as i32))
         } else {
             None

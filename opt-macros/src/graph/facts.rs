@@ -43,7 +43,7 @@ impl Facts {
         }
         let [a, b, c]: [Self; 3] =
             [graph.facts(operands[0]), graph.facts(operands[1]), graph.facts(operands[2])];
-        let loops: u8 = match op {
+        let loops = match op {
             Op::Counter(depth) | Op::State { depth, .. } => 1 << depth,
             Op::Read { loops, .. } => loops,
             Op::Sum(over) | Op::Scan(over) => (a.loops | b.loops | c.loops) & !(1 << over.depth) | over.outer,
@@ -73,7 +73,7 @@ impl Facts {
 }
 
 fn degree(op: Op, operands: Operands, [a, b, c]: [Facts; 3]) -> Degree {
-    let highest: Degree = a.degree.max(b.degree).max(c.degree);
+    let highest = a.degree.max(b.degree).max(c.degree);
     match op {
         Op::Leaf(Source::Variable | Source::Inner | Source::Carried, _) => Degree::Linear,
         Op::State { degree, .. } | Op::Output { degree, .. } => degree,

@@ -104,8 +104,8 @@ impl Graph {
     }
 
     fn intern(&mut self, op: Op, operands: Operands) -> Node {
-        let new: Node = Node(self.entries.len() as u32);
-        let node: Node = *self.interned.entry(key(op, operands)).or_insert(new);
+        let new = Node(self.entries.len() as u32);
+        let node = *self.interned.entry(key(op, operands)).or_insert(new);
         if node == new {
             self.entries.push(Entry { op, operands, facts: Facts::of(self, op, operands) });
         }
@@ -115,7 +115,7 @@ impl Graph {
 
 /// Only the key is ordered: a node keeps the order written, so like terms keep a like form.
 fn key(op: Op, [Node(a), Node(b), Node(c)]: Operands) -> (Op, u128) {
-    let commutes: bool = matches!(op, Op::Add | Op::Mul | Op::GuardedMul);
-    let (a, b): (u32, u32) = if commutes && b < a { (b, a) } else { (a, b) };
+    let commutes = matches!(op, Op::Add | Op::Mul | Op::GuardedMul);
+    let (a, b) = if commutes && b < a { (b, a) } else { (a, b) };
     (op, u128::from(a) | u128::from(b) << 32 | u128::from(c) << 64)
 }

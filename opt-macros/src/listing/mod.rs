@@ -17,12 +17,12 @@ const LONGEST_PART: usize = 100;
 
 /// The objective as written and each row, with their derivatives.
 pub(crate) fn listing(model: &mut Model) -> Derived<String> {
-    let objective: Node = if model.maximises { model.graph.neg(model.objective) } else { model.objective };
+    let objective = if model.maximises { model.graph.neg(model.objective) } else { model.objective };
     let mut text: String = String::new();
-    let names: Vec<String> = [&["objective".to_owned()], model.rows.names.as_slice()].concat();
-    let mut notation: Notation = Notation::new(model);
+    let names = [&["objective".to_owned()], model.rows.names.as_slice()].concat();
+    let mut notation = Notation::new(model);
     for (name, function) in names.iter().zip([&[objective], model.rows.functions.as_slice()].concat()) {
-        let mut lines: Vec<(String, Node)> = vec![("value".to_owned(), function)];
+        let mut lines = vec![("value".to_owned(), function)];
         let has_formulas = !model.graph.facts(function).has_flow;
         for (by, derivative) in if has_formulas { formulas(&mut model.graph, function)? } else { Vec::new() }
         {
@@ -53,15 +53,15 @@ fn write_lines(
     for ((label, root), new_nodes) in lines.iter().zip(order) {
         for node in new_nodes {
             let operands: Vec<&Text> = model.graph.operands(node).iter().map(|part| &texts[part]).collect();
-            let mut text: Text = notation.text(model, node, &operands);
-            let is_whole_line: bool = node == *root && uses[&node] == 1;
-            let longest: usize = if uses[&node] > 1 { LONGEST_REPEATED } else { LONGEST_PART };
+            let mut text = notation.text(model, node, &operands);
+            let is_whole_line = node == *root && uses[&node] == 1;
+            let longest = if uses[&node] > 1 { LONGEST_REPEATED } else { LONGEST_PART };
             if !is_whole_line
                 && !operands.is_empty()
                 && model.graph.op(node).is_number()
                 && text.len() > longest
             {
-                let name: Text = notation.new_name(model, node);
+                let name = notation.new_name(model, node);
                 write(&name.to_string(), &std::mem::replace(&mut text, name))?;
             }
             texts.insert(node, text);

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use crate::graph::{Comparison, Function, Loop, Node, Op, Source};
-use crate::limits;
 use crate::lower::{Access, Model, Query, Step, TableSource};
 
 /// The characters past which a list leaves its later items out.
@@ -69,13 +68,13 @@ impl Notation {
                 Some(rest) => rest.is_empty() || rest.starts_with('['),
                 None => false,
             };
-            let mut name: String = base.to_owned();
+            let mut name = base.to_owned();
             while taken.iter().any(|other| clashes(&name, other)) {
                 name.push('_');
             }
             name
         };
-        let counters: [&str; limits::RUN_TIME_LOOPS] = ["i", "j", "k", "l"];
+        let counters = ["i", "j", "k", "l"];
         Self {
             counters: counters.map(|base| fresh(base, false)).into(),
             part_prefix: fresh("t", true),
@@ -86,7 +85,7 @@ impl Notation {
     /// A part of the body of a run-time sum is a function of that sum's index.
     pub(super) fn new_name(&mut self, model: &Model, node: Node) -> Text {
         self.parts += 1;
-        let loops: u8 = model.graph.facts(node).loops;
+        let loops = model.graph.facts(node).loops;
         let open = self.counters.iter().enumerate().filter(|(depth, _)| loops & (1 << depth) != 0);
         let indices: Vec<&str> = open.map(|(_, counter)| counter.as_str()).collect();
         let arguments: String =
@@ -122,8 +121,8 @@ impl Notation {
             Op::Call(Function::Remainder) => Text::new(format!("({})", infix("%", Product, Power)), Atom),
             Op::Call(function) => Text::new(call(function, operands), Atom),
             Op::Compare(comparison) => {
-                let condition: String = comparing(comparison, operands);
-                let written: String = format!("if {condition} {{ 1 }} else {{ 0 }}");
+                let condition = comparing(comparison, operands);
+                let written = format!("if {condition} {{ 1 }} else {{ 0 }}");
                 Text { written, precedence: Choice, condition: Some(condition) }
             }
             Op::Select => {
@@ -220,8 +219,8 @@ fn variable_name(model: &Model, leaf: Node) -> &str {
 }
 
 fn number(value: f64) -> Text {
-    let written: String = format!("{value:?}");
-    let precedence: Precedence = if value < 0.0 { Precedence::Product } else { Precedence::Atom };
+    let written = format!("{value:?}");
+    let precedence = if value < 0.0 { Precedence::Product } else { Precedence::Atom };
     Text::new(written.trim_end_matches(".0").to_owned(), precedence)
 }
 
@@ -232,7 +231,7 @@ fn call(function: Function, operands: &[&Text]) -> String {
 }
 
 fn comparing(comparison: Comparison, operands: &[&Text]) -> String {
-    let symbol: &str = match comparison {
+    let symbol = match comparison {
         Comparison::Less => "<",
         Comparison::AtMost => "<=",
         Comparison::Equal => "==",

@@ -35,7 +35,7 @@ impl<'a> Lowerer<'a> {
                     && self.rust_arguments(arguments).is_err()
                     && self.is_undeclared(module) =>
             {
-                let message: String = format!("functions need no module: remove `{}.`", module.text);
+                let message = format!("functions need no module: remove `{}.`", module.text);
                 return self.fail(base.extent.to(function.span().into()), message);
             }
             (ExprKind::Name(this), [(Suffix::Field(syn::Member::Named(field)), _), rest @ ..])
@@ -130,11 +130,10 @@ impl<'a> Lowerer<'a> {
             return Err(self.unknown_function(name));
         }
         let ident = &name.ident;
-        let code: TokenStream = self
+        let code = self
             .rust_arguments(arguments)
             .map_err(|cause| self.refuse(cause, &format!("the Rust method `{ident}`")))?;
-        let mut place: Place =
-            self.member(&receiver, &format!(".{ident}({code})"), quote!(.#ident(#code)), at)?;
+        let mut place = self.member(&receiver, &format!(".{ident}({code})"), quote!(.#ident(#code)), at)?;
         if ["len", "nrows", "ncols"].contains(&name.text.as_str()) {
             place = Place { declared: Some(Vec::new()), is_whole: true, ..place };
         }
@@ -192,7 +191,7 @@ pub(super) fn is_model_method(name: &str) -> bool {
 }
 
 fn known_length(value: &Value, method: &str) -> Option<usize> {
-    let sizes: Vec<usize> = value.certain_sizes()?;
+    let sizes = value.certain_sizes()?;
     match method {
         "len" if value.place().is_some_and(|place| place.is_matrix) => Some(sizes.iter().product()),
         "len" | "nrows" => sizes.first().copied(),

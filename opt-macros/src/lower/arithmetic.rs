@@ -16,7 +16,7 @@ const TALLEST_UNSEEN_FACTOR: usize = 6;
 impl Lowerer<'_> {
     /// One operation on numbers. On literals it must have a value.
     pub(super) fn operate(&mut self, op: Op, a: Node, b: Node, at: Extent) -> Checked<Node> {
-        let result: Node = self.graph.binary(op, a, b);
+        let result = self.graph.binary(op, a, b);
         let cause: String = match (op, self.graph.value(result), self.graph.value(a)) {
             (Op::Div | Op::Call(Function::Remainder | Function::Quotient), ..) if b == Node::ZERO => {
                 "this divides by zero".to_owned()
@@ -37,10 +37,10 @@ impl Lowerer<'_> {
         if let (Value::Scalar(a), Value::Scalar(b)) = (&left, &right) {
             return self.operate(op, *a, *b, at).map(Value::Scalar);
         }
-        let depth: usize = left.depth().max(right.depth()) + 1;
+        let depth = left.depth().max(right.depth()) + 1;
         if left.certain_sizes().is_none() && right.certain_sizes().is_none() && depth <= DEEPEST_OPEN {
             let varies: bool = left.varies(&self.graph) || right.varies(&self.graph);
-            let natural_sizes: Vec<usize> = common_sizes(&[left.clone(), right.clone()]);
+            let natural_sizes = common_sizes(&[left.clone(), right.clone()]);
             let has_run_time_length = left.has_run_time_length() || right.has_run_time_length();
             return Ok(
                 Open::Binary { op, left, right, depth, varies, natural_sizes, has_run_time_length }.into()
@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         at: Extent,
         mut operation: impl FnMut(&mut Self, &[Node]) -> Checked<Node>,
     ) -> Checked<Value> {
-        let sizes: Vec<usize> = common_sizes(values);
+        let sizes = common_sizes(values);
         let columns: Vec<Vec<Node>> =
             values.iter().map(|value| self.spread(value, &sizes, at)).collect::<Checked<_>>()?;
         let mut nodes: Vec<Node> = Vec::new();
@@ -186,7 +186,7 @@ impl Lowerer<'_> {
 
     pub(super) fn inner_product(&mut self, left: &[Node], right: &[Node]) -> Node {
         left.iter().zip(right).fold(Node::ZERO, |sum, (&a, &b)| {
-            let product: Node = self.graph.mul(a, b);
+            let product = self.graph.mul(a, b);
             self.graph.add(sum, product)
         })
     }
@@ -195,8 +195,8 @@ impl Lowerer<'_> {
         if !matches!(value, Value::Open(_)) {
             return Ok(value);
         }
-        let sizes: Vec<usize> = value.natural_sizes();
-        let nodes: Vec<Node> = self.spread(&value, &sizes, at)?;
+        let sizes = value.natural_sizes();
+        let nodes = self.spread(&value, &sizes, at)?;
         Ok(Array::new(sizes, nodes).into())
     }
 
@@ -227,9 +227,9 @@ impl Lowerer<'_> {
 
     /// The elements of `value` in the given shape. A scalar or a row is repeated to fill it.
     pub(super) fn spread(&mut self, value: &Value, sizes: &[usize], at: Extent) -> Checked<Vec<Node>> {
-        let count: usize = element_count(sizes);
+        let count = element_count(sizes);
         self.spend(count, at)?;
-        let pattern: Vec<Node> = match value {
+        let pattern = match value {
             Value::Scalar(node) => return Ok(vec![*node; count]),
             Value::Array(array) if sizes.ends_with(&array.sizes) || array.sizes == [1] => {
                 array.nodes().to_vec()
@@ -245,8 +245,7 @@ impl Lowerer<'_> {
         match open {
             Open::Place(place) => self.resolve_place(place, sizes, at),
             Open::Binary { op, left, right, .. } => {
-                let (left, right): (Vec<Node>, Vec<Node>) =
-                    (self.spread(left, sizes, at)?, self.spread(right, sizes, at)?);
+                let (left, right) = (self.spread(left, sizes, at)?, self.spread(right, sizes, at)?);
                 left.into_iter().zip(right).map(|(a, b)| self.operate(*op, a, b, at)).collect()
             }
             Open::Deferred(deferred) => self.resolve_deferred(deferred, sizes, at),
@@ -257,7 +256,7 @@ impl Lowerer<'_> {
             Open::Applied(place, vector) => {
                 let Some(&rows) = sizes.last() else { return self.mismatch(&vector.sizes, sizes, at) };
                 let shape: Vec<usize> = vec![rows, vector.sizes[0]];
-                let entries: Vec<Node> = if place.declared.is_some() {
+                let entries = if place.declared.is_some() {
                     self.resolve_place(place, &shape, at)?
                 } else if rows == shape[1] {
                     return self.times_scalar_or_square(place, vector, at);
@@ -272,7 +271,7 @@ impl Lowerer<'_> {
     /// Data that is a scalar reads as a multiple of the identity, so the product is right for both.
     fn times_scalar_or_square(&mut self, place: &Place, vector: &Array, at: Extent) -> Checked<Vec<Node>> {
         if self.known_scalars.contains(&place.access) {
-            let factor: Node = self.read_scalar(place);
+            let factor = self.read_scalar(place);
             return Ok(vector.nodes().iter().map(|&element| self.graph.mul(factor, element)).collect());
         }
         let square = self.scalar_or_square(place, vector.sizes[0], at)?;
@@ -329,7 +328,7 @@ impl Lowerer<'_> {
     ) -> Checked<Vec<Node>> {
         self.spend(element_count(sizes), at)?;
         let element = |flat: usize| {
-            let mut element: Place = place.clone();
+            let mut element = place.clone();
             for (index, &size) in indices_of(flat, sizes).into_iter().zip(sizes) {
                 element.push_index(Step::Axis(fit(size)), self.graph.constant(index as f64));
             }
@@ -347,7 +346,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn mismatch<T>(&mut self, found: &[usize], needed: &[usize], at: Extent) -> Checked<T> {
-        let advice: &str = if needed.is_empty() {
+        let advice = if needed.is_empty() {
             "index it, or reduce it with `sum`, `dot` or `norm`"
         } else {
             "a part of a vector is written `x[a..b]`"

@@ -287,8 +287,8 @@ impl Captures {
             }
         }
         let access = guarded.as_ref().unwrap_or(&place.access);
-        let leaf: Node = self.leaves.get(access).copied().unwrap_or_else(|| {
-            let leaf: Node = if loops == 0 && !self.is_held(access) {
+        let leaf = self.leaves.get(access).copied().unwrap_or_else(|| {
+            let leaf = if loops == 0 && !self.is_held(access) {
                 self.parameters.push(access.clone());
                 graph.leaf(Source::Parameter, self.parameters.len() - 1)
             } else {

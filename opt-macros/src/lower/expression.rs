@@ -14,7 +14,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn scalar(&mut self, expr: &'a Expr) -> Checked<Node> {
-        let value: Value = self.value(expr)?;
+        let value = self.value(expr)?;
         self.scalar_of(&value, expr.extent)
     }
 
@@ -22,7 +22,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn nested<T>(&mut self, at: Extent, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         self.spend(1, at)?;
         if self.depth >= limits::CALL_NESTING {
-            let limit: usize = limits::CALL_NESTING;
+            let limit = limits::CALL_NESTING;
             return self
                 .fail(at, format!("with its helpers written out, this is nested more than {limit} deep"));
         }
@@ -33,7 +33,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn evaluate(&mut self, expr: &'a Expr) -> Checked<Value> {
-        let at: Extent = expr.extent;
+        let at = expr.extent;
         match &expr.kind {
             ExprKind::Number(value) if *value > f64::from(f32::MAX) && self.is_single() => {
                 self.fail(at, "this number is too large for `f32`, the model's scalar type")
@@ -41,12 +41,11 @@ impl<'a> Lowerer<'a> {
             ExprKind::Number(value) => Ok(Value::Scalar(self.graph.constant(*value))),
             ExprKind::Name(name) => self.look_up(name),
             ExprKind::Path(path) => {
-                let fragment: usize =
-                    self.captures.fragment(&path.to_string().replace(' ', ""), || path.clone());
+                let fragment = self.captures.fragment(&path.to_string().replace(' ', ""), || path.clone());
                 Ok(self.placed(Place::rooted(fragment)))
             }
             ExprKind::Negative(operand) => {
-                let operand: Value = self.value(operand)?;
+                let operand = self.value(operand)?;
                 let minus_one = Value::Scalar(self.graph.constant(-1.0));
                 self.combine(Op::Mul, minus_one, operand, at)
             }
@@ -58,11 +57,11 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Call(callee, arguments) => self.call(callee, arguments, at),
             ExprKind::Vector(elements) => {
-                let values: Vec<Value> = self.values(elements)?;
+                let values = self.values(elements)?;
                 self.stack(&values, at)
             }
             ExprKind::Repeat(element, count) => {
-                let (element, count): (Value, usize) = (self.value(element)?, self.size(count)?);
+                let (element, count) = (self.value(element)?, self.size(count)?);
                 self.spend(count, at)?;
                 self.stack(&vec![element; count], at)
             }
@@ -101,7 +100,7 @@ impl<'a> Lowerer<'a> {
 
     /// Checks every operand, even after one has failed.
     fn chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Value> {
-        let mut result: Checked<Value> = self.value(first);
+        let mut result = self.value(first);
         let mut links = rest.iter().peekable();
         while let Some((operator, operand)) = links.next() {
             let (mut right, mut at) = (self.value(operand), first.extent.to(operand.extent));
@@ -132,7 +131,7 @@ impl<'a> Lowerer<'a> {
             Operator::Subtract => self.combine(Op::Sub, left, right, at),
             Operator::Multiply => self.multiply(left, right, at),
             Operator::Divide => {
-                let divisor: Node = self.scalar_of(&right, at)?;
+                let divisor = self.scalar_of(&right, at)?;
                 self.divide(left, divisor, at)
             }
             Operator::Remainder => self.apply_function(Function::Remainder, &[left, right], at),
@@ -155,7 +154,7 @@ impl<'a> Lowerer<'a> {
             let rows = values.iter().map(row).collect::<Checked<Vec<Value>>>()?;
             return self.stack(&rows, at);
         }
-        let inner: Vec<usize> = common_sizes(values);
+        let inner = common_sizes(values);
         self.check_axes(inner.len() + 1, at)?;
         let mut nodes: Vec<Node> = Vec::new();
         for value in values {
@@ -168,13 +167,13 @@ impl<'a> Lowerer<'a> {
     }
 
     fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], at: Extent) -> Checked<Value> {
-        let holds: Node = self.condition(condition)?;
+        let holds = self.condition(condition)?;
         // The untaken branch may index out of range, as `if k > 0 { x[k - 1] } else { 0 }` does.
         if let Some(known) = self.graph.value(holds) {
             return self.value(if known == 0.0 { otherwise } else { then });
         }
-        let fails: Node = self.graph.not(holds);
-        let branches: [Value; 2] = [
+        let fails = self.graph.not(holds);
+        let branches = [
             self.assuming(holds, |lowerer| lowerer.settled(then))?,
             self.assuming(fails, |lowerer| lowerer.settled(otherwise))?,
         ];
@@ -183,7 +182,7 @@ impl<'a> Lowerer<'a> {
 
     /// The expression's value, in its natural shape if it has no other.
     pub(super) fn settled(&mut self, expr: &'a Expr) -> Checked<Value> {
-        let value: Value = self.value(expr)?;
+        let value = self.value(expr)?;
         self.settle(value, expr.extent)
     }
 
@@ -209,14 +208,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn logical_chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Node> {
-        let mut holds: Node = self.condition(first)?;
+        let mut holds = self.condition(first)?;
         for (operator, operand) in rest {
-            let is_and: bool = *operator == Operator::And;
-            let is_undecided: Node = if is_and { holds } else { self.graph.not(holds) };
+            let is_and = *operator == Operator::And;
+            let is_undecided = if is_and { holds } else { self.graph.not(holds) };
             if is_undecided == Node::ZERO {
                 break;
             }
-            let next: Node = self.assuming(is_undecided, |lowerer| lowerer.condition(operand))?;
+            let next = self.assuming(is_undecided, |lowerer| lowerer.condition(operand))?;
             holds = self.graph.select(is_undecided, next, if is_and { Node::ZERO } else { Node::ONE });
         }
         Ok(holds)
@@ -224,12 +223,12 @@ impl<'a> Lowerer<'a> {
 
     /// `a <= b <= c` holds where each link does.
     fn comparisons(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Checked<Node> {
-        let (mut holds, mut left): (Node, Node) = (Node::ONE, self.scalar(first)?);
+        let (mut holds, mut left) = (Node::ONE, self.scalar(first)?);
         for (operator, operand) in rest {
-            let right: Node = self.scalar(operand)?;
+            let right = self.scalar(operand)?;
             if let Some((kind, is_reversed)) = comparison(*operator) {
-                let (a, b): (Node, Node) = if is_reversed { (right, left) } else { (left, right) };
-                let link: Node = self.graph.compare(kind, a, b);
+                let (a, b) = if is_reversed { (right, left) } else { (left, right) };
+                let link = self.graph.compare(kind, a, b);
                 holds = self.graph.select(holds, link, Node::ZERO);
             }
             left = right;

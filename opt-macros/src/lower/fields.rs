@@ -24,9 +24,9 @@ struct Declared {
 
 impl Lowerer<'_> {
     pub(super) fn declare_constants_and_fields(&mut self) -> Option<Item> {
-        let constants: Vec<(Ident, usize)> = self.define_constants();
-        let written: &ItemStruct = self.problem.item.as_ref()?;
-        let mut definition: ItemStruct = written.clone();
+        let constants = self.define_constants();
+        let written = self.problem.item.as_ref()?;
+        let mut definition = written.clone();
         for field in &mut definition.fields {
             field.ty = self.concrete(&field.ty);
         }
@@ -61,7 +61,7 @@ impl Lowerer<'_> {
     fn with_constants(&self, tokens: TokenStream) -> TokenStream {
         let replace = |token: TokenTree| match &token {
             TokenTree::Group(group) => {
-                let mut replaced: Group = Group::new(group.delimiter(), self.with_constants(group.stream()));
+                let mut replaced = Group::new(group.delimiter(), self.with_constants(group.stream()));
                 replaced.set_span(group.span());
                 replaced.into()
             }
@@ -84,12 +84,12 @@ impl Lowerer<'_> {
             Type::Path(path) => return self.declared_path(path.path.segments.last()?),
             _ => return None,
         };
-        let inner: Declared = self.declared(element).filter(|inner| !inner.is_matrix)?;
+        let inner = self.declared(element).filter(|inner| !inner.is_matrix)?;
         Some(Declared { sizes: [outer, inner.sizes].concat(), ..inner })
     }
 
     fn declared_path(&self, segment: &syn::PathSegment) -> Option<Declared> {
-        let name: String = segment.ident.to_string();
+        let name = segment.ident.to_string();
         let PathArguments::AngleBracketed(generics) = &segment.arguments else {
             let scalar: Declared =
                 Declared { sizes: Vec::new(), is_matrix: false, is_whole: is_integer_type(&name) };
@@ -108,7 +108,7 @@ impl Lowerer<'_> {
             "SMatrix" => vec![argument(1), argument(2)],
             _ => sizes_in_name(&name)?,
         };
-        let inner: Declared = self.declared(element).filter(|inner| !inner.is_matrix)?;
+        let inner = self.declared(element).filter(|inner| !inner.is_matrix)?;
         Some(Declared { is_matrix: outer.len() == 2, sizes: [outer, inner.sizes].concat(), ..inner })
     }
 }
@@ -118,8 +118,8 @@ fn sizes_in_name(name: &str) -> Option<Vec<Option<usize>>> {
     if let Some(length) = name.strip_prefix("Vector").or(name.strip_prefix("Point")) {
         return Some(vec![Some(length.parse().ok()?)]);
     }
-    let sizes: &str = name.strip_prefix("Matrix")?;
-    let (rows, columns): (&str, &str) = sizes.split_once('x').unwrap_or((sizes, sizes));
+    let sizes = name.strip_prefix("Matrix")?;
+    let (rows, columns) = sizes.split_once('x').unwrap_or((sizes, sizes));
     Some(vec![Some(rows.parse().ok()?), Some(columns.parse().ok()?)])
 }
 
@@ -134,7 +134,7 @@ fn size(expr: &syn::Expr) -> Option<usize> {
             _ => None,
         },
         syn::Expr::Binary(binary) => {
-            let (left, right): (usize, usize) = (size(&binary.left)?, size(&binary.right)?);
+            let (left, right) = (size(&binary.left)?, size(&binary.right)?);
             match binary.op {
                 syn::BinOp::Add(_) => left.checked_add(right),
                 syn::BinOp::Sub(_) => left.checked_sub(right),

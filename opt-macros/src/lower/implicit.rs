@@ -5,9 +5,7 @@ use rustc_hash::FxHashSet;
 use super::builtins::builtin;
 use super::{Lowerer, whole_model};
 use crate::errors::Checked;
-use crate::syntax::{
-    Expr, ExprKind, ForLoop, Instruction, Name, Pattern, Problem, Setting, Statement, Suffix,
-};
+use crate::syntax::{Expr, ExprKind, ForLoop, Instruction, Name, Pattern, Setting, Statement, Suffix};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare_implicit_variables(&mut self) -> Checked<()> {
@@ -21,7 +19,7 @@ impl<'a> Lowerer<'a> {
             match names.iter().copied().find(is_certain) {
                 Some(name) if self.globals.contains_key(name.text.as_str()) => {}
                 Some(name) => {
-                    let sizes: Checked<Vec<usize>> = self.implicit_sizes(name);
+                    let sizes = self.implicit_sizes(name);
                     self.declare_variable(name, sizes);
                 }
                 None if names.is_empty() => {}
@@ -39,7 +37,7 @@ impl<'a> Lowerer<'a> {
 
     /// The names that could be what the statement bounds or starts.
     fn subjects(&self, setting: Setting, statement: &'a Statement) -> Vec<&'a Name> {
-        let sides: &'a [Expr] = match (setting, statement.sides.as_slice()) {
+        let sides = match (setting, statement.sides.as_slice()) {
             (Setting::Start, sides) => &sides[..1],
             (Setting::Bound, [_, middle, _]) => std::slice::from_ref(middle),
             (Setting::Bound, sides) => sides,
@@ -90,7 +88,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn propose_variables(&mut self) -> Checked<()> {
-        let problem: &Problem = self.problem;
+        let problem = self.problem;
         let mut mentions: Mentions<'_> = Mentions::default();
         problem.lets.iter().for_each(|definition| mentions.add(&definition.value));
         problem.objective.iter().for_each(|objective| mentions.add(&objective.value));
@@ -109,7 +107,7 @@ impl<'a> Lowerer<'a> {
             // The objective may have been left out for a mistake.
             self.errors.check()?;
         }
-        let list: String = if proposed.is_empty() { "x".to_owned() } else { proposed.join(", ") };
+        let list = if proposed.is_empty() { "x".to_owned() } else { proposed.join(", ") };
         self.fail(
             whole_model(problem),
             format!("the model has no variables; declare them, as in `var {list};`"),

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 
 use super::rust_code::check_expression;
 use super::{Lowerer, MethodChoice, Model, OptionValue, whole_model};
-use crate::catalog::{self, Accepts, Kind, Method, MethodOption};
+use crate::catalog::{self, Accepts, Kind, MethodOption};
 use crate::errors::{Checked, Errors, Extent, listed};
 use crate::graph::{Graph, Node, Op, Source};
 use crate::spelling::advice;
@@ -29,7 +29,7 @@ const ALIASES: &[(&[&str], &str)] = &[
 impl Lowerer<'_> {
     pub(super) fn method_choice(&mut self) -> Checked<MethodChoice> {
         let attribute = self.problem.method.as_ref();
-        let name: &str = attribute.map_or("auto", |attribute| &attribute.name.text);
+        let name = attribute.map_or("auto", |attribute| &attribute.name.text);
         let Some(method) = catalog::methods().find(|method| method.name == name) else {
             let at: Extent =
                 attribute.map_or(whole_model(self.problem), |attribute| attribute.name.span().into());
@@ -44,7 +44,7 @@ impl Lowerer<'_> {
     }
 
     fn add_option(&mut self, choice: &mut MethodChoice, name: &Name, value: &TokenStream) -> Checked<()> {
-        let method: &Method = choice.method;
+        let method = choice.method;
         let find = |options: &[MethodOption]| {
             options.iter().find(|option| option.0 == name.text).map(|option| option.1)
         };
@@ -55,7 +55,7 @@ impl Lowerer<'_> {
                 (None, None) => {
                     let known: Vec<&str> =
                         method.options.iter().chain(catalog::SETTINGS).map(|option| option.0).collect();
-                    let advice: String = advice(&name.text, &known, ALIASES);
+                    let advice = advice(&name.text, &known, ALIASES);
                     return self.fail(
                         name.span(),
                         format!("`{}` has no option `{}`; {advice}", method.name, name.text),
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         if let Some(fault) = fault(kind, &value.to_string()) {
             return Err(self.errors.push(syn::Error::new_spanned(value, format!("`{}` {fault}", name.text))));
         }
-        let value: TokenStream = match kind {
+        let value = match kind {
             Kind::Choice(..) => value.clone(),
             _ => self.rust_code(value.clone()).map_err(|cause| self.refuse(cause, "an option"))?,
         };
@@ -80,9 +80,8 @@ impl Lowerer<'_> {
 
 /// What is wrong with an option's value, as far as its text shows. Rust checks the type of any other.
 fn fault(kind: Kind, value: &str) -> Option<String> {
-    let digits: String = value.replace([' ', '_'], "");
-    let is_number: bool =
-        digits.contains(|first: char| first.is_ascii_digit()) && digits.parse::<f64>().is_ok();
+    let digits = value.replace([' ', '_'], "");
+    let is_number = digits.contains(|first: char| first.is_ascii_digit()) && digits.parse::<f64>().is_ok();
     let (is_flag, is_word): (bool, bool) = (
         ["true", "false"].contains(&value),
         value.starts_with('"') && value.ends_with('"') || ["True", "False", "None"].contains(&value),
@@ -119,8 +118,8 @@ pub(super) fn check_fit(problem: &Problem, model: &Model, errors: &mut Errors) -
         return Ok(());
     };
     let fitting = catalog::methods().filter(|method| obstacle(method.accepts, problem, model).is_none());
-    let (name, fitting): (&str, String) = (&attribute.name.text, listed(fitting.map(|method| method.name)));
-    let mut error: syn::Error = syn::Error::new(
+    let (name, fitting) = (&attribute.name.text, listed(fitting.map(|method| method.name)));
+    let mut error = syn::Error::new(
         attribute.name.span(),
         format!("`{name}` {needs}; the methods that fit this model are {fitting}"),
     );
@@ -147,9 +146,8 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
         })
     };
     let beyond_bounds = || {
-        let is_bound: bool = rows.functions.first().is_some_and(|&row| is_like_bound(&model.graph, row));
-        let is: &str =
-            if is_bound { "it is a constraint; move it to `bounds`" } else { "it is a constraint" };
+        let is_bound = rows.functions.first().is_some_and(|&row| is_like_bound(&model.graph, row));
+        let is = if is_bound { "it is a constraint; move it to `bounds`" } else { "it is a constraint" };
         first_row(&|_| true, "takes bounds but no other constraints", is)
     };
     let is_nonlinear = |row: usize| !model.is_linear(rows.functions[row]);
@@ -175,7 +173,7 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
             model.squares.is_none().then(|| Obstacle { at: whole_model(problem), needs, is })
         }),
         Accepts::Unconstrained => {
-            let needs: &str = "takes no constraints and no bounds";
+            let needs = "takes no constraints and no bounds";
             let bound =
                 problem.settings.iter().find(|(setting, _)| *setting == Setting::Bound && model.has_bounds());
             first_row(&|_| true, needs, "it is a constraint").or(bound.map(|(_, bound)| Obstacle {

@@ -98,10 +98,10 @@ impl<'a> Lowerer<'a> {
     pub(super) fn rust_names(&self) -> RustNames {
         let mut values: Vec<&str> = self.globals.keys().copied().chain(["PI"]).collect();
         values.sort_unstable();
-        let functions: Vec<&str> = self.function_names();
+        let functions = self.function_names();
         let mut lookalikes: Vec<Lookalike> = Vec::new();
         for (name, is_function) in self.foreign.iter().take(MOST_COMPARED) {
-            let known: &[&str] = if *is_function { &functions } else { &values };
+            let known = if *is_function { &functions } else { &values };
             if let Some(meant) = spelling::nearest(&name.text, known.iter().copied())
                 && !self.rust_words.contains(meant)
                 && lookalikes.iter().all(|earlier| earlier.name != meant)
@@ -142,7 +142,7 @@ impl<'a> Lowerer<'a> {
             if !matches!(self.globals.get(name.as_str()), Some(Binding::Variable { is_used: false, .. })) {
                 continue;
             }
-            let fault: String = format!("the variable `{name}` is in neither the objective nor a constraint");
+            let fault = format!("the variable `{name}` is in neither the objective nor a constraint");
             match self.take_misspelling(0, &[&name]) {
                 Some((written, _)) => {
                     self.errors.report(written.span(), format!("did you mean `{name}`? As it is, {fault}"))
@@ -154,9 +154,9 @@ impl<'a> Lowerer<'a> {
 
     /// `from` is the number of Rust names that were met before the statement.
     pub(super) fn no_variable_in<T>(&mut self, statement: &Statement, kind: &str, from: usize) -> Checked<T> {
-        let names: Vec<(String, Span)> = self.variable_names();
+        let names = self.variable_names();
         let names: Vec<&str> = names.iter().map(|(name, _)| name.as_str()).collect();
-        let fault: String = format!("this {kind} has no variable in it");
+        let fault = format!("this {kind} has no variable in it");
         let (at, message): (Extent, String) = match self.take_misspelling(from, &names) {
             Some((written, meant)) => {
                 (written.span().into(), format!("did you mean `{meant}`? As it is, {fault}"))

@@ -216,7 +216,7 @@ impl<'a> Lowerer<'a> {
 
     /// Each clause records its own errors, so that the next is still checked.
     fn lower_clauses(&mut self) {
-        let problem: &'a Problem = self.problem;
+        let problem = self.problem;
         if self.declare_variables().is_err() {
             return;
         }
@@ -238,10 +238,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn finish(mut self, method: Checked<MethodChoice>) -> Checked<Model> {
-        let precision: Checked<Precision> = self.precision();
+        let precision = self.precision();
         self.errors.check()?;
-        let sensitivity: Option<Sensitivity> =
-            self.problem.sensitivity.map(|at| self.sensitivity(at)).transpose()?;
+        let sensitivity = self.problem.sensitivity.map(|at| self.sensitivity(at)).transpose()?;
         let model: Model = Model {
             kink: self.graph.first_kink(self.rows.functions.iter().copied().chain([self.objective])),
             squares: squares::find(&mut self.graph, self.objective),
@@ -283,7 +282,7 @@ impl<'a> Lowerer<'a> {
     fn spend(&mut self, operations: usize, at: Extent) -> Checked<()> {
         self.operations = self.operations.saturating_add(operations);
         if self.operations > limits::OPERATIONS && self.exhausted.is_none() {
-            let message: String = format!(
+            let message = format!(
                 "with its loops and helpers written out, the model has more than {} operations",
                 limits::OPERATIONS
             );

@@ -65,7 +65,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn declared_twice(&mut self, name: &Name, earlier: &str) -> Reported {
-        let message: String = format!("`{}` is already {earlier}; rename one of the two", name.text);
+        let message = format!("`{}` is already {earlier}; rename one of the two", name.text);
         self.errors.report(name.span(), message)
     }
 
@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn define_constants(&mut self) -> Vec<(Ident, usize)> {
         let mut constants: Vec<(Ident, usize)> = Vec::new();
         for constant in &self.problem.constants {
-            let value: Checked<usize> = self.size(&constant.value);
+            let value = self.size(&constant.value);
             if self.check_not_keyword(&constant.name).is_ok()
                 && !self.globals.contains_key(constant.name.text.as_str())
             {
@@ -108,8 +108,8 @@ impl<'a> Lowerer<'a> {
 
     /// Reports a size that comes from Rust. Later uses of its name add no error.
     pub(super) fn unseen_size(&mut self, expr: &'a Expr, advice: &str) -> Reported {
-        let outer: Option<&'a Name> = self.first_undeclared(expr);
-        let name: &str = outer.map_or("N", |name| &name.text);
+        let outer = self.first_undeclared(expr);
+        let name = outer.map_or("N", |name| &name.text);
         let reported: Reported = self.errors.report(
             outer.map_or(expr.extent, |name| name.span().into()),
             format!(
@@ -135,7 +135,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn declare_variable(&mut self, name: &'a Name, sizes: Checked<Vec<usize>>) {
-        let value: Checked<Value> = sizes.and_then(|sizes| self.add_variables(name, sizes));
+        let value = sizes.and_then(|sizes| self.add_variables(name, sizes));
         self.declare(
             name,
             value.map_or_else(Binding::Failed, |value| Binding::Variable { value, is_used: false }),
@@ -145,7 +145,7 @@ impl<'a> Lowerer<'a> {
     fn add_variables(&mut self, name: &Name, sizes: Vec<usize>) -> Checked<Value> {
         self.check_not_keyword(name)?;
         self.check_axes(sizes.len(), name.span())?;
-        let (offset, count): (usize, usize) = (self.variables.names.len(), element_count(&sizes));
+        let (offset, count) = (self.variables.names.len(), element_count(&sizes));
         if count == 0 {
             return self.fail(name.span(), format!("`{}` has no elements; a size is at least 1", name.text));
         }

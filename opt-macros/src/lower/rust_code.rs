@@ -40,7 +40,7 @@ fn needs_brackets(group: &Group) -> bool {
 impl Lowerer<'_> {
     pub(super) fn rust_value(&mut self, name: &Name) -> Checked<Place> {
         if name.text == "self" && !self.home.is_library {
-            let tokens: TokenStream = self.receiver(&name.ident);
+            let tokens = self.receiver(&name.ident);
             return Ok(Place::rooted(self.captures.fragment(&name.text, || tokens)));
         }
         self.note_foreign(name, false)?;
@@ -72,7 +72,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn rust_arguments(&mut self, arguments: &Arguments) -> Result<TokenStream, NotRust> {
-        let code: TokenStream = self.rust_code(arguments.tokens.clone())?;
+        let code = self.rust_code(arguments.tokens.clone())?;
         match arguments.values.iter().find(|value| matches!(value.kind, ExprKind::Comprehension(..))) {
             Some(repeated) => Err(NotRust::Loop(repeated.extent.last)),
             None => Ok(code),
@@ -89,14 +89,14 @@ impl Lowerer<'_> {
                     Group::new(Delimiter::Parenthesis, self.rust_code(group.stream())?).to_token_stream()
                 }
                 TokenTree::Group(group) => {
-                    let mut filled: Group = Group::new(group.delimiter(), self.rust_code(group.stream())?);
+                    let mut filled = Group::new(group.delimiter(), self.rust_code(group.stream())?);
                     filled.set_span(group.span());
                     filled.to_token_stream()
                 }
                 TokenTree::Ident(ident) if !is_member => self.rust_name(ident)?,
                 _ => token.to_token_stream(),
             });
-            let symbol: char = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
+            let symbol = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
             is_member = ".:".contains(symbol);
             power = power.or((symbol == '^').then(|| token.span()));
         }
@@ -157,14 +157,14 @@ impl Lowerer<'_> {
     /// Malformed Rust in the generated code would make `rustc` give up on all of it.
     pub(super) fn check_rust_syntax(&mut self) {
         for Fragment { tokens, text } in &self.captures.fragments {
-            let receiver: Option<TokenStream> = text.starts_with('.').then(|| quote!(value));
+            let receiver = text.starts_with('.').then(|| quote!(value));
             check_expression(quote!(#receiver #tokens), tokens, self.errors).ok();
         }
     }
 
     /// `code` says what the Rust code is, such as "the Rust function `f`".
     pub(super) fn refuse(&mut self, cause: NotRust, code: &str) -> Reported {
-        let (at, message): (Span, String) = match cause {
+        let (at, message) = match cause {
             NotRust::Failed(reported) => return reported,
             NotRust::Name(name, true) => (
                 name.span(),

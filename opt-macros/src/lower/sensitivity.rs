@@ -21,7 +21,7 @@ struct Parameter {
 
 impl Lowerer<'_> {
     pub(super) fn sensitivity(&mut self, at: Span) -> Checked<Sensitivity> {
-        let mut parameters: Vec<Parameter> = self.declared_parameters();
+        let mut parameters = self.declared_parameters();
         let mut uses = Vec::new();
         for (slot, access) in self.captures.parameters.iter().enumerate() {
             // A length, a flag or a translation is no element, and does not hide those that are.
@@ -32,7 +32,7 @@ impl Lowerer<'_> {
                 continue;
             }
             let is_whole: bool = self.captures.whole.contains(&self.graph.leaf(Source::Parameter, slot));
-            let indices: Option<Vec<usize>> = self.element_of(access).filter(|_| !is_whole);
+            let indices = self.element_of(access).filter(|_| !is_whole);
             uses.push(Some((
                 note_use(&mut parameters, self.captures.name(&access.steps), indices.as_deref()),
                 indices.unwrap_or_default(),
@@ -46,7 +46,7 @@ impl Lowerer<'_> {
         let (mut fields, mut count): (Vec<Field>, usize) = (Vec::new(), 0);
         let mut offsets: Vec<Option<usize>> = Vec::new();
         for parameter in &parameters {
-            let name: Option<Ident> = field_name(&parameter.name, at).filter(|name| {
+            let name = field_name(&parameter.name, at).filter(|name| {
                 parameter.is_traceable && fields.iter().all(|field| field.name.as_ref() != Some(name))
             });
             offsets.push(name.is_some().then_some(count));
@@ -56,7 +56,7 @@ impl Lowerer<'_> {
             }
         }
         if count == 0 || count > limits::VARIABLES {
-            let limit: usize = limits::VARIABLES;
+            let limit = limits::VARIABLES;
             return self.fail(
                 at,
                 format!("this needs between 1 and {limit} numbers in scalar or fixed-size parameters"),
@@ -120,7 +120,7 @@ fn note_use(parameters: &mut Vec<Parameter>, name: String, indices: Option<&[usi
     let overlaps = |inner: &str, outer: &str| {
         inner.strip_prefix(outer).is_some_and(|rest| rest.starts_with('.') && rest != ".len()")
     };
-    let mut is_traceable: bool = true;
+    let mut is_traceable = true;
     for other in
         parameters.iter_mut().filter(|other| overlaps(&name, &other.name) || overlaps(&other.name, &name))
     {

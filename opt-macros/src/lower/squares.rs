@@ -101,13 +101,13 @@ fn parts(graph: &mut Graph, term: Term) -> Option<Vec<Term>> {
         // `w * r * r`.
         Op::Mul => match graph.parts(a) {
             (Op::Mul, [weight, other, _] | [other, weight, _]) if other == b && !graph.varies(weight) => {
-                let square: Node = graph.powi(b, 2);
+                let square = graph.powi(b, 2);
                 vec![weighted(graph, part(square, 1.0), weight)]
             }
             _ => return None,
         },
         Op::Div if !graph.varies(b) => {
-            let reciprocal: Node = graph.div(Node::ONE, b);
+            let reciprocal = graph.div(Node::ONE, b);
             vec![weighted(graph, part(a, 1.0), reciprocal)]
         }
         Op::Select if !graph.varies(a) => {

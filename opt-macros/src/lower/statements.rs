@@ -17,16 +17,16 @@ struct Sides {
 impl<'a> Lowerer<'a> {
     /// In a bound or a start it is the variable that gives the shape.
     fn sides(&mut self, statement: &'a Statement, is_setting: bool) -> Checked<Sides> {
-        let values: Vec<Value> = self.values(&statement.sides)?;
+        let values = self.values(&statement.sides)?;
         let variable: Option<&Value> = values.iter().find(|value| is_setting && value.varies(&self.graph));
-        let sizes: Vec<usize> = variable.map_or_else(|| common_sizes(&values), Value::natural_sizes);
+        let sizes = variable.map_or_else(|| common_sizes(&values), Value::natural_sizes);
         let mut columns: Vec<Vec<Node>> = Vec::new();
         for (value, side) in values.iter().zip(&statement.sides) {
             if let (Some(_), Value::Array(given)) = (variable, value)
                 && !sizes.ends_with(&given.sizes)
             {
-                let (given, needed): (String, String) = (describe(&given.sizes), describe(&sizes));
-                let message: String = format!(
+                let (given, needed) = (describe(&given.sizes), describe(&sizes));
+                let message = format!(
                     "this is {given}, but the variable is {needed}; give one number for each element, or one for all"
                 );
                 return self.fail(side.extent, message);
@@ -41,11 +41,11 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn constraint(&mut self, statement: &'a Statement) -> Checked<()> {
-        let (offset, foreign): (usize, usize) = (self.rows.functions.len(), self.foreign.len());
+        let (offset, foreign) = (self.rows.functions.len(), self.foreign.len());
         let mut shapes: Vec<Vec<usize>> = Vec::new();
         self.for_each(&statement.loops, Node::ONE, &mut |lowerer, in_use| {
             let Sides { sizes, elements } = lowerer.sides(statement, false)?;
-            let name: String = lowerer.row_name(statement, !sizes.is_empty());
+            let name = lowerer.row_name(statement, !sizes.is_empty());
             for (flat, sides) in elements.iter().enumerate() {
                 lowerer.add_row(statement, sides, in_use, name.clone() + &subscripts(flat, &sizes))?;
             }
@@ -60,8 +60,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn row_name(&self, statement: &Statement, is_vector: bool) -> String {
-        let name: &str = statement.label.as_ref().map_or(&statement.text, |label| &label.text);
-        let indices: String = self.at_indices();
+        let name = statement.label.as_ref().map_or(&statement.text, |label| &label.text);
+        let indices = self.at_indices();
         if indices.is_empty() && is_vector && statement.label.is_none() {
             format!("({name})")
         } else {
@@ -70,12 +70,11 @@ impl<'a> Lowerer<'a> {
     }
 
     fn add_row(&mut self, statement: &Statement, sides: &[Node], in_use: Node, name: String) -> Checked<()> {
-        let at: Extent = statement.extent;
+        let at = statement.extent;
         if self.rows.functions.len() == limits::VARIABLES {
             return self.fail(at, format!("a model can have up to {} constraint rows", limits::VARIABLES));
         }
-        let (below, above): (Node, Node) =
-            (self.graph.constant(f64::NEG_INFINITY), self.graph.constant(f64::INFINITY));
+        let (below, above) = (self.graph.constant(f64::NEG_INFINITY), self.graph.constant(f64::INFINITY));
         let [lower, function, upper]: [Node; 3] = match (sides, statement.relation) {
             (&[lower, middle, upper], _) => [lower, middle, upper],
             (_, Relation::Equal) => [Node::ZERO, self.graph.sub(sides[0], sides[1]), Node::ZERO],
@@ -104,7 +103,7 @@ impl<'a> Lowerer<'a> {
         shapes: &[Vec<usize>],
         offset: usize,
     ) -> Checked<()> {
-        let count: usize = self.rows.functions.len() - offset;
+        let count = self.rows.functions.len() - offset;
         statement.label.iter().try_for_each(|label| self.check_not_keyword(label))?;
         let fields: &mut Vec<Field> = &mut self.rows.fields;
         let Some(label) = &statement.label else {
@@ -120,7 +119,7 @@ impl<'a> Lowerer<'a> {
                 format!("two constraints are named `{}`; rename one of them", label.text),
             );
         }
-        let sizes: Vec<usize> = match shapes {
+        let sizes = match shapes {
             [only] if statement.loops.is_empty() => only.clone(),
             [first, rest @ ..] if rest.iter().all(|shape| shape == first) => {
                 [&[shapes.len()], first.as_slice()].concat()
@@ -132,11 +131,11 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn setting(&mut self, setting: Setting, statement: &'a Statement) -> Checked<()> {
-        let foreign: usize = self.foreign.len();
+        let foreign = self.foreign.len();
         self.for_each(&statement.loops, Node::ONE, &mut |lowerer, in_use| {
             lowerer.sides(statement, true)?.elements.iter().try_for_each(|sides| match setting {
                 _ if !sides.iter().any(|&side| lowerer.graph.varies(side)) => {
-                    let kind: &str = if setting == Setting::Bound { "bound" } else { "start" };
+                    let kind = if setting == Setting::Bound { "bound" } else { "start" };
                     lowerer.no_variable_in(statement, kind, foreign)
                 }
                 Setting::Bound => lowerer.add_bound(statement, sides, in_use),

@@ -75,8 +75,8 @@ impl Array {
 
     /// The element or the row at `index`, which the caller has checked.
     pub(super) fn at(&self, index: usize) -> Value {
-        let sizes: Vec<usize> = self.sizes[1..].to_vec();
-        let offset: usize = self.offset + index * sizes.iter().product::<usize>();
+        let sizes = self.sizes[1..].to_vec();
+        let offset = self.offset + index * sizes.iter().product::<usize>();
         Self { sizes, storage: Rc::clone(&self.storage), offset }.into()
     }
 }
@@ -199,7 +199,7 @@ impl Value {
 
 /// The shape of an elementwise operation on these values.
 pub(super) fn common_sizes(values: &[Value]) -> Vec<usize> {
-    let certain: Vec<usize> = highest_rank(values.iter().filter_map(Value::certain_sizes));
+    let certain = highest_rank(values.iter().filter_map(Value::certain_sizes));
     if certain.is_empty() { highest_rank(values.iter().map(Value::natural_sizes)) } else { certain }
 }
 

@@ -29,7 +29,7 @@ struct Family {
 
 impl Family {
     fn is_worth_a_loop(&self) -> bool {
-        let (count, size): (usize, usize) = (self.instances.len(), self.template.size());
+        let (count, size) = (self.instances.len(), self.template.size());
         // The derivatives of a flow are dense, so it never joins the rest.
         self.template.has_flow()
             || (count >= 4 && count * size >= 4 * LOOP_SIZE)
@@ -121,7 +121,7 @@ impl Grouping {
         // Code with loops over data cannot be cut into pieces, so beside other loops it stands alone.
         let mut rests: BTreeMap<(u32, bool), Vec<Element>> = BTreeMap::new();
         for element in self.rest {
-            let is_apart: bool = self.rest_size > 0 && graph.facts(element.node).has_sum;
+            let is_apart = self.rest_size > 0 && graph.facts(element.node).has_sum;
             rests.entry((element.level, is_apart)).or_default().push(element);
         }
         let loops = self
@@ -143,7 +143,7 @@ fn unite(graph: &Graph, elements: &[Element]) -> Vec<Vec<Element>> {
     let mut owners: FxHashMap<(u32, Node, bool), usize> = FxHashMap::default();
     for (position, element) in elements.iter().enumerate() {
         let mut claim = |node: Node, is_angle: bool| {
-            let earlier: Option<usize> = owners.insert((element.level, node, is_angle), position);
+            let earlier = owners.insert((element.level, node, is_angle), position);
             earlier.inspect(|&owner| sets.join(owner, position)).is_none()
         };
         graph.extend_in_order(element.node, &mut Vec::new(), |node| {
@@ -200,7 +200,7 @@ impl DisjointSets {
     }
 
     fn join(&mut self, a: usize, b: usize) {
-        let (a, b): (usize, usize) = (self.root(a), self.root(b));
+        let (a, b) = (self.root(a), self.root(b));
         self.parents[a.max(b)] = a.min(b);
     }
 }

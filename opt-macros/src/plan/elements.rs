@@ -74,12 +74,12 @@ pub(super) fn split(graph: &Graph, functions: &[Function]) -> Vec<Element> {
     }
     let mut elements: Vec<Element> = Vec::new();
     for function in functions {
-        let is_split: bool =
+        let is_split =
             function.is_split || terms[function.node.index()] >= WIDE || graph.facts(function.node).has_flow;
-        let parts: Vec<(f64, Node)> =
+        let parts =
             if is_split { terms_of(graph, function.node, &terms) } else { vec![(1.0, function.node)] };
         elements.extend(parts.into_iter().map(|(factor, node)| {
-            let level: u32 = if function.role == Role::Inner { levels[node.index()] } else { OUTERMOST };
+            let level = if function.role == Role::Inner { levels[node.index()] } else { OUTERMOST };
             Element { factor, node, level, ..function.whole() }
         }));
     }
@@ -89,7 +89,7 @@ pub(super) fn split(graph: &Graph, functions: &[Function]) -> Vec<Element> {
 /// Visits each node once, after all its users, so that shared sums cost no more than others.
 fn terms_of(graph: &Graph, root: Node, terms: &[u32]) -> Vec<(f64, Node)> {
     let mut found: Vec<(f64, Node)> = Vec::new();
-    let mut sums: BTreeMap<Node, f64> = BTreeMap::from([(root, 1.0)]);
+    let mut sums = BTreeMap::from([(root, 1.0)]);
     while let Some((node, factor)) = sums.pop_last() {
         // `1e9 * (x - y)` would lose its digits as `1e9 * x - 1e9 * y`.
         let is_scaled_short_sum = |parts: &[(f64, Node); 2]| {

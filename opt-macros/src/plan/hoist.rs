@@ -11,8 +11,8 @@ const WORTH_HOISTING: u32 = 4;
 pub(crate) fn hoist(graph: &mut Graph, roots: &mut [Node]) -> Vec<Node> {
     let is_fixed =
         |node: Node| !graph.varies(node) && graph.facts(node).loops == 0 && graph.op(node).is_number();
-    let mut used: Vec<Node> = roots.to_vec();
-    let mut is_seen: Vec<bool> = vec![false; graph.len()];
+    let mut used = roots.to_vec();
+    let mut is_seen = vec![false; graph.len()];
     while let Some(node) = used.pop() {
         if !std::mem::replace(&mut is_seen[node.index()], true) && !is_fixed(node) {
             used.extend(graph.operands(node));

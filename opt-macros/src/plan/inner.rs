@@ -15,16 +15,16 @@ const OPERATIONS_PER_NODE: usize = 3;
 
 /// The wide sums inside nonlinear functions, and the size of the code if none is extracted.
 pub(super) fn wide_sums(graph: &Graph, functions: &[Function]) -> (Vec<Node>, usize) {
-    let order: Vec<Node> = graph.reachable(functions.iter().map(|function| function.node));
-    let mut is_argument: Vec<bool> = vec![false; graph.len()];
+    let order = graph.reachable(functions.iter().map(|function| function.node));
+    let mut is_argument = vec![false; graph.len()];
     for &node in order.iter().filter(|&&node| linear_parts(graph, node).is_none()) {
         graph.operands(node).iter().for_each(|operand| is_argument[operand.index()] = true);
     }
-    let mut size: usize = OPERATIONS_PER_NODE * (order.len() + functions.len());
+    let mut size = OPERATIONS_PER_NODE * (order.len() + functions.len());
     let (mut wide, mut terms): (Vec<Node>, Vec<u32>) = (Vec::new(), vec![0; graph.len()]);
     for node in order {
-        let count: u32 = count_terms(graph, node, &terms);
-        let is_wide: bool = count >= WIDE && is_argument[node.index()] && can_be_inner(graph, node);
+        let count = count_terms(graph, node, &terms);
+        let is_wide = count >= WIDE && is_argument[node.index()] && can_be_inner(graph, node);
         terms[node.index()] = if is_wide { 1 } else { count };
         if is_wide {
             wide.push(node);
@@ -53,7 +53,7 @@ pub(super) fn shared(graph: &Graph, elements: &[Element]) -> Vec<Node> {
     let mut chosen: Vec<Node> = Vec::new();
     for node in graph.reachable(elements.iter().map(|element| element.node)).into_iter().rev() {
         let Some(&(count, last)) = users.get(&node) else { continue };
-        let cost: u32 = graph.facts(node).cost;
+        let cost = graph.facts(node).cost;
         if cost > 2 && (count - 1).saturating_mul(cost) >= OVERHEAD && can_be_inner(graph, node) {
             chosen.push(node);
             continue;
@@ -68,8 +68,7 @@ pub(super) fn shared(graph: &Graph, elements: &[Element]) -> Vec<Node> {
 /// The functions with `chosen` as further inner ones. Those come first, each after all that it reads.
 pub(super) fn extract(graph: &mut Graph, functions: &[Function], chosen: &[Node]) -> Vec<Function> {
     let chosen: FxHashSet<Node> = chosen.iter().copied().collect();
-    let (mut images, mut is_seen): (Vec<Node>, Vec<bool>) =
-        (vec![Node::ZERO; graph.len()], vec![false; graph.len()]);
+    let (mut images, mut is_seen) = (vec![Node::ZERO; graph.len()], vec![false; graph.len()]);
     let (mut inner, mut outer): (Vec<Function>, Vec<Function>) = (Vec::new(), Vec::new());
     let mut renumbered: Vec<Node> = Vec::new();
     for function in functions {
@@ -78,7 +77,7 @@ pub(super) fn extract(graph: &mut Graph, functions: &[Function], chosen: &[Node]
             !std::mem::replace(&mut is_seen[node.index()], true)
         });
         for node in order {
-            let mut image: Node = match graph.op(node) {
+            let mut image = match graph.op(node) {
                 Op::Leaf(Source::Inner, old) => renumbered[old as usize],
                 _ => graph.rebuilt(node, &images),
             };
@@ -88,7 +87,7 @@ pub(super) fn extract(graph: &mut Graph, functions: &[Function], chosen: &[Node]
             }
             images[node.index()] = image;
         }
-        let mut rebuilt: Function = *function;
+        let mut rebuilt = *function;
         rebuilt.node = images[function.node.index()];
         if function.role == Role::Inner {
             rebuilt.index = inner.len() as u32;

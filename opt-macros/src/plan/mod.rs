@@ -74,14 +74,14 @@ enum Remedy {
 }
 
 pub(crate) fn plan(graph: &mut Graph, objective: Option<Node>, rows: &[Node]) -> Plan {
-    let functions: Vec<Function> = functions(objective, rows);
-    let is_wild: bool = functions.iter().any(|function| graph.facts(function.node).is_wild);
-    let (wide, size): (Vec<Node>, usize) = inner::wide_sums(graph, &functions);
+    let functions = functions(objective, rows);
+    let is_wild = functions.iter().any(|function| graph.facts(function.node).is_wild);
+    let (wide, size) = inner::wide_sums(graph, &functions);
     let has_flow = functions.iter().any(|function| graph.facts(function.node).has_flow);
-    let grouping: Grouping = if size <= SMALL_MODEL && !has_flow {
+    let grouping = if size <= SMALL_MODEL && !has_flow {
         Grouping::unrolled(functions)
     } else {
-        let functions: Vec<Function> = inner::extract(graph, &functions, &wide);
+        let functions = inner::extract(graph, &functions, &wide);
         find_repetition(graph, functions)
     };
     Plan {
@@ -101,12 +101,12 @@ fn functions(objective: Option<Node>, rows: &[Node]) -> Vec<Function> {
 /// Applies the remedies one on top of another, and keeps a result only if its code is much shorter.
 fn find_repetition(graph: &mut Graph, functions: Vec<Function>) -> Grouping {
     use Remedy::{Separate, Share, Split};
-    let mut best: Grouping = Grouping::new(graph, functions, false);
+    let mut best = Grouping::new(graph, functions, false);
     let mut latest: Option<Grouping> = None;
     for remedy in [Split, Share, Split, Share, Split, Separate] {
-        let current: &Grouping = latest.as_ref().unwrap_or(&best);
+        let current = latest.as_ref().unwrap_or(&best);
         let Some(awkward) = current.awkward() else { break };
-        let changed: Option<Vec<Function>> = match remedy {
+        let changed = match remedy {
             Split => elements::split_further(&current.functions, &awkward),
             Share => Some(inner::shared(graph, &awkward))
                 .filter(|shared| !shared.is_empty())
@@ -114,7 +114,7 @@ fn find_repetition(graph: &mut Graph, functions: Vec<Function>) -> Grouping {
             Separate => Some(current.functions.clone()),
         };
         let Some(functions) = changed else { continue };
-        let candidate: Grouping = Grouping::new(graph, functions, matches!(remedy, Separate));
+        let candidate = Grouping::new(graph, functions, matches!(remedy, Separate));
         if 3 * candidate.size() <= 2 * best.size() {
             (best, latest) = (candidate, None);
         } else {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::elements::Element;
 use super::{Kernel, Output};
-use crate::graph::{Graph, Node, Op, Operands, Role, Source};
+use crate::graph::{Graph, Node, Op, Role, Source};
 
 /// A component with slots in place of its indices and literals.
 ///
@@ -36,8 +36,8 @@ pub(super) fn canonical(graph: &Graph, elements: &[Element]) -> (Template, Insta
                 && writer.positions.insert(node, 0).is_none()
         });
         order.into_iter().for_each(|node| writer.add_node(graph, node));
-        let term: [u32; 2] = [writer.add_coefficient(element.factor), writer.operand(graph, element.node)];
-        let slot: u32 =
+        let term = [writer.add_coefficient(element.factor), writer.operand(graph, element.node)];
+        let slot =
             *slots.entry((element.role, element.index)).or_insert_with(|| writer.add_index(element.index));
         writer.template.terms.push((element.role, slot, term));
     }
@@ -46,7 +46,7 @@ pub(super) fn canonical(graph: &Graph, elements: &[Element]) -> (Template, Insta
 
 /// The straight-line kernel of these elements.
 pub(super) fn single(graph: &Graph, elements: &[Element], is_wild: bool) -> Kernel {
-    let (template, instance): (Template, Instance) = canonical(graph, elements);
+    let (template, instance) = canonical(graph, elements);
     template.kernel(&[instance], is_wild)
 }
 
@@ -86,11 +86,11 @@ impl Writer {
         for (position, &operand) in graph.operands(node).iter().enumerate() {
             operands[position] = self.operand(graph, operand);
         }
-        let op: Op = match graph.op(node) {
+        let op = match graph.op(node) {
             Op::Leaf(source, index) => Op::Leaf(source, self.add_index(index)),
             op => op,
         };
-        let position: u32 = self.add_step(op, operands);
+        let position = self.add_step(op, operands);
         self.positions.insert(node, position);
     }
 }
@@ -121,18 +121,18 @@ impl Template {
                     instances.iter().map(|instance| instance.coefficients[slot as usize]).collect(),
                 )
             } else {
-                let mut operands: Operands = [Node::ZERO; 3];
+                let mut operands = [Node::ZERO; 3];
                 (0..op.arity()).for_each(|position| operands[position] = nodes[positions[position] as usize]);
                 kernel.graph.apply(op, operands)
             });
         }
         let mut outputs: FxHashMap<u32, usize> = FxHashMap::default();
         for &(role, slot, [factor, value]) in &self.terms {
-            let position: usize = *outputs.entry(slot).or_insert_with(|| {
+            let position = *outputs.entry(slot).or_insert_with(|| {
                 kernel.outputs.push(Output { role, slot, node: Node::ZERO });
                 kernel.outputs.len() - 1
             });
-            let term: Node = kernel.graph.mul(nodes[factor as usize], nodes[value as usize]);
+            let term = kernel.graph.mul(nodes[factor as usize], nodes[value as usize]);
             kernel.outputs[position].node = kernel.graph.add(kernel.outputs[position].node, term);
         }
         kernel
@@ -144,7 +144,7 @@ impl Kernel {
         if column.iter().all(|value| value.to_bits() == column[0].to_bits()) {
             return self.graph.constant(column[0]);
         }
-        let slot: usize = self.coefficients.iter().position(|known| *known == column).unwrap_or_else(|| {
+        let slot = self.coefficients.iter().position(|known| *known == column).unwrap_or_else(|| {
             self.coefficients.push(column);
             self.coefficients.len() - 1
         });

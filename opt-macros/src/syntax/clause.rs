@@ -1,6 +1,6 @@
 //! Divides a model into clauses and those into entries, and goes on after a mistake in one.
 
-use proc_macro2::{Span, TokenTree};
+use proc_macro2::TokenTree;
 
 use super::cursor::Cursor;
 use super::{Expr, Name, Objective, Problem, Setting, Statement};
@@ -56,8 +56,8 @@ impl Clause {
 impl Cursor {
     /// Reads at least one token.
     pub(super) fn clause(&mut self, problem: &mut Problem) {
-        let at: Span = self.span();
-        let clause: Clause = match self.keyword() {
+        let at = self.span();
+        let clause = match self.keyword() {
             Ok(clause) => clause,
             Err(error) => {
                 problem.gaps.anything = Some(self.errors.push(error));
@@ -97,7 +97,7 @@ impl Cursor {
                 if problem.objective.is_some() {
                     self.errors.report(at, "a model has one objective; add the two, each with a weight");
                 } else {
-                    let maximises: bool = clause == Clause::Max;
+                    let maximises = clause == Clause::Max;
                     problem.objective = value.map(|value| Objective { maximises, value });
                 }
             }
@@ -117,14 +117,14 @@ impl Cursor {
     }
 
     pub(super) fn sees_keyword(&self) -> Option<Clause> {
-        let word: String = self.word(0)?;
+        let word = self.word(0)?;
         KEYWORDS.iter().find(|keyword| keyword.0 == word).map(|keyword| keyword.1)
     }
 
     /// Whether a clause begins here for certain. A value can be called `start`, and `min` is a function.
     fn sees_clause(&self) -> bool {
         let begins_entry = |word: String| !["for", "if", "in", "as", "at"].contains(&word.as_str());
-        let has_entry: bool =
+        let has_entry =
             matches!(self.peek(1), Some(TokenTree::Literal(_))) || self.word(1).is_some_and(begins_entry);
         self.sees_keyword().is_some() && has_entry || self.other_subject_to().is_some()
     }
@@ -139,11 +139,11 @@ impl Cursor {
         let mut entries: Vec<T> = Vec::new();
         while !(clause.is_list() && self.is_at_end_of_clause()) {
             self.skip_doc_comments();
-            let start: usize = self.position;
+            let start = self.position;
             match read(self).and_then(|entry| self.end_of_entry(clause).map(|()| entry)) {
                 Ok(entry) => entries.push(entry),
                 Err(error) => {
-                    let reported: Reported = self.errors.push(error);
+                    let reported = self.errors.push(error);
                     self.skip_entry(clause.is_list());
                     lose(self.since(start), reported);
                 }
@@ -168,10 +168,10 @@ impl Cursor {
             return Ok(());
         }
         // In `2 max(x, y)` it is the `*` that is missing.
-        let follows_declaration: bool = matches!(clause, Clause::Const | Clause::Var);
+        let follows_declaration = matches!(clause, Clause::Const | Clause::Var);
         let is_next_clause = |next: Clause| follows_declaration || !matches!(next, Clause::Min | Clause::Max);
         if self.sees_clause() || self.sees_keyword().is_some_and(is_next_clause) {
-            let next: &str = self.sees_keyword().unwrap_or(Clause::SubjectTo).name();
+            let next = self.sees_keyword().unwrap_or(Clause::SubjectTo).name();
             self.errors.report(self.previous_span(), format!("add `;` after this, before `{next}`"));
             return Ok(());
         }
@@ -179,7 +179,7 @@ impl Cursor {
             return Err(self.after_declaration());
         }
         if clause.is_list() && self.sees_operand() && self.sees_relation_ahead() {
-            let message: &str = "add `,` after this if another entry follows, or `*` if a factor does";
+            let message = "add `,` after this if another entry follows, or `*` if a factor does";
             return Err(syn::Error::new(self.previous_span(), message));
         }
         Err(self.after_expression(if clause.is_list() {
@@ -191,10 +191,10 @@ impl Cursor {
 
     /// Whether a `=`, `<` or `>` comes before the loops or the end of this entry.
     pub(super) fn sees_relation_ahead(&mut self) -> bool {
-        let start: usize = self.position;
+        let start = self.position;
         let is_relation = |cursor: &Self| cursor.sees("=") || cursor.sees("<") || cursor.sees(">");
         self.skip_until(|next| is_relation(next) || next.sees_word("for") || next.sees_boundary(true));
-        let is_found: bool = is_relation(self);
+        let is_found = is_relation(self);
         self.position = start;
         is_found
     }
@@ -210,8 +210,7 @@ impl Cursor {
 
 /// The names that an entry with a mistake may have been meant to declare.
 fn declared_in(clause: Clause, tokens: &[TokenTree]) -> impl Iterator<Item = Name> {
-    let declares: bool =
-        matches!(clause, Clause::Const | Clause::Var | Clause::Let | Clause::Fn | Clause::Extern);
+    let declares = matches!(clause, Clause::Const | Clause::Var | Clause::Let | Clause::Fn | Clause::Extern);
     let is_before_value =
         move |token: &&TokenTree| clause == Clause::Var || declares && matches!(token, TokenTree::Ident(_));
     tokens.iter().take_while(is_before_value).filter_map(|token| match token {

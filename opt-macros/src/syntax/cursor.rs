@@ -43,7 +43,7 @@ impl Cursor {
         group: &Group,
         read: impl FnOnce(&mut Self) -> syn::Result<T>,
     ) -> syn::Result<T> {
-        let mut inner: Self = Self { around: group.span(), depth: self.depth, ..Self::new(group.stream()) };
+        let mut inner = Self { around: group.span(), depth: self.depth, ..Self::new(group.stream()) };
         std::mem::swap(&mut self.errors, &mut inner.errors);
         let contents: syn::Result<T> = read(&mut inner);
         std::mem::swap(&mut self.errors, &mut inner.errors);
@@ -95,7 +95,7 @@ impl Cursor {
 
     /// Whether the operator `symbol`, of one or more characters, comes next.
     pub(super) fn sees(&self, symbol: &str) -> bool {
-        let last: usize = symbol.len() - 1;
+        let last = symbol.len() - 1;
         symbol.bytes().enumerate().all(|(ahead, character)| {
             matches!(self.peek(ahead), Some(TokenTree::Punct(punct))
                 if punct.as_char() == char::from(character) && (ahead == last || punct.spacing() == Spacing::Joint))
@@ -103,7 +103,7 @@ impl Cursor {
     }
 
     pub(super) fn eat(&mut self, symbol: &str) -> bool {
-        let is_there: bool = self.sees(symbol);
+        let is_there = self.sees(symbol);
         if is_there {
             self.position += symbol.len();
         }
@@ -123,14 +123,14 @@ impl Cursor {
     }
 
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
-        let is_there: bool = self.sees_word(word);
+        let is_there = self.sees_word(word);
         self.position += usize::from(is_there);
         is_there
     }
 
     pub(super) fn name(&mut self) -> syn::Result<Name> {
         let Some(TokenTree::Ident(ident)) = self.peek(0) else { return Err(self.expected("a name")) };
-        let name: Name = Name::new(ident.clone());
+        let name = Name::new(ident.clone());
         self.has_greek |= !name.text.is_ascii() && name.text.contains(|letter| GREEK.contains(&letter));
         self.position += 1;
         Ok(name)
@@ -138,7 +138,7 @@ impl Cursor {
 
     pub(super) fn eat_group(&mut self, delimiter: Delimiter) -> Option<Group> {
         let Some(TokenTree::Group(group)) = self.peek(0) else { return None };
-        let group: Group = (group.delimiter() == delimiter).then(|| group.clone())?;
+        let group = (group.delimiter() == delimiter).then(|| group.clone())?;
         self.position += 1;
         Some(group)
     }
@@ -183,7 +183,7 @@ impl Cursor {
 
     /// The tokens before the next `symbol`, or all the rest.
     pub(super) fn take_until(&mut self, symbol: &str) -> TokenStream {
-        let start: usize = self.position;
+        let start = self.position;
         self.skip_until(|next| next.sees(symbol));
         self.since(start).iter().cloned().collect()
     }
@@ -194,7 +194,6 @@ impl Cursor {
 }
 
 pub(super) fn too_deep(span: Span) -> syn::Error {
-    let message: String =
-        format!("this is nested more than {} deep; name a part of it with `let`", limits::NESTING);
+    let message = format!("this is nested more than {} deep; name a part of it with `let`", limits::NESTING);
     syn::Error::new(span, message)
 }

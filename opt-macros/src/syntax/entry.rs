@@ -4,7 +4,6 @@ use proc_macro2::{Delimiter, TokenTree};
 
 use super::cursor::Cursor;
 use super::{Declaration, Definition, Expr, Let, Name, Relation, Statement};
-use crate::errors::Extent;
 
 const STRICT: &str = "a solution can lie on the boundary, so an inequality cannot be strict";
 
@@ -22,7 +21,7 @@ const RELATIONS: [(&str, Relation, Option<&str>); 8] = [
 
 impl Cursor {
     pub(super) fn definition(&mut self) -> syn::Result<Definition> {
-        let name: Name = self.name()?;
+        let name = self.name()?;
         // The habit of `const N: usize` does no harm.
         if self.eat(":") {
             self.name()?;
@@ -32,11 +31,11 @@ impl Cursor {
     }
 
     pub(super) fn declaration(&mut self) -> syn::Result<Declaration> {
-        let name: Name = self.name()?;
+        let name = self.name()?;
         let mut sizes: Vec<Expr> = Vec::new();
         while let Some(group) = self.eat_group(Delimiter::Bracket) {
             sizes.push(self.inside(&group, |inner| {
-                let size: Expr = inner.arithmetic()?;
+                let size = inner.arithmetic()?;
                 inner.after_size(&name).map_or(Ok(size), Err)
             })?);
         }
@@ -54,7 +53,7 @@ impl Cursor {
 
     pub(super) fn objective(&mut self) -> syn::Result<Expr> {
         if self.sees_label() {
-            let label: Name = self.label()?;
+            let label = self.label()?;
             self.errors.report(label.span(), format!("an objective has no name; remove `{}:`", label.text));
         }
         self.arithmetic()
@@ -66,13 +65,13 @@ impl Cursor {
     }
 
     fn label(&mut self) -> syn::Result<Name> {
-        let label: Name = self.name()?;
+        let label = self.name()?;
         self.expect(":")?;
         Ok(label)
     }
 
     pub(super) fn constraint(&mut self) -> syn::Result<Statement> {
-        let label: Option<Name> = self.sees_label().then(|| self.label()).transpose()?;
+        let label = self.sees_label().then(|| self.label()).transpose()?;
         Ok(Statement { label, ..self.relation()? })
     }
 
@@ -91,11 +90,11 @@ impl Cursor {
         if let Some(entry) = self.forwarded(Self::relation) {
             return entry;
         }
-        let start: usize = self.position;
-        let mut sides: Vec<Expr> = vec![self.arithmetic()?];
-        let relation: Relation = self.comparison().ok_or_else(|| self.missing_relation(start))?;
+        let start = self.position;
+        let mut sides = vec![self.arithmetic()?];
+        let relation = self.comparison().ok_or_else(|| self.missing_relation(start))?;
         sides.push(self.arithmetic()?);
-        let second: usize = self.position;
+        let second = self.position;
         if let Some(again) = self.comparison() {
             if again != relation || relation == Relation::Equal {
                 return Err(self.extent_since(second).error(
@@ -108,10 +107,10 @@ impl Cursor {
     }
 
     fn comparison(&mut self) -> Option<Relation> {
-        let start: usize = self.position;
+        let start = self.position;
         let (_, relation, mistake) = RELATIONS.into_iter().find(|(symbol, ..)| self.eat(symbol))?;
         if let Some(cause) = mistake {
-            let symbol: &str = RELATIONS.iter().find(|right| right.1 == relation)?.0;
+            let symbol = RELATIONS.iter().find(|right| right.1 == relation)?.0;
             self.errors.report(self.extent_since(start), format!("write `{symbol}`: {cause}"));
         }
         Some(relation)
@@ -121,20 +120,20 @@ impl Cursor {
         if let Some(entry) = self.forwarded(Self::start) {
             return entry;
         }
-        let start: usize = self.position;
-        let variable: Expr = self.arithmetic()?;
-        let sign: usize = self.position;
+        let start = self.position;
+        let variable = self.arithmetic()?;
+        let sign = self.position;
         if self.eat("==") || self.eat(":=") || self.eat(":") {
             self.errors.report(self.extent_since(sign), "write `=`, as in `start x = 1`");
         } else {
             self.expect("=")?;
         }
-        let value: Expr = self.arithmetic()?;
+        let value = self.arithmetic()?;
         self.statement(start, vec![variable, value], Relation::Equal)
     }
 
     fn statement(&mut self, start: usize, sides: Vec<Expr>, relation: Relation) -> syn::Result<Statement> {
-        let (text, extent): (String, Extent) = (self.text_since(start), self.extent_since(start));
+        let (text, extent) = (self.text_since(start), self.extent_since(start));
         Ok(Statement { label: None, sides, relation, loops: self.loops()?, text, extent })
     }
 }

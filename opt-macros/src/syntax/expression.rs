@@ -5,7 +5,7 @@ use syn::Member;
 
 use super::cursor::{Cursor, too_deep};
 use super::habits::POWER;
-use super::{Arguments, Expr, ExprKind, ForLoop, Name, Operator, Suffix};
+use super::{Arguments, Expr, ExprKind, Operator, Suffix};
 use crate::limits;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,7 +51,7 @@ impl Cursor {
 
     fn operator(&self) -> Option<(&'static str, Operator, Precedence, Precedence)> {
         let Some(TokenTree::Punct(punct)) = self.peek(0) else { return None };
-        let first: char = punct.as_char();
+        let first = punct.as_char();
         OPERATORS
             .iter()
             .find(|(symbol, ..)| char::from(symbol.as_bytes()[0]) == first && self.sees(symbol))
@@ -59,8 +59,8 @@ impl Cursor {
     }
 
     fn binary(&mut self, loosest: Precedence) -> syn::Result<Expr> {
-        let start: usize = self.position;
-        let mut left: Expr = self.signed()?;
+        let start = self.position;
+        let mut left = self.signed()?;
         while let Some((_, _, level, _)) = self.operator().filter(|&(_, _, level, _)| level >= loosest) {
             let mut rest: Vec<(Operator, Expr)> = Vec::new();
             while let Some((symbol, operator, _, tighter)) = self.operator().filter(|next| next.2 == level) {
@@ -74,7 +74,7 @@ impl Cursor {
 
     fn signed(&mut self) -> syn::Result<Expr> {
         self.nested(|cursor| {
-            let start: usize = cursor.position;
+            let start = cursor.position;
             let sign: fn(Box<Expr>) -> ExprKind = match cursor.peek(0) {
                 Some(TokenTree::Punct(_)) if cursor.sees("-") => ExprKind::Negative,
                 Some(TokenTree::Punct(_)) if cursor.sees("!") => ExprKind::Not,
@@ -91,14 +91,14 @@ impl Cursor {
                 _ => return cursor.power(),
             };
             cursor.position += 1;
-            let operand: Expr = cursor.signed()?;
+            let operand = cursor.signed()?;
             Ok(cursor.finish(start, sign(Box::new(operand))))
         })
     }
 
     pub(super) fn power(&mut self) -> syn::Result<Expr> {
-        let start: usize = self.position;
-        let mut base: Expr = self.primary()?;
+        let start = self.position;
+        let mut base = self.primary()?;
         let suffixes = self.suffixes()?;
         if !suffixes.is_empty() {
             base = self.finish(start, ExprKind::Suffixed(Box::new(base), suffixes));
@@ -108,7 +108,7 @@ impl Cursor {
         } else if !self.eat("^") {
             return Ok(base);
         }
-        let exponent: Expr = self.signed()?;
+        let exponent = self.signed()?;
         Ok(self.finish(start, ExprKind::Power(Box::new(base), Box::new(exponent))))
     }
 
@@ -140,7 +140,7 @@ impl Cursor {
         }
         if let Some(TokenTree::Literal(literal)) = self.peek(0) {
             // `pair.0.1` arrives with the one token `0.1`.
-            let span: Span = literal.span();
+            let span = literal.span();
             for digits in literal.to_string().split('.') {
                 let index: u32 = digits.parse().map_err(|_| self.expected("a field"))?;
                 earlier.push((Suffix::Field(Member::Unnamed(syn::Index { index, span })), span));
@@ -148,7 +148,7 @@ impl Cursor {
             self.position += 1;
             return Ok(earlier.pop().map(|(suffix, _)| suffix));
         }
-        let name: Name = self.name().map_err(|error| self.after_dot().unwrap_or(error))?;
+        let name = self.name().map_err(|error| self.after_dot().unwrap_or(error))?;
         Ok(Some(match self.eat_group(Delimiter::Parenthesis) {
             Some(group) => Suffix::Method(name, self.arguments(&group)?),
             None => Suffix::Field(Member::Named(name.ident)),
@@ -160,7 +160,7 @@ impl Cursor {
             && let Some(group) = self.eat_group(Delimiter::Parenthesis)
         {
             return self.inside(&group, |pair| {
-                let row: Expr = pair.arithmetic()?;
+                let row = pair.arithmetic()?;
                 Ok(if pair.eat(",") {
                     Suffix::Cell(Box::new([row, pair.arithmetic()?]))
                 } else {
@@ -180,8 +180,8 @@ impl Cursor {
     }
 
     fn primary(&mut self) -> syn::Result<Expr> {
-        let start: usize = self.position;
-        let kind: ExprKind = match self.peek(0).cloned() {
+        let start = self.position;
+        let kind = match self.peek(0).cloned() {
             Some(TokenTree::Literal(literal)) => {
                 self.position += 1;
                 self.number(&literal)?
@@ -220,9 +220,9 @@ impl Cursor {
 
     /// A name or a path, and the call of one.
     fn named(&mut self) -> syn::Result<Expr> {
-        let start: usize = self.position;
+        let start = self.position;
         self.eat("::");
-        let name: Name = self.name()?;
+        let name = self.name()?;
         while self.eat("::") {
             self.name()?;
         }
@@ -231,12 +231,12 @@ impl Cursor {
             path => self.finish(start, ExprKind::Path(path.iter().cloned().collect())),
         };
         let Some(group) = self.eat_group(Delimiter::Parenthesis) else { return Ok(callee) };
-        let arguments: Arguments = self.arguments(&group)?;
+        let arguments = self.arguments(&group)?;
         Ok(self.finish(start, ExprKind::Call(Box::new(callee), arguments)))
     }
 
     fn arguments(&mut self, group: &Group) -> syn::Result<Arguments> {
-        let values: Vec<Expr> = self.inside(group, |inner| inner.list(Self::argument))?;
+        let values = self.inside(group, |inner| inner.list(Self::argument))?;
         Ok(Arguments { values, tokens: group.stream() })
     }
 
@@ -255,9 +255,9 @@ impl Cursor {
 
     /// An expression, which loops after it make a comprehension.
     fn element(&mut self) -> syn::Result<Expr> {
-        let start: usize = self.position;
-        let body: Expr = self.expression()?;
-        let loops: Vec<ForLoop> = self.loops()?;
+        let start = self.position;
+        let body = self.expression()?;
+        let loops = self.loops()?;
         Ok(if loops.is_empty() {
             body
         } else {
@@ -266,7 +266,7 @@ impl Cursor {
     }
 
     fn vector(&mut self) -> syn::Result<ExprKind> {
-        let mut elements: Vec<Expr> = self.list(Self::element)?;
+        let mut elements = self.list(Self::element)?;
         let Some(last) = elements.pop() else { return Err(self.expected("an element")) };
         if elements.is_empty() && matches!(last.kind, ExprKind::Comprehension(..)) {
             return Ok(last.kind);
@@ -279,23 +279,22 @@ impl Cursor {
     }
 
     fn conditional(&mut self) -> syn::Result<Expr> {
-        let start: usize = self.position;
+        let start = self.position;
         self.position += 1;
-        let condition: Expr = self.expression()?;
-        let then: Expr = self.block()?;
+        let condition = self.expression()?;
+        let then = self.block()?;
         if !self.eat_word("else") {
             return Err(self
                 .extent_since(start)
                 .error("this needs a value for the other case: add `else { 0 }`"));
         }
-        let otherwise: Expr =
-            if self.sees_word("if") { self.nested(Self::conditional)? } else { self.block()? };
+        let otherwise = if self.sees_word("if") { self.nested(Self::conditional)? } else { self.block()? };
         Ok(self.finish(start, ExprKind::If(Box::new([condition, then, otherwise]))))
     }
 
     fn block(&mut self) -> syn::Result<Expr> {
-        let group: Group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.after_condition())?;
-        let kind: ExprKind = self.inside(&group, Self::block_contents)?;
+        let group = self.eat_group(Delimiter::Brace).ok_or_else(|| self.after_condition())?;
+        let kind = self.inside(&group, Self::block_contents)?;
         Ok(self.finish(self.position - 1, kind))
     }
 }

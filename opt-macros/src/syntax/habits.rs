@@ -98,7 +98,7 @@ impl Cursor {
 
     /// Reads what stands where a keyword should, if it is clear which one was meant.
     pub(super) fn mistaken_keyword(&mut self) -> syn::Result<Clause> {
-        let start: usize = self.position;
+        let start = self.position;
         if let Some(error) = self.habit(AS_CLAUSE) {
             return Err(error);
         }
@@ -116,7 +116,7 @@ impl Cursor {
         if clause == Clause::SubjectTo {
             self.eat_word("to");
         }
-        let message: String = format!("there is no such clause; write `{}`", clause.name());
+        let message = format!("there is no such clause; write `{}`", clause.name());
         self.errors.report(self.extent_since(start), message);
         self.eat(":");
         Ok(clause)
@@ -127,11 +127,10 @@ impl Cursor {
             return Some(Clause::SubjectTo);
         }
         // In `star >= 0` the word is a name.
-        let is_name: bool =
-            matches!(self.peek(1), Some(TokenTree::Punct(next)) if !":-".contains(next.as_char()));
-        let word: String = self.word(0).filter(|_| !is_name)?;
+        let is_name = matches!(self.peek(1), Some(TokenTree::Punct(next)) if !":-".contains(next.as_char()));
+        let word = self.word(0).filter(|_| !is_name)?;
         spelling::translated(&word, CLAUSE_ALIASES).or_else(|| {
-            let meant: &str = spelling::nearest(&word, KEYWORDS.map(|keyword| keyword.0))?;
+            let meant = spelling::nearest(&word, KEYWORDS.map(|keyword| keyword.0))?;
             KEYWORDS.iter().find(|keyword| keyword.0 == meant).map(|keyword| keyword.1)
         })
     }
@@ -156,7 +155,7 @@ impl Cursor {
         let (Some(previous), Some(next)) = (self.previous(), self.peek(0)) else {
             return self.expected(expected);
         };
-        let advice: String = match (previous, next) {
+        let advice = match (previous, next) {
             (TokenTree::Ident(word), TokenTree::Group(set)) if word == "sum" && !self.sees_operand() => {
                 return syn::Error::new(set.span(), "a sum is written `sum(x[i] for i in 0..N)`");
             }
@@ -186,7 +185,7 @@ impl Cursor {
             return self.extent_since(start).error("compare this with something, by `==`, `<=` or `>=`");
         }
         if self.sees(":") {
-            let message: &str =
+            let message =
                 "only a constraint has a name, and it is one word: `limit: x[i] <= 1 for i in 0..N`";
             return self.extent_since(start).error(message);
         }
@@ -215,7 +214,7 @@ impl Cursor {
 
     pub(super) fn after_size(&self, variable: &Name) -> Option<syn::Error> {
         let name: &str = &variable.text;
-        let advice: String = if self.sees(",") {
+        let advice = if self.sees(",") {
             format!("each size has its own brackets, as in `var {name}[2][3]`")
         } else {
             format!("give only the length, as in `var {name}[3]`; indices start at 0")
@@ -224,7 +223,7 @@ impl Cursor {
     }
 
     pub(super) fn after_declaration(&self) -> syn::Error {
-        let advice: &str = match self.peek(0) {
+        let advice = match self.peek(0) {
             Some(TokenTree::Ident(_))
                 if ["integer", "binary", "Int", "Bin"].iter().any(|kind| self.sees_word(kind)) =>
             {

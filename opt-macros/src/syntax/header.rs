@@ -21,10 +21,10 @@ pub(crate) fn is_number_type(name: &str) -> bool {
 impl Cursor {
     /// Reads any attributes and a struct after them, and says whether there was either.
     pub(super) fn header(&mut self, problem: &mut Problem) -> bool {
-        let first: usize = self.position;
+        let first = self.position;
         let mut for_struct: Vec<TokenTree> = Vec::new();
         while self.eat("#") {
-            let start: usize = self.position - 1;
+            let start = self.position - 1;
             let Some(group) = self.eat_group(Delimiter::Bracket) else {
                 problem.gaps.anything = Some(self.errors.report(self.previous_span(), COMMENT));
                 self.take_until(";");
@@ -41,7 +41,7 @@ impl Cursor {
         } else if let Some(stray) =
             for_struct.iter().find(|token| matches!(token, TokenTree::Group(_)) && !is_doc(token))
         {
-            let known: String = listed(ATTRIBUTES);
+            let known = listed(ATTRIBUTES);
             self.errors.report(
                 stray.span(),
                 format!("this needs a struct to apply to; a model's own attributes are {known}"),
@@ -51,10 +51,10 @@ impl Cursor {
     }
 
     fn item(&mut self, attributes: Vec<TokenTree>, problem: &mut Problem) {
-        let start: usize = self.position;
+        let start = self.position;
         self.skip_until(|next| next.sees_word("struct"));
         self.position += 1;
-        let name: Option<Name> = self.name().ok().filter(|name| !name.is_rust_keyword());
+        let name = self.name().ok().filter(|name| !name.is_rust_keyword());
         while !self.is_empty() && !self.eat(";") && self.eat_group(Delimiter::Brace).is_none() {
             self.position += 1;
         }
@@ -83,7 +83,7 @@ impl Cursor {
         }
         let (span, word): (Span, String) = (self.span(), self.word(0).unwrap_or_default());
         self.position += 1;
-        let is_repeated: bool = match word.as_str() {
+        let is_repeated = match word.as_str() {
             "method" => problem.method.replace(self.parenthesised("#[method(sqp)]", Self::method)?).is_some(),
             "scalar" => {
                 problem.scalar.replace(self.parenthesised("#[scalar(f32)]", Self::forwarded_name)?).is_some()
@@ -106,7 +106,7 @@ impl Cursor {
     }
 
     fn parenthesised<T>(&mut self, sample: &str, read: fn(&mut Self) -> syn::Result<T>) -> syn::Result<T> {
-        let group: Option<Group> = self.eat_group(Delimiter::Parenthesis);
+        let group = self.eat_group(Delimiter::Parenthesis);
         let is_plain =
             |group: &Group| !matches!(group.stream().into_iter().next(), None | Some(TokenTree::Literal(_)));
         match group.filter(is_plain) {
@@ -127,15 +127,15 @@ impl Cursor {
     }
 
     fn method(&mut self) -> syn::Result<MethodAttribute> {
-        let name: Name = self.forwarded_name()?;
+        let name = self.forwarded_name()?;
         if self.sees("-") {
             return Err(syn::Error::new(self.span(), "a method's name has underscores, as in `nelder_mead`"));
         }
         self.eat(",");
-        let options: Vec<(Name, TokenStream)> = self.list(|option| {
-            let name: Name = option.name()?;
+        let options = self.list(|option| {
+            let name = option.name()?;
             option.expect("=")?;
-            let value: TokenStream = option.take_until(",");
+            let value = option.take_until(",");
             check_nesting(&value)?;
             if value.is_empty() { Err(option.expected("a value")) } else { Ok((name, value)) }
         })?;
@@ -166,9 +166,9 @@ pub(super) fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
     while let Some((stream, outer)) = pending.pop() {
         // Any token can open a level, as `&` does. A `,` closes those since the last open `<`.
         let (mut depth, mut generics): (usize, Vec<usize>) = (outer, Vec::new());
-        let mut is_attribute: bool = false;
+        let mut is_attribute = false;
         for token in stream {
-            let symbol: char = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
+            let symbol = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
             depth += usize::from(!is_attribute && !"#:".contains(symbol));
             match (&token, symbol) {
                 _ if depth > limits::NESTING => return Err(too_deep(token.span())),

@@ -34,7 +34,7 @@ pub(crate) use tree::*;
 /// Reads what it can.
 pub(crate) fn parse(tokens: TokenStream) -> (Problem, Errors) {
     let mut problem: Problem = Problem::default();
-    let mut cursor: Cursor = Cursor::new(tokens);
+    let mut cursor = Cursor::new(tokens);
     while !cursor.is_empty() {
         if !cursor.eat(";") && !cursor.header(&mut problem) {
             cursor.clause(&mut problem);

@@ -5,7 +5,7 @@ use crate::derive::{Part, Store, operations};
 
 /// Those of the values, of the values with their slopes, and of the curvature. A loop counts once.
 fn counts(text: &str) -> [usize; 3] {
-    let parts: Vec<Part> = programs(text).unwrap().functions.parts;
+    let parts = programs(text).unwrap().functions.parts;
     let count = |stores: fn(&Part) -> Vec<&Store>| {
         parts
             .iter()
