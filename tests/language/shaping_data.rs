@@ -114,3 +114,14 @@ fn the_new_forms_work_in_single_precision() {
     let vars = problem.solve().unwrap().vars;
     assert!(vars.rate.abs() < 1e-3 && (vars.turn - Vector3::z()).norm() < 1e-3, "{vars:?}");
 }
+
+#[test]
+fn a_captured_matrix_on_the_right_asks_for_its_size() {
+    let m = [[1.0, 2.0], [3.0, 4.0]];
+    assert!(
+        failure(&problem! { var a[2][2]; min norm_squared(a * m) })
+            .contains("`let sized: [[f64; 3]; 3] = m;`")
+    );
+    let sized = problem! { var a[2][2]; let right: [[f64; 2]; 2] = m; min trace(a * right) };
+    assert_eq!(sized.objective(&[1.0, 10.0, 100.0, 1000.0].into()), 4231.0);
+}

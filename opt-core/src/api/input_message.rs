@@ -32,6 +32,11 @@ pub(crate) fn describe_input(
         InputError::TooMany { name, capacity, found } => {
             write!(out, "`{name}` has {found} items, but the model takes at most {capacity}")
         }
+        InputError::NotAVector { name } => write!(
+            out,
+            "the macro cannot see that `{name}` is a matrix and took it for a vector; give its size in the \
+             model, as in `let sized: [[f64; 3]; 3] = {name};`, or make it a field"
+        ),
         InputError::Table(error) => write!(out, "{error}"),
         InputError::CrossedBounds { variable } => {
             write!(out, "the bounds of `{}` cross, or are NaN", name(variables, variable))

@@ -138,6 +138,9 @@ impl<T, E: Entries<T>> Entries<T> for [E] {
         let &[(index, fit), ref rest @ ..] = own_axes(axes, Self::RANK) else {
             return Err(wrong_rank(&[], self.len(), name));
         };
+        if E::RANK > 0 && rest.is_empty() && matches!(fit, Fit::Exactly(_)) {
+            return Err(InputError::NotAVector { name });
+        }
         if E::RANK == 0 {
             fit.check(index, self.len(), name)?;
         } else {
@@ -171,6 +174,7 @@ impl<T, E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>>
                 across.check(column, self.ncols(), name)?;
                 self.get((row as usize, column as usize))
             }
+            [(_, Fit::Exactly(_))] => return Err(InputError::NotAVector { name }),
             _ => None,
         };
         element.map(E::convert).ok_or(wrong_rank(axes, self.len(), name))

@@ -79,18 +79,28 @@ impl<T: Real, const P: usize, const H: usize> Tape<'_, T, P, H> {
     pub fn clear(&mut self, register: u32) {
         self.set(register, T::ZERO);
         if let Origin::Jet(jet) = self.origin(register) {
-            self.slopes.get_mut(jet).into_iter().for_each(|slopes| slopes.fill(T::ZERO));
-            self.curvatures.get_mut(jet).into_iter().for_each(|curvatures| curvatures.fill(T::ZERO));
+            self.clear_jet(jet);
         }
     }
 
     #[inline(always)]
     pub fn copy(&mut self, target: u32, source: u32) {
-        self.clear(target);
         self.set(target, self.value(source));
         if let Origin::Jet(jet) = self.origin(target) {
-            self.add_multiple(jet, T::ONE, source);
+            self.copy_derivatives(jet, source);
         }
+    }
+
+    #[inline(never)]
+    fn copy_derivatives(&mut self, jet: usize, source: u32) {
+        self.clear_jet(jet);
+        self.add_multiple(jet, T::ONE, source);
+    }
+
+    #[inline]
+    fn clear_jet(&mut self, jet: usize) {
+        self.slopes.get_mut(jet).into_iter().for_each(|slopes| *slopes = [T::ZERO; P]);
+        self.curvatures.get_mut(jet).into_iter().for_each(|curvatures| curvatures.fill(T::ZERO));
     }
 
     #[inline(always)]
@@ -125,20 +135,7 @@ impl<T: Real, const P: usize, const H: usize> Tape<'_, T, P, H> {
         if P == 0 {
             return;
         }
-        for (&[row, column], &slope) in stage.jacobian.iter().zip(&jacobian) {
-            let (target, factor) = match combined {
-                Some(weights) => {
-                    (0, product::<true, T>(*weights.get(usize::from(row)).unwrap_or(&T::ZERO), slope))
-                }
-                None => (usize::from(row), slope),
-            };
-            if let (Some(target), Some(&input)) =
-                (stage.targets.get(target), stage.inputs.get(usize::from(column)))
-                && let Origin::Jet(jet) = self.origin(target.register)
-            {
-                self.add_multiple(jet, factor, input);
-            }
-        }
+        self.add_slopes(stage, &jacobian, combined);
         if H == 0 {
             return;
         }
@@ -152,6 +149,25 @@ impl<T: Real, const P: usize, const H: usize> Tape<'_, T, P, H> {
             }
             curvature(&x, &weights, &mut hessian);
             self.add_outer_products(jet, stage, &hessian);
+        }
+    }
+
+    /// Adds each input's derivatives, times its slope, to the targets. All stages share this code.
+    #[inline(never)]
+    fn add_slopes(&mut self, stage: &Stage, jacobian: &[T], combined: Option<&[T]>) {
+        for (&[row, column], &slope) in stage.jacobian.iter().zip(jacobian) {
+            let (target, factor) = match combined {
+                Some(weights) => {
+                    (0, product::<true, T>(*weights.get(usize::from(row)).unwrap_or(&T::ZERO), slope))
+                }
+                None => (usize::from(row), slope),
+            };
+            if let (Some(target), Some(&input)) =
+                (stage.targets.get(target), stage.inputs.get(usize::from(column)))
+                && let Origin::Jet(jet) = self.origin(target.register)
+            {
+                self.add_multiple(jet, factor, input);
+            }
         }
     }
 

@@ -97,6 +97,12 @@ pub enum InputError {
         /// Their number.
         found: usize,
     },
+    /// A matrix whose size the macro cannot see was taken for a vector.
+    #[non_exhaustive]
+    NotAVector {
+        /// The parameter as the model writes it.
+        name: &'static str,
+    },
     /// The table of an `interp` cannot be interpolated.
     Table(TableError),
 }
