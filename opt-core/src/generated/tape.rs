@@ -206,16 +206,23 @@ impl<T: Real, const P: usize, const H: usize> Tape<'_, T, P, H> {
     /// Row `a` of the triangle adds `g partnerᵀ + partner gᵀ`, with `partner = Σ hessian[a][b] g_b`.
     /// An entry between two of the model's own variables touches one number, however large `P` is.
     fn add_outer_products(&mut self, jet: usize, stage: &Stage, mut hessian: &[T]) {
-        for cells in stage.hessian.chunk_by(|a, b| a[0] == b[0]) {
-            let Some((entries, rest)) = hessian.split_at_checked(cells.len()) else { return };
-            hessian = rest;
+        // `chunk_by` would link a panic.
+        let mut pattern = stage.hessian;
+        while let Some(&[row, _]) = pattern.first() {
+            let count = pattern.iter().take_while(|cell| cell[0] == row).count();
+            let (Some((cells, later)), Some((entries, rest))) =
+                (pattern.split_at_checked(count), hessian.split_at_checked(count))
+            else {
+                return;
+            };
+            (pattern, hessian) = (later, rest);
             let origin = |tape: &Self, input: u16| {
                 stage
                     .inputs
                     .get(usize::from(input))
                     .map_or(Origin::Constant, |&register| tape.origin(register))
             };
-            let Some(own) = cells.first().map(|cell| origin(self, cell[0])) else { continue };
+            let own = origin(self, row);
             let mut partner: Option<[T; P]> = None;
             for (&[a, b], &entry) in cells.iter().zip(entries).filter(|(_, entry)| **entry != T::ZERO) {
                 let half = if a == b { entry * T::of(0.5) } else { entry };
