@@ -6,6 +6,8 @@ use crate::scalar::Real;
 
 /// The quads of a combination that are summed at once. With a factor they fit in any set of registers.
 const BLOCK: usize = 8;
+/// The additions that a processor has under way at once.
+const CHAINS: usize = 4;
 
 impl<T: Real, D: Dim> Vector<T, D> {
     /// The whole quads, after which [`tail`](Self::tail) is left.
@@ -35,13 +37,22 @@ impl<T: Real, D: Dim> Vector<T, D> {
 impl Cpu {
     #[inline(always)]
     pub fn dot<T: Real, D: Dim>(self, a: &Vector<T, D>, b: &Vector<T, D>) -> T {
-        let mut sums = self.splat(T::ZERO);
-        for q in Vector::<T, D>::quads() {
-            sums = if q == 0 {
-                a.quad(self, q) * b.quad(self, q)
-            } else {
-                a.quad(self, q).mul_add(b.quad(self, q), sums)
-            };
+        let quads = Vector::<T, D>::quads().end;
+        let (mut sums, mut done) = (self.splat(T::ZERO), 0);
+        // A long product would wait for each addition, so it keeps several sums.
+        if quads > BLOCK {
+            let mut partial = [sums; CHAINS];
+            for group in 0..quads / CHAINS {
+                for (chain, sum) in partial.iter_mut().enumerate() {
+                    let q = group * CHAINS + chain;
+                    *sum = a.quad(self, q).mul_add(b.quad(self, q), *sum);
+                }
+            }
+            (sums, done) = ((partial[0] + partial[1]) + (partial[2] + partial[3]), quads / CHAINS * CHAINS);
+        }
+        for q in done..quads {
+            let (a, b) = (a.quad(self, q), b.quad(self, q));
+            sums = if q == 0 { a * b } else { a.mul_add(b, sums) };
         }
         let mut sum = sums.sum();
         for i in Vector::<T, D>::tail() {

@@ -126,9 +126,17 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
                     let (rows, defined) =
                         (Places::<C>::new(definitions, 0), Places::<C>::new(definitions, 1));
                     rows.read(excess.as_slice(), &mut sums);
-                    for (slopes, &input) in self.slopes[stage].as_slice().iter().zip(inputs) {
-                        cpu.add_scaled(&mut sums, step[usize::from(input)], slopes);
+                    // Each stage waits for the last, so two sums go on at once.
+                    let mut others = Vector::zeros();
+                    let (columns, odd_column) = self.slopes[stage].as_slice().as_chunks::<2>();
+                    for ([left, right], pair) in columns.iter().zip(inputs.as_chunks::<2>().0) {
+                        cpu.add_scaled(&mut sums, step[usize::from(pair[0])], left);
+                        cpu.add_scaled(&mut others, step[usize::from(pair[1])], right);
                     }
+                    if let ([column], Some(&input)) = (odd_column, inputs.last()) {
+                        cpu.add_scaled(&mut others, step[usize::from(input)], column);
+                    }
+                    cpu.add_scaled(&mut sums, Real::ONE, &others);
                     defined.write(&cpu.times_each(&sums, &self.scales[stage]), step.as_mut_slice());
                 }
             },
