@@ -29,4 +29,10 @@ pub trait Definition {
 
     /// Reads and checks the parameters.
     fn bind(&self) -> Result<Self::Model<'_>, InputError>;
+
+    /// The same, for `work` to use the model where it stands. Moving many parameters is much of a short solve.
+    #[inline(always)]
+    fn lend_model<'a, R>(&'a self, work: impl FnOnce(&Self::Model<'a>) -> R) -> Result<R, InputError> {
+        Ok(work(&self.bind()?))
+    }
 }

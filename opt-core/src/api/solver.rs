@@ -144,13 +144,11 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
             Start::Warm => Origin::Warm,
         };
         let state: &mut StateOf<P, C> = self.state.get_or_create();
-        let outcome: Result<(), Reason> = match problem.bind() {
-            Ok(model) => state.solve(&method, limits, &model, &origin, observer),
-            Err(error) => {
-                state.clear_result();
-                Err(error.into())
-            }
-        };
+        let outcome = problem.lend_model(|model| state.solve(&method, limits, model, &origin, observer));
+        let outcome = outcome.unwrap_or_else(|error| {
+            state.clear_result();
+            Err(Reason::from(error))
+        });
         let last: Solution<P> = Solution::new(&state.point, state.residuals(), state.iterations);
         match outcome {
             Ok(()) => Ok(last),

@@ -78,17 +78,26 @@ pub fn not_nan<T: Real>(
     Ok(value)
 }
 
-/// `fill` is told whether to check each number. Many are copied in vector lanes and checked together, and are
-/// read again only to name a fault.
 #[inline(always)]
 pub fn gather<T: Real, const N: usize>(
     fill: impl Fn(&mut [T; N], bool) -> Result<(), InputError>,
 ) -> Result<[T; N], InputError> {
     let mut parameters = [T::ZERO; N];
-    if const { N < MANY_PARAMETERS } || fill(&mut parameters, false).is_err() || has_nan(&parameters) {
-        fill(&mut parameters, true)?;
-    }
+    gather_in(&mut parameters, fill)?;
     Ok(parameters)
+}
+
+/// `fill` is told whether to check each number. Many are copied in vector lanes and checked together, and are
+/// read again only to name a fault.
+#[inline(always)]
+pub fn gather_in<T: Real, const N: usize>(
+    parameters: &mut [T; N],
+    fill: impl Fn(&mut [T; N], bool) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    if const { N < MANY_PARAMETERS } || fill(parameters, false).is_err() || has_nan(parameters) {
+        fill(parameters, true)?;
+    }
+    Ok(())
 }
 
 #[inline(always)]

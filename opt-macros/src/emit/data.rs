@@ -27,8 +27,14 @@ impl DataWriter<'_> {
         Self::result(&quote!([#scalar; #room]))
     }
 
-    /// An expression that gathers the parameters, with one loop for all the elements of an array.
-    pub(super) fn gather(&self) -> TokenStream {
+    pub(super) fn parameters_signature(&self) -> TokenStream {
+        let (scalar, room) = (self.model.precision.path(), room(self.model.captures.parameters.len()));
+        let result = Self::result(&quote!(()));
+        quote!(fn __parameters(&self, __target: &mut [#scalar; #room]) -> #result)
+    }
+
+    /// An expression that gathers the parameters, in `target` if there is one, with one loop for each array.
+    pub(super) fn gather(&self, target: Option<TokenStream>) -> TokenStream {
         let parameters: &[Access] = &self.model.captures.parameters;
         let mut families: Vec<Vec<u32>> = Vec::new();
         let mut positions = FxHashMap::default();
@@ -50,7 +56,9 @@ impl DataWriter<'_> {
         families.sort_by_key(|slots| !parameters[slots[0] as usize].steps.iter().any(is_guess));
         let loops = families.iter().map(|slots| self.gather_family(slots));
         let (scalar, room) = (self.model.precision.path(), room(parameters.len()));
-        quote!(__g::gather::<#scalar, #room>(#[inline(always)] |__parameters, __is_checked| { #(#loops)* ::core::result::Result::Ok(()) }))
+        let (function, target) =
+            target.map_or((quote!(gather), None), |target| (quote!(gather_in), Some(quote!(#target,))));
+        quote!(__g::#function::<#scalar, #room>(#target #[inline(always)] |__parameters, __is_checked| { #(#loops)* ::core::result::Result::Ok(()) }))
     }
 
     fn known_index(&self, index: Node) -> Option<u32> {

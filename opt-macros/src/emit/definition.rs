@@ -80,17 +80,20 @@ impl DefinitionWriter<'_> {
 
     /// The trait through which the generated module reads Rust values.
     pub(super) fn data_trait(&self) -> TokenStream {
-        let (parameters, readers) = (self.data().parameters_type(), self.data().readers());
+        let (parameters, readers) = (self.data().parameters_signature(), self.data().readers());
         let signatures = readers.iter().map(Reader::signature);
-        quote!(pub trait Data { fn __parameters(&self) -> #parameters; #(#signatures;)* })
+        quote!(pub trait Data { #parameters; #(#signatures;)* })
     }
 
     pub(super) fn named(&self, definition: &ItemStruct, module: &TokenStream) -> TokenStream {
         let name: &Ident = &definition.ident;
         let (generics, arguments, bounds) = definition.generics.split_for_impl();
         let (data, readers) = (self.data(), self.data().readers());
-        let (parameters, gather, validation) =
-            (data.parameters_type(), data.gather(), data.validation(&quote!(self)));
+        let (parameters, gather, validation) = (
+            data.parameters_signature(),
+            data.gather(Some(quote!(__target))),
+            data.validation(&quote!(self)),
+        );
         let (signatures, bodies) =
             (readers.iter().map(Reader::signature), readers.iter().map(|reader| &reader.body));
         let (fields, lookalikes) = (definition.fields.members(), &self.lookalikes);
@@ -106,7 +109,7 @@ impl DefinitionWriter<'_> {
 
                 impl #generics __model::Data for #name #arguments #bounds {
                     #[inline]
-                    fn __parameters(&self) -> #parameters {
+                    #parameters {
                         #lookalikes
                         #(let _ = &self.#fields;)*
                         __g::validate(|| { #validation })?;
@@ -175,7 +178,8 @@ impl DefinitionWriter<'_> {
             quote!(#[inline(always)] #signature { #(let #holders = &self.#holders;)* #body })
         });
         let (parameters, gather, validation) =
-            (data.parameters_type(), data.gather(), data.validation(&quote!(__problem)));
+            (data.parameters_type(), data.gather(None), data.validation(&quote!(__problem)));
+        let signature = data.parameters_signature();
         let header = quote!(impl<#(#types: #bounds),*>);
         Captured {
             items: quote! {
@@ -184,7 +188,7 @@ impl DefinitionWriter<'_> {
 
                 #header __model::Data for __Problem<#(#types),*> {
                     #[inline]
-                    fn __parameters(&self) -> #parameters { self.parameters }
+                    #signature { *__target = self.parameters?; ::core::result::Result::Ok(()) }
                     #(#calls)* #(#direct)*
                 }
             },
@@ -221,6 +225,9 @@ impl DefinitionWriter<'_> {
             fn declared_settings(&self) -> __g::Settings<#scalar> { #settings }
             #[inline]
             fn bind(&self) -> ::core::result::Result<Self::Model<'_>, __g::InputError> { __model::bind(self) }
+            #[inline(always)]
+            fn lend_model<'__model, __Result>(&'__model self, __work: impl ::core::ops::FnOnce(&Self::Model<'__model>) -> __Result)
+                -> ::core::result::Result<__Result, __g::InputError> { __model::lend(self, __work) }
         }
     }
 }

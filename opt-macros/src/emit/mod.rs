@@ -104,11 +104,16 @@ fn binding(model: &Model, program: &Program) -> TokenStream {
         }
 
         #[inline]
-        pub fn bind<D: Data>(data: &D) -> Result<Bound<'_, D>, __g::InputError> {
+        pub fn bind<D: Data>(data: &D) -> Result<Bound<'_, D>, __g::InputError> { lend(data, |model| Bound { ..*model }) }
+
+        #[inline(always)]
+        pub fn lend<'d, D: Data, R>(data: &'d D, work: impl FnOnce(&Bound<'d, D>) -> R) -> Result<R, __g::InputError> {
             let mut hoisted: [T; #hoisted] = [0.0; #hoisted];
-            let model: Bound<'_, D> = Bound { parameters: data.__parameters()?, hoisted, data };
+            let mut model = Bound { parameters: [0.0; #parameters], hoisted, data };
+            data.__parameters(&mut model.parameters)?;
             { let model = &model; #compute }
-            Ok(Bound { hoisted, ..model })
+            model.hoisted = hoisted;
+            Ok(work(&model))
         }
     }
 }
