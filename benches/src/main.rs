@@ -9,11 +9,12 @@ use opt_benches::table::Table;
 use opt_benches::{harness, problems};
 
 const USAGE: &str = "\
-usage: opt-benches [--solves] [--derivatives] [--scaling] [--threads] [--builds] [FILTER]
+usage: opt-benches [--solves] [--derivatives] [--control] [--scaling] [--threads] [--builds] [FILTER]
        opt-benches --repeat COUNT PROBLEM
 
 With no section named, all but --builds run. FILTER keeps the problems whose names contain it.
---derivatives needs the feature `casadi`. --repeat only solves one problem COUNT times, for a profiler.";
+--derivatives needs the feature `casadi`, and --control `daqp`.
+--repeat only solves one problem COUNT times, for a profiler.";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

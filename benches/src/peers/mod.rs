@@ -6,11 +6,13 @@ mod argmin;
 mod basin;
 #[cfg(feature = "casadi")]
 pub mod casadi;
+#[cfg(feature = "daqp")]
+pub mod daqp;
 #[cfg(feature = "casadi")]
 mod fatrop;
 #[cfg(feature = "ipopt")]
 mod ipopt;
-#[cfg(any(feature = "casadi", feature = "ipopt"))]
+#[cfg(any(feature = "casadi", feature = "daqp", feature = "ipopt"))]
 mod library;
 #[cfg(feature = "nlopt")]
 mod nlopt;

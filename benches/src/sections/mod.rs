@@ -1,6 +1,8 @@
 //! The parts of the report.
 
 mod builds;
+#[cfg(feature = "daqp")]
+mod control;
 #[cfg(feature = "casadi")]
 mod derivatives;
 mod scaling;
@@ -25,6 +27,8 @@ pub const SECTIONS: &[Section] = &[
     Section { flag: "--solves", by_default: true, run: solves::run },
     #[cfg(feature = "casadi")]
     Section { flag: "--derivatives", by_default: true, run: derivatives::run },
+    #[cfg(feature = "daqp")]
+    Section { flag: "--control", by_default: true, run: control::run },
     Section { flag: "--scaling", by_default: true, run: scaling::run },
     Section { flag: "--threads", by_default: true, run: threads::run },
     Section { flag: "--builds", by_default: false, run: builds::run },
