@@ -13,7 +13,7 @@ pub const PANEL: usize = 16;
 pub trait Condensed: Element {
     /// Room for the free variables, in whole vectors.
     type Free: Dim;
-    /// The watched constraints, in units of [`PANEL`].
+    /// The watched constraints, in units of `PANEL`.
     type Panels: Dim;
     type Stages: Dim;
     /// Room for the rows of a stage, and for the variables that they read.
