@@ -21,7 +21,7 @@ pub trait Sequence {
     fn model_element(&self, index: isize, name: &'static str) -> Result<&Self::Element, InputError>;
 }
 
-/// Apart from [`Sequence`], so that `rustc` gives that trait's message for a type without it.
+/// Apart from `Sequence`, so that `rustc` gives that trait's message for a type without it.
 pub trait Indexing: Sequence {
     #[inline(always)]
     fn at_model_index(&self, index: isize, name: &'static str) -> Result<Found<'_, Self>, InputError> {

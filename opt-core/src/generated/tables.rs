@@ -51,7 +51,7 @@ impl<T: Number<E>, E: Scalar + Number<T>, X: Storage<Scalar = E>, Y: Storage<Sca
     }
 }
 
-/// Apart from [`Smooth`], so that `rustc` gives that trait's message for a type without it.
+/// Apart from `Smooth`, so that `rustc` gives that trait's message for a type without it.
 pub trait Splined<X, T>: Smooth<X, T> {
     #[inline(always)]
     fn as_model_spline(&self, at: X) -> [T; 6] {

@@ -10,7 +10,7 @@ use crate::table::Column;
 /// The order up to which `det` takes a matrix whose size the macro cannot see.
 const LARGEST_UNSEEN_DETERMINANT: usize = 16;
 
-/// Apart from [`Entries`], so that `rustc` gives that trait's message for a type without it.
+/// Apart from `Entries`, so that `rustc` gives that trait's message for a type without it.
 pub trait Reading<T>: Entries<T> {
     #[inline(always)]
     fn as_model_array(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
