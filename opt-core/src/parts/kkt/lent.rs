@@ -6,6 +6,9 @@ use crate::linalg::{Dim, Vector};
 use crate::model::{JointVector, Point, RowVector, Shape, join};
 use crate::scalar::Real;
 
+/// How much more the rows yield at the second try, if they did at the first.
+const SOFTER: f64 = 10.0;
+
 impl<S: Shape> Kkt<S> {
     /// Raised pivots can make a singular matrix look definite, but then refinement cannot solve with it.
     fn is_solvable(&self, point: &Iterate<S>, holds: &Holds<S>) -> bool {
@@ -32,7 +35,14 @@ impl<S: Shape> Factors<S> for Kkt<S> {
             self.diagonal[j] += shift[j];
         }
         self.least_softness = Real::ZERO;
-        Kkt::factorise(self, point, Real::ZERO) == Inertia::Right && self.is_solvable(point, holds)
+        if Kkt::factorise(self, point, Real::ZERO) != Inertia::Right {
+            return false;
+        }
+        // The factor's own growth can defeat refinement too. Rows that yield bound that, and hide no flatness.
+        self.is_solvable(point, holds) || {
+            self.soften_rows(S::Scalar::TOLERANCE.max(S::Scalar::of(SOFTER) * self.softness));
+            self.raise_shift(point, Real::ZERO) == Inertia::Right && self.is_solvable(point, holds)
+        }
     }
 
     fn solve(
