@@ -100,7 +100,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             return Some(length);
         }
         for _ in 0..ROUNDS {
-            let (curvature, shift) = self.make_positive(&holds, &Vector::zeros())?;
+            let (curvature, shift) = self.make_positive(&holds, Real::ZERO)?;
             let mut blocked = None;
             for pattern in 0..self.patterns(curvature, &holds) {
                 let direction = self.lowest_direction(&holds, &shift, pattern);

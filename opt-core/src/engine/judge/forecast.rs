@@ -59,21 +59,23 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         if has_limits::<S>() && !last.holds.indices().all(is_same) {
             return false;
         }
-        self.solve(newton);
-        let multipliers = &self.point.multipliers;
+        let (multipliers, moves) = (&self.point.multipliers, last.step.magnitudes());
         let is_kept = |i: usize| {
             S::row_is_linear(i)
                 || (multipliers[i] - last.multipliers[i]).abs() <= self.share * multipliers[i].abs()
         };
-        let is_tested = |j: usize| {
-            let before = last.step[j].abs();
+        let is_short = |j: usize| {
             (S::has_bounds() && newton.holds[j].is_held())
-                || (before < self.share * self.units.travel[j].min(self.sizes[j])
-                    && newton.step[j].abs() <= self.share * before + self.blur[j])
+                || moves[j] < self.share * self.units.travel[j].min(self.sizes[j])
         };
-        let is_steady = is_quadratic_program::<S>()
-            || (multipliers.indices().all(is_kept) && self.sizes.indices().all(is_tested));
-        is_steady
+        if !(is_quadratic_program::<S>()
+            || (moves.indices().all(is_short) && multipliers.indices().all(is_kept)))
+        {
+            return false;
+        }
+        self.solve(newton);
+        (is_quadratic_program::<S>()
+            || Self::free(&newton.holds, &newton.step).is_within(&self.blur.plus(self.share, &moves)))
             && self.length(&newton.step) <= self.rough
             && self.meets_slopes(newton)
             && self.revise(newton).is_none()

@@ -53,7 +53,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             let Some(curvature) = self.factorise_for_step(&newton.holds) else { return false };
             newton.curvature = curvature;
             self.solve(newton);
-            if S::has_rows() {
+            if S::has_rows() && newton.unmet.max_abs() > Real::ZERO {
                 // A variable that the objective does not feel only passes on the forces of others, with their errors.
                 newton.unmet = newton.unmet.only_where(&self.felt());
             }
@@ -77,18 +77,16 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         self.update_hessian();
         // Where there is no curvature, this makes the step exceed the tolerance just if the slope exceeds
         // its rounding.
-        let stand_in =
-            self.slope_errors(S::Scalar::NOISE / self.limits.tolerance, &self.point.x).over(&self.sizes);
-        self.make_positive(holds, &stand_in).map(|(curvature, _)| curvature)
+        self.make_positive(holds, S::Scalar::NOISE / self.limits.tolerance).map(|(curvature, _)| curvature)
     }
 
-    /// Factorises the Hessian if it is positive beyond rounding. Otherwise adds `stand_in` to its diagonal,
-    /// and as little else as will do. Returns what it found, and what it added.
+    /// Factorises the Hessian if it is positive beyond rounding. Otherwise adds to its diagonal a
+    /// `stand_in` share of the slopes' terms, and as little else as will do. Returns what it found, and what it added.
     #[inline(never)]
     pub(super) fn make_positive(
         &mut self,
         holds: &Holds<S>,
-        stand_in: &Point<S>,
+        stand_in: S::Scalar,
     ) -> Option<(Curvature, Point<S>)> {
         // Each variable is measured against its own curvatures, so that no heavy term hides a light one.
         let reach = Self::free(holds, &self.point.hessian.reach(&Self::free(holds, &self.sizes)));
@@ -103,7 +101,10 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         if self.factorise(holds, &shift) {
             return Some((Curvature::Positive, shift));
         }
-        let mut least = Self::free(holds, stand_in).plus(S::Scalar::TINY.sqrt(), &metric);
+        let mut least = metric * S::Scalar::TINY.sqrt();
+        if stand_in > Real::ZERO {
+            least = least + Self::free(holds, &self.slope_errors(stand_in, &self.point.x).over(&self.sizes));
+        }
         if S::has_rows() {
             self.stiffen_unfelt(holds, &mut least, &own);
         }

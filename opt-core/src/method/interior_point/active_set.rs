@@ -9,7 +9,7 @@ use super::path::submit;
 use crate::engine::{Hold, Holds, Host, Iterate, LastStep, Run, Stop};
 use crate::linalg::{Array, Dim};
 use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, join, rows_of, variables_of};
-use crate::parts::kkt::{Inertia, Kkt, coupling_times};
+use crate::parts::kkt::{Inertia, Kkt, set_coupling_times};
 use crate::scalar::Real;
 
 /// The guesses at the active set that one step may try.
@@ -174,8 +174,8 @@ impl<S: Shape> Guess<S> {
                 (false, Some(limit)) => limit - values[node],
             });
         kkt.solve(point, &mut step);
-        let changes = coupling_times(point, &step);
-        let mut multipliers = JointVector::<S>::zeros();
+        let (mut changes, mut multipliers) = (JointVector::<S>::zeros(), JointVector::<S>::zeros());
+        set_coupling_times(point, &step, &mut changes);
         for node in 0..S::Joint::len() {
             (values[node], multipliers[node]) = match (node < n, self.holds[node].limit(bounds.range(node))) {
                 (true, None) => (values[node] + step[node], Real::ZERO),

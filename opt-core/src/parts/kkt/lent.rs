@@ -17,7 +17,7 @@ impl<S: Shape> Kkt<S> {
             if is_free(node) { scatter::<S::Scalar>(node, 1) * self.natural[node].sqrt() } else { Real::ZERO }
         };
         !self.factor.is_inexact
-            || self.solve_and_refine(point, &mut Vector::from_fn(arbitrary)) < S::Scalar::TOLERANCE.sqrt()
+            || self.solve_and_refine(point, &mut Vector::from_fn(arbitrary), S::Scalar::TOLERANCE.sqrt())
     }
 }
 

@@ -15,8 +15,12 @@ pub use self::factor::Inertia;
 use super::scaling::Scaling;
 use crate::engine::{Holds, Iterate, Units};
 use crate::linalg::Dim;
-use crate::model::{Bounds, JointVector, RowVector, Shape, variables_of};
+use crate::model::{Bounds, JointVector, RowVector, Shape};
 use crate::scalar::Real;
+
+/// The rounds of refinement, and the share of the squared residual that each must come below.
+const REFINEMENTS: usize = 5;
+const REFINED_SHARE: f64 = 0.8;
 
 /// The matrix takes its Hessian and Jacobian from an [`Iterate`], which must not change between a
 /// factorisation and a refined solve.
@@ -168,54 +172,61 @@ impl<S: Shape> Kkt<S> {
     #[inline]
     pub fn solve(&self, point: &Iterate<S>, vector: &mut JointVector<S>) {
         if self.factor.is_inexact {
-            self.solve_and_refine(point, vector);
+            self.solve_and_refine(point, vector, S::Scalar::TOLERANCE * S::Scalar::TOLERANCE);
         } else {
             self.factor.solve(vector);
         }
     }
 
-    /// Returns the square of the relative residual that is left.
+    /// Says whether the square of the relative residual came down to `goal`.
     #[inline(never)]
-    fn solve_and_refine(&self, point: &Iterate<S>, solution: &mut JointVector<S>) -> S::Scalar {
-        let wanted = *solution;
-        let weights =
-            JointVector::<S>::from_fn(|k| S::Scalar::ONE / (self.natural[k] + self.diagonal[k].abs()));
-        let first_error = wanted.times_each(&weights).dot(&wanted);
+    fn solve_and_refine(&self, point: &Iterate<S>, solution: &mut JointVector<S>, goal: S::Scalar) -> bool {
+        let (wanted, mut residual) = (*solution, JointVector::<S>::zeros());
+        let weight = |k: usize| self.natural[k] + self.diagonal[k].abs();
         self.factor.solve(solution);
-        let (mut candidate, mut error) = (*solution, first_error);
-        for round in 0..5 {
-            let mut residual = wanted - self.times(point, &candidate);
-            let new_error = residual.times_each(&weights).dot(&residual);
-            if round > 0 && !(new_error < S::Scalar::of(0.8) * error) {
+        let (mut before, mut last_error) = (None, S::Scalar::INFINITY);
+        for _ in 0..REFINEMENTS {
+            let (mut error, mut first_error) = (S::Scalar::ZERO, S::Scalar::ZERO);
+            set_coupling_times(point, solution, &mut residual);
+            for k in 0..S::Joint::len() {
+                let inverse = S::Scalar::ONE / weight(k);
+                residual[k] = wanted[k] - (residual[k] + self.diagonal[k] * solution[k]);
+                error += residual[k] * inverse * residual[k];
+                first_error += wanted[k] * inverse * wanted[k];
+            }
+            if error <= goal * first_error {
+                return true;
+            }
+            if !(error < S::Scalar::of(REFINED_SHARE) * last_error) {
                 break;
             }
-            (*solution, error) = (candidate, new_error);
-            if error <= S::Scalar::TOLERANCE * S::Scalar::TOLERANCE * first_error {
-                break;
-            }
+            (before, last_error) = (Some(*solution), error);
             self.factor.solve(&mut residual);
-            candidate.add_scaled(Real::ONE, &residual);
+            solution.add_scaled(Real::ONE, &residual);
         }
-        error / first_error
-    }
-
-    fn times(&self, point: &Iterate<S>, vector: &JointVector<S>) -> JointVector<S> {
-        let mut product = coupling_times(point, vector);
-        for k in 0..S::Joint::len() {
-            product[k] += self.diagonal[k] * vector[k];
+        if let Some(checked) = &before {
+            *solution = *checked;
         }
-        product
+        false
     }
 }
 
-/// `[H Jᵀ; J 0] vector`.
+/// Sets `product` to `[H Jᵀ; J 0] vector`.
 #[inline(never)]
-pub fn coupling_times<S: Shape>(point: &Iterate<S>, vector: &JointVector<S>) -> JointVector<S> {
-    let variables = variables_of::<S>(vector);
-    let mut product = JointVector::<S>::from_slice(point.hessian.times(&variables).as_slice());
+pub fn set_coupling_times<S: Shape>(
+    point: &Iterate<S>,
+    vector: &JointVector<S>,
+    product: &mut JointVector<S>,
+) {
+    product.fill(Real::ZERO);
+    point.hessian.for_each(|i, j, value| {
+        product[i] += value * vector[j];
+        if i != j {
+            product[j] += value * vector[i];
+        }
+    });
     point.jacobian.for_each(|i, j, slope| {
         product[j] += slope * vector[S::Variables::len() + i];
         product[S::Variables::len() + i] += slope * vector[j];
     });
-    product
 }
