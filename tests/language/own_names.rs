@@ -67,6 +67,30 @@ fn so_is_one_whose_shapes_are_not_the_builtins() {
 }
 
 #[test]
+fn so_is_one_whose_argument_has_a_branch_or_a_range() {
+    fn normalize(v: &[f64]) -> [f64; 2] {
+        [v[1], v[0]]
+    }
+    let (a, is_on, v) = (1.0, true, [3.0, 4.0, 5.0]);
+    let problem = problem! {
+        var x[2], y[2];
+        start x = [erf(if is_on && a + 1.0 > 5.0 { a } else if a != 0.0 { 2.0 * a } else { 0.0 }), erf({ let b = a; b })],
+            y = normalize(&v[1..3]);
+    };
+    assert_eq!(ranges_and_start(&problem)[4], [42.0, 41.0, 5.0, 4.0]);
+}
+
+#[test]
+fn the_builtin_takes_a_branch_or_a_range_of_data() {
+    let (a, is_on, v) = (1.0, true, [9.0, 3.0, 4.0]);
+    let problem = problem! {
+        var x, y[2];
+        start x = erfc(if is_on && a > 2 { a } else { 0 }), y = normalize(v[1..3]);
+    };
+    assert_close(&ranges_and_start(&problem)[4], &[1.0, 0.6, 0.8], 1e-15);
+}
+
+#[test]
 fn a_long_sum_still_calls_it_on_each_element() {
     let t = vec![1.0; 2050];
     let problem = problem! { var x; min x + sum(erf(t[i]) for i in 0..2050 if i < 2) };

@@ -10,7 +10,7 @@ use super::entries::{Axis, Entries};
 use crate::model::InputError;
 
 /// It allows any arithmetic, and reads as zero in any shape.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub struct Absent;
 
 macro_rules! probes {

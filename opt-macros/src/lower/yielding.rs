@@ -171,12 +171,25 @@ impl<'a> Lowerer<'a> {
             .then(|| (self.optional(name), quote!(__own.#callee()(#arguments))))
     }
 
-    /// Rust code with each operand passed through `__own`. There is none for an `if` or a range.
+    /// Rust code with each operand passed through `__own`. There is none for a loop or a closure.
     fn lifted(&self, code: &TokenStream) -> Option<TokenStream> {
         let (mut lifted, mut operand, mut tokens) =
-            (TokenStream::new(), Vec::new(), code.clone().into_iter());
+            (TokenStream::new(), Vec::new(), code.clone().into_iter().peekable());
         while let Some(token) = tokens.next() {
             match &token {
+                TokenTree::Ident(word) if word == "if" && operand.is_empty() => {
+                    let condition: Vec<_> =
+                        std::iter::from_fn(|| tokens.next_if(|token| !is_in(token, Delimiter::Brace)))
+                            .collect();
+                    let (condition, body) =
+                        (self.lifted_condition(&condition)?, self.lifted_operand(&[tokens.next()?])?);
+                    let otherwise = tokens.next_if(|token| token.to_string() == "else");
+                    lifted.extend(quote!(if #condition { #body } #otherwise));
+                    if let Some(last) = tokens.next_if(|token| is_in(token, Delimiter::Brace)) {
+                        let last = self.lifted_operand(&[last])?;
+                        lifted.extend(quote!({ #last }));
+                    }
+                }
                 TokenTree::Punct(punct)
                     if "+-/%&,;".contains(punct.as_char())
                         || punct.as_char() == '*' && !operand.is_empty() =>
@@ -194,19 +207,38 @@ impl<'a> Lowerer<'a> {
         Some(lifted)
     }
 
+    /// Only what is compared passes through `__own`, so that the condition stays a `bool`.
+    fn lifted_condition(&self, tokens: &[TokenTree]) -> Option<TokenStream> {
+        let mut lifted = TokenStream::new();
+        for test in tokens.chunk_by(|a, b| is_one_of(a, "&|") == is_one_of(b, "&|")) {
+            let parts: Vec<_> = test.chunk_by(|a, b| is_one_of(a, "<>=!") == is_one_of(b, "<>=!")).collect();
+            match parts[..] {
+                [left, relation, right] if is_one_of(&relation[0], "<>=!") => {
+                    lifted.extend(self.lifted(&quote!(#(#left)*))?);
+                    lifted.extend(relation.iter().cloned());
+                    lifted.extend(self.lifted(&quote!(#(#right)*))?);
+                }
+                _ => lifted.extend(test.iter().cloned()),
+            }
+        }
+        Some(lifted)
+    }
+
     fn lifted_operand(&self, tokens: &[TokenTree]) -> Option<TokenStream> {
-        let is_in = |token: &TokenTree, delimiter| matches!(token, TokenTree::Group(group) if group.delimiter() == delimiter);
-        let is_foreign = |token: &TokenTree| {
-            is_in(token, Delimiter::Brace)
-                || is_in(token, Delimiter::Bracket) && token.to_string().contains("..")
-        };
-        if tokens.iter().any(|token| is_foreign(token) || token.to_string() == "|") {
+        if tokens.iter().any(|token| is_one_of(token, "|") || token.to_string() == "for") {
             return None;
         }
         let by_value = |value: TokenStream| quote!(__own.lift_value(#value));
         Some(match tokens {
             [] => TokenStream::new(),
             [TokenTree::Ident(name)] if name == "PI" => by_value(self.optional(name)),
+            // Statements are left as they are, and so must be Rust's.
+            [TokenTree::Group(block)]
+                if block.delimiter() == Delimiter::Brace
+                    && block.stream().into_iter().any(|token| is_one_of(&token, ";")) =>
+            {
+                by_value(block.to_token_stream())
+            }
             [TokenTree::Group(group)] => {
                 let delimiter = if group.delimiter() == Delimiter::None {
                     Delimiter::Parenthesis
@@ -244,6 +276,14 @@ impl<'a> Lowerer<'a> {
             _ => quote!((*__own.lift(&(#(#tokens)*)))),
         })
     }
+}
+
+fn is_in(token: &TokenTree, delimiter: Delimiter) -> bool {
+    matches!(token, TokenTree::Group(group) if group.delimiter() == delimiter)
+}
+
+fn is_one_of(token: &TokenTree, symbols: &str) -> bool {
+    matches!(token, TokenTree::Punct(punct) if symbols.contains(punct.as_char()))
 }
 
 fn argument_count(arguments: &TokenStream) -> usize {
