@@ -134,21 +134,21 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     }
 
     /// Whether the objective has levelled off for good, as `1 + exp(-x)` does: the step gains less than
-    /// rounding, and the slope along it only ever fades, with no bound ahead. No point is then measurably better.
+    /// rounding, and the slope along it only ever fades. No point is then measurably better.
     #[inline]
     fn leads_to_floor(&mut self, newton: &mut NewtonStep<S>) -> bool {
+        // In a box, the method can go on to the bound.
         if S::is_boxed() || !(newton.gain <= S::Scalar::NOISE * self.objective_terms()) {
             return false;
         }
         let (home, way) = (self.point.x, newton.step.beyond(&self.close));
         let first = self.point.gradient.dot(&way);
         let (mut slope, mut multiple) = (first, S::Scalar::ONE);
-        let fades = (self.without_bound_ahead(&way) - way).max_abs() == Real::ZERO
-            && (0..DOUBLINGS).all(|_| {
-                let (is_finite, before) = (self.visit(&home.plus(multiple, &way)), slope);
-                (slope, multiple) = (self.point.gradient.dot(&way), multiple + multiple);
-                is_finite && before <= slope && slope <= Real::ZERO
-            });
+        let fades = (0..DOUBLINGS).all(|_| {
+            let (is_finite, before) = (self.visit(&home.plus(multiple, &way)), slope);
+            (slope, multiple) = (self.point.gradient.dot(&way), multiple + multiple);
+            is_finite && before <= slope && slope <= Real::ZERO
+        });
         self.visit(&home);
         newton.unmet = newton.unmet - newton.unmet.only_where(&way);
         fades && slope > S::Scalar::TOLERANCE * first

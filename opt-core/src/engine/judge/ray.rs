@@ -53,7 +53,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     }
 
     #[inline]
-    pub(super) fn without_bound_ahead(&self, way: &Point<S>) -> Point<S> {
+    fn without_bound_ahead(&self, way: &Point<S>) -> Point<S> {
         Vector::from_fn(|j| {
             let ahead = Hold::pressed_by(way[j]).limit(self.bounds.range(j));
             if S::has_bounds() && ahead.is_some_and(Real::is_finite) { Real::ZERO } else { way[j] }
