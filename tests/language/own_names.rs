@@ -74,7 +74,7 @@ fn so_is_one_whose_argument_has_a_branch_or_a_range() {
     let (a, is_on, v) = (1.0, true, [3.0, 4.0, 5.0]);
     let problem = problem! {
         var x[2], y[2];
-        start x = [erf(if is_on && a + 1.0 > 5.0 { a } else if a != 0.0 { 2.0 * a } else { 0.0 }), erf({ let b = a; b })],
+        start x = [erf(if is_on && a + 1.0 > 5.0 { a } else if a != 0.0 { 2.0 * a } else { 0.0 }), erf({ let b = a; b * b })],
             y = normalize(&v[1..3]);
     };
     assert_eq!(ranges_and_start(&problem)[4], [42.0, 41.0, 5.0, 4.0]);
