@@ -9,6 +9,7 @@ mod flat;
 mod geometry;
 mod held;
 mod jet;
+mod lanes;
 mod sequence;
 mod stumpff;
 mod tables;
@@ -25,6 +26,7 @@ pub use data::*;
 pub use entries::*;
 pub use flat::{Flat, from_rows};
 pub use jet::*;
+pub use lanes::*;
 pub use nalgebra::SVector;
 pub use opt_macros::{compile, compile_functions};
 pub use stumpff::*;
@@ -40,7 +42,7 @@ pub use crate::model::{
     RowVector, Shape, Smoothness, class,
 };
 pub use crate::scalar::Real;
-pub use crate::{__placement as placement, __sizes as sizes};
+pub use crate::{__in_lanes as in_lanes, __placement as placement, __sizes as sizes};
 pub use crate::{InputError, Settings};
 
 /// The methods that read Rust values. Generated code calls them with `.`, so they reach through

@@ -32,6 +32,19 @@ pub fn vectorised<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     plain(kernel)
 }
 
+/// The same for plain loops over many numbers, which the compiler can spread over AVX-512's lanes too.
+#[inline(always)]
+pub fn widest<R>(kernel: impl FnOnce() -> R) -> R {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if let Some(avx512) = fearless_simd::Level::new().as_avx512().filter(|_| !is_held_plain()) {
+        return fearless_simd::Simd::vectorize(avx512, kernel);
+    }
+    vectorised(
+        #[inline(always)]
+        |_| kernel(),
+    )
+}
+
 #[inline(never)]
 fn plain<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     kernel(Cpu {

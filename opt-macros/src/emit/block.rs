@@ -1,6 +1,6 @@
 //! Writes the code of one kernel: its statements and its stores, in a loop if it has many instances.
 
-use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
+use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,28 +19,48 @@ pub(super) const LONGEST_PIECE: usize = 500;
 pub(super) type Write<'s> = (&'s Store, bool);
 
 pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision) -> TokenStream {
-    let mut writer: Writer<'_> = Writer::new(kernel, precision);
-    let (mut before, mut after): (TokenStream, TokenStream) = (TokenStream::new(), TokenStream::new());
-    let mut stores: Vec<(Node, TokenStream)> = Vec::new();
-    for (number, &(store, adds)) in writes.iter().enumerate() {
-        let place: TokenStream = writer.columns.element_mut(&names::array(store.array), &store.positions);
-        let value: TokenTree = writer.operand(store.node);
-        let statement: TokenStream = if kernel.instances > 1 && Columns::is_constant(&store.positions) {
-            // A running total stays in a register only if it is a local.
-            let total: Ident = format_ident!("total{number}");
-            before.extend(quote!(let mut #total: T = 0.0;));
-            after.extend(quote!(#place += #total;));
-            quote!(#total += #value;)
-        } else if adds {
-            quote!(#place += #value;)
-        } else {
-            quote!(#place = #value;)
-        };
-        stores.push((store.node, statement));
-    }
-    let body: TokenStream = body(&mut writer, stores);
-    let repeated: TokenStream = writer.repeat(&body);
+    let mut writer = Writer::new(kernel, precision);
+    let Stores { before, each, after } =
+        Stores::new(&mut writer, writes, |writer, number| writer.operand(writes[number].0.node).into());
+    let body = body(&mut writer, each);
+    let repeated = writer.repeat(&body);
     quote!({ #before #repeated #after })
+}
+
+/// The statements that store a kernel's results: those of each instance, and those around their loop.
+#[derive(Default)]
+pub(super) struct Stores {
+    pub(super) before: TokenStream,
+    pub(super) each: Vec<(Node, TokenStream)>,
+    pub(super) after: TokenStream,
+}
+
+impl Stores {
+    /// `value` gives the expression for a write, by its number.
+    pub(super) fn new(
+        writer: &mut Writer<'_>,
+        writes: &[Write<'_>],
+        value: impl Fn(&Writer<'_>, usize) -> TokenStream,
+    ) -> Self {
+        let mut stores = Self::default();
+        for (number, &(store, adds)) in writes.iter().enumerate() {
+            let place = writer.columns.element_mut(&names::array(store.array), &store.positions);
+            let value = value(writer, number);
+            let statement = if store.positions.len() > 1 && Columns::is_constant(&store.positions) {
+                // A running total stays in a register only if it is a local.
+                let total = format_ident!("total{number}");
+                stores.before.extend(quote!(let mut #total: T = 0.0;));
+                stores.after.extend(quote!(#place += #total;));
+                quote!(#total += #value;)
+            } else if adds {
+                quote!(#place += #value;)
+            } else {
+                quote!(#place = #value;)
+            };
+            stores.each.push((store.node, statement));
+        }
+        stores
+    }
 }
 
 /// Keeps `code` a function of its own.

@@ -7,6 +7,7 @@ mod block;
 mod data;
 mod definition;
 mod flow;
+mod lanes;
 mod library;
 mod mistakes;
 mod names;
@@ -21,6 +22,7 @@ mod residuals;
 mod routine;
 mod shape;
 mod statements;
+mod steps;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};

@@ -125,8 +125,13 @@ impl Columns {
         if self.passes == 1 {
             return quote!({ #body });
         }
-        let passes: Literal = whole(self.passes);
-        let indices: Option<TokenStream> = self.stored.iter().flatten().max().map(|&largest| {
+        let (passes, indices) = (whole(self.passes), self.indices());
+        quote!(for __k in 0..#passes { #indices #body })
+    }
+
+    /// Binds `__indices` for the pass `__k`.
+    pub(super) fn indices(&self) -> Option<TokenStream> {
+        self.stored.iter().flatten().max().map(|&largest| {
             let element: TokenStream = if largest > u32::from(u16::MAX) { quote!(u32) } else { quote!(u16) };
             let cell = |pass: usize, column: usize| whole(self.stored[column][pass]).into();
             table_row(
@@ -135,8 +140,7 @@ impl Columns {
                 [self.passes, self.stored.len()],
                 cell,
             )
-        });
-        quote!(for __k in 0..#passes { #indices #body })
+        })
     }
 }
 

@@ -194,7 +194,7 @@ impl ProgramWriter<'_> {
         let links = self.if_inner(&[Objective, Row].map(Array::Link));
         let locals = [&[Array::Value(Objective)], links.as_slice()].concat();
         let tasks = self.tasks(|part| !part.kernel.is_inner(), |part| vec![&part.values, &part.slopes]);
-        let Routine { code, size, has_guards } = self.routine(tasks, &[locals.as_slice(), &outputs].concat());
+        let Routine { code, size, size_in_lanes, has_guards } = self.routine(tasks, &[locals.as_slice(), &outputs].concat());
         let (inner, locals) = (self.call_inner(inner_has_guards), self.locals(&locals));
         let chains = links.into_iter().map(|links| self.chain(links));
         let parameters = outputs.iter().map(|&array| self.output(array)).collect();
@@ -205,6 +205,7 @@ impl ProgramWriter<'_> {
             &Routine {
                 code: quote!(#inner #locals #code #(#chains)* objective[0]),
                 size,
+                size_in_lanes,
                 has_guards: has_guards || inner_has_guards,
             },
         )
@@ -215,7 +216,7 @@ impl ProgramWriter<'_> {
         // An inner function's weight is complete once all that read it have run.
         let mut tasks = self.tasks(|_| true, |part| vec![&part.curvature]);
         tasks.reverse();
-        let Routine { code, size, has_guards } =
+        let Routine { code, size, size_in_lanes, has_guards } =
             self.routine(tasks, &[locals.as_slice(), &[Array::Hessian]].concat());
         let (inner, locals) = (self.call_inner(inner_has_guards), self.locals(&locals));
         let outer_products = self.program.has_inner().then(|| {
@@ -237,6 +238,7 @@ impl ProgramWriter<'_> {
             &Routine {
                 code: quote!(#inner #locals #code #outer_products 0.0),
                 size,
+                size_in_lanes,
                 has_guards: has_guards || inner_has_guards,
             },
         )
@@ -252,12 +254,15 @@ impl ProgramWriter<'_> {
         let call = |guarded: bool| quote!(#either::<#guarded, D>(model, x, #(#names),*));
         let (plain, guarded) = (call(false), call(true));
         let checked = signature.checked.iter().map(|&array| names::array(array));
-        let choice = match body {
+        let both =
+            quote!(let value: T = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value });
+        let choice = match *body {
             Routine { has_guards: false, .. } => plain,
-            Routine { size, .. } if *size > LARGEST_DOUBLED => guarded,
-            _ => {
-                quote!(let value: T = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value })
+            Routine { size, .. } if size <= LARGEST_DOUBLED => both,
+            Routine { size, size_in_lanes, .. } if size - size_in_lanes <= LARGEST_DOUBLED => {
+                quote!(__g::in_lanes!({ #both } else { #guarded }))
             }
+            _ => guarded,
         };
         let (inline, code) = (inlining(body.size), &body.code);
         quote! {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::block::{LONGEST_PIECE, Write, block, outlined};
 use super::flow::FlowWriter;
-use super::{names, numbers};
+use super::{lanes, names, numbers};
 use crate::derive::{Array, Layout, Store};
 use crate::graph::{Node, Op, Source};
 use crate::lower::Precision;
@@ -27,6 +27,8 @@ pub(super) struct Routine {
     pub(super) code: TokenStream,
     /// Roughly its statements.
     pub(super) size: usize,
+    /// Those of them that are no code where the target has vector lanes.
+    pub(super) size_in_lanes: usize,
     /// Whether it has a product that depends on the constant `GUARDED`.
     pub(super) has_guards: bool,
 }
@@ -70,7 +72,12 @@ pub(super) fn routine(
         let writes: Vec<Write<'_>> =
             stores.iter().map(|&store| (store, ledgers[&store.array].is_shared(store))).collect();
         let code = block(kernel, &writes, precision);
-        routine.code.extend(if routine.size > LONGEST_PIECE { outlined(&code) } else { code });
+        let mut code = if routine.size > LONGEST_PIECE { outlined(&code) } else { code };
+        if let Some(in_lanes) = lanes::block(kernel, &writes, precision).as_ref().map(outlined) {
+            routine.size_in_lanes += kernel.graph.reachable(stores.iter().map(|store| store.node)).len();
+            code = quote!(__g::in_lanes!({ #in_lanes } else { #code }););
+        }
+        routine.code.extend(code);
     }
     routine
 }

@@ -39,12 +39,22 @@ impl<'k> Writer<'k> {
 
     /// Runs `body` for each instance of the kernel.
     pub(super) fn repeat(self, body: &TokenStream) -> TokenStream {
+        let coefficients = self.coefficients();
+        self.columns.repeat(&quote!(#coefficients #body))
+    }
+
+    /// Runs `body` for the instance `__k`.
+    pub(super) fn once(self, body: &TokenStream) -> TokenStream {
+        let (indices, coefficients) = (self.columns.indices(), self.coefficients());
+        quote!(#indices #coefficients #body)
+    }
+
+    fn coefficients(&self) -> Option<TokenStream> {
         let cell = |instance: usize, column: usize| {
             self.precision.literal(self.kernel.coefficients[self.coefficients[column] as usize][instance])
         };
         let size = [self.kernel.instances, self.coefficients.len()];
-        let coefficients = (size[1] > 0).then(|| table_row(&quote!(coefficients), &quote!(T), size, cell));
-        self.columns.repeat(&quote!(#coefficients #body))
+        (size[1] > 0).then(|| table_row(&quote!(coefficients), &quote!(T), size, cell))
     }
 
     /// A node's name, or its literal.
@@ -164,9 +174,13 @@ impl<'k> Writer<'k> {
 
     pub(super) fn expression(&mut self, node: Node) -> TokenStream {
         let (op, operands) = self.graph.parts(node);
-        let operand = |position: usize| (position < op.arity()).then(|| self.operand(operands[position]));
-        let (a, b, c) = (operand(0), operand(1), operand(2));
-        match op {
+        let operand = |position: usize| (position < op.arity()).then(|| self.operand(operands[position]).into());
+        // A literal, or what a loop has defined, has no operation.
+        self.operation(op, [0, 1, 2].map(operand)).unwrap_or_else(|| self.operand(node).into())
+    }
+
+    pub(super) fn operation(&mut self, op: Op, [a, b, c]: [Option<TokenStream>; 3]) -> Option<TokenStream> {
+        Some(match op {
             Op::Leaf(source, slot) => self.leaf(source, slot),
             Op::Counter(depth) => {
                 let counter = counter(depth);
@@ -201,9 +215,8 @@ impl<'k> Writer<'k> {
                 quote!(if #a #symbol #b { 1.0 } else { 0.0 })
             }
             Op::Select => quote!(if #a == 0.0 { #c } else { #b }),
-            // A literal, or what a loop has defined.
-            _ => self.operand(node).into(),
-        }
+            _ => return None,
+        })
     }
 
     pub(super) fn leaf(&mut self, source: Source, slot: u32) -> TokenStream {

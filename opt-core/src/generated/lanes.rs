@@ -1,0 +1,97 @@
+//! Evaluates many instances of a long kernel at once, each in a vector lane.
+//!
+//! The kernel is a table of steps, not code: compiling it for each set of instructions would take minutes, and a
+//! step's decoding is shared by all the lanes. Nothing is fused or reordered, so the bits are those of plain code.
+
+use super::{at, at_mut, product};
+use crate::linalg::widest;
+use crate::scalar::Real;
+
+/// Keeps the first of two forms of some code, or in firmware, which has neither lanes nor the stack for them, the second.
+#[cfg(feature = "std")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __in_lanes {
+    ($lanes:tt else $plain:tt) => {
+        $lanes
+    };
+}
+
+#[cfg(not(feature = "std"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __in_lanes {
+    ($lanes:tt else $plain:tt) => {
+        $plain
+    };
+}
+
+/// The kinds of step below this compute `k (a b) + l c`. Nearly all do, so there is no branch to mispredict.
+const FIRST_CALL: usize = 2;
+/// The kind whose product is a guarded one.
+const GUARDED_PRODUCT: usize = 1;
+
+/// Little-endian numbers: the kind, the registers of the result and of `a`, `b` and `c`, and the literals `k` and `l`.
+type Step = [[u8; 2]; 7];
+
+pub struct LaneProgram<T: 'static, const LITERALS: usize> {
+    pub steps: &'static [u8],
+    pub literals: &'static [T; LITERALS],
+    /// The results are linear in this many inputs, which follow register 0.
+    pub weights: usize,
+}
+
+/// Register 0 holds ones. The inputs follow it.
+#[repr(C, align(64))]
+pub struct Registers<T, const LANES: usize, const COUNT: usize>(pub [[T; LANES]; COUNT]);
+
+impl<T: Real, const LANES: usize, const COUNT: usize> Registers<T, LANES, COUNT> {
+    /// `call` computes the other kinds of step, numbered from zero. It must be `#[inline(always)]`.
+    #[inline(never)]
+    pub fn run<const GUARDED: bool, const LITERALS: usize>(
+        &mut self,
+        program: &LaneProgram<T, LITERALS>,
+        call: impl Fn(usize, [&[T; LANES]; 3]) -> [T; LANES],
+    ) {
+        let registers = &mut self.0;
+        let weights = registers.get(1..=program.weights).unwrap_or(&[]).as_flattened();
+        if program.weights > 0 && weights.iter().all(|&weight| weight == T::ZERO) {
+            return registers.as_flattened_mut().fill(T::ZERO);
+        }
+        *at_mut(registers, 0) = [T::ONE; LANES];
+        let steps: &[Step] = program.steps.as_chunks().0.as_chunks().0;
+        widest(
+            #[inline(always)]
+            || {
+                for step in steps {
+                    let field = |position: usize| usize::from(u16::from_le_bytes(*at(step, position)));
+                    let (a, b, c) = (at(registers, field(2)), at(registers, field(3)), at(registers, field(4)));
+                    let (k, l) = (*at(program.literals, field(5)), *at(program.literals, field(6)));
+                    let kind = field(0);
+                    if kind >= FIRST_CALL {
+                        *at_mut(registers, field(1)) = call(kind - FIRST_CALL, [a, b, c]);
+                    } else if GUARDED && kind == GUARDED_PRODUCT {
+                        *at_mut(registers, field(1)) =
+                            each_lane([a, b, c], |a, b, c| k * product::<true, T>(a, b) + l * c);
+                    } else {
+                        *at_mut(registers, field(1)) = each_lane([a, b, c], |a, b, c| k * (a * b) + l * c);
+                    }
+                }
+            },
+        );
+    }
+}
+
+#[inline(always)]
+pub fn each_lane<T: Real, const LANES: usize>(
+    [a, b, c]: [&[T; LANES]; 3],
+    operation: impl Fn(T, T, T) -> T,
+) -> [T; LANES] {
+    // An unoptimised build runs this loop several times as fast as one over a range.
+    let (mut result, mut lane) = (*a, 0);
+    while lane < LANES {
+        result[lane] = operation(a[lane], b[lane], c[lane]);
+        lane += 1;
+    }
+    result
+}
