@@ -7,6 +7,7 @@ mod domains;
 mod flows;
 mod functions;
 mod geometry;
+mod lanes;
 mod loops;
 mod oracle;
 mod parameters;

@@ -65,7 +65,8 @@ impl<T: Real, const LANES: usize, const COUNT: usize> Registers<T, LANES, COUNT>
             || {
                 for step in steps {
                     let field = |position: usize| usize::from(u16::from_le_bytes(*at(step, position)));
-                    let (a, b, c) = (at(registers, field(2)), at(registers, field(3)), at(registers, field(4)));
+                    let (a, b, c) =
+                        (at(registers, field(2)), at(registers, field(3)), at(registers, field(4)));
                     let (k, l) = (*at(program.literals, field(5)), *at(program.literals, field(6)));
                     let kind = field(0);
                     if kind >= FIRST_CALL {

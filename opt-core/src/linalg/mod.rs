@@ -21,6 +21,6 @@ pub use gauss::solve_by_elimination;
 pub use ldl::Ldl;
 #[cfg(test)]
 pub use simd::with_plain_code;
-pub use simd::{Cpu, vectorised, widest};
+pub use simd::{Cpu, LANES, vectorised, widest};
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

@@ -29,6 +29,11 @@ pub struct KktPattern {
     pub(crate) targets: &'static [Packed],
     /// The place of each entry of the Jacobian, and then of the Hessian.
     pub(crate) places: &'static [Packed],
+    /// The dense panels that hold the last columns. Each has its place, the numbers of its pivots and of the nodes
+    /// in its border, and where its lists start.
+    pub(crate) panels: &'static [[Packed; 4]],
+    /// For each panel: its pivots, its border, and where each node of that has its column.
+    pub(crate) panel_lists: &'static [Packed],
 }
 
 impl KktPattern {
@@ -43,6 +48,8 @@ impl KktPattern {
         below: &'static [u8],
         targets: &'static [u8],
         places: &'static [u8],
+        panels: &'static [u8],
+        panel_lists: &'static [u8],
     ) -> Self {
         Self {
             order: order.as_chunks().0,
@@ -50,7 +57,21 @@ impl KktPattern {
             below: below.as_chunks().0.as_chunks().0,
             targets: targets.as_chunks().0,
             places: places.as_chunks().0,
+            panels: panels.as_chunks().0.as_chunks().0,
+            panel_lists: panel_lists.as_chunks().0,
         }
+    }
+
+    /// The nodes before the panels, in order, and the entries of their columns.
+    #[inline(always)]
+    pub(crate) fn before_panels(&self) -> (&'static [Packed], &'static [Entry]) {
+        if self.panels.is_empty() {
+            return (self.order, self.below);
+        }
+        let in_panels: usize = self.panels.iter().map(|panel| unpack(panel[1])).sum();
+        let order = self.order.get(..self.order.len().saturating_sub(in_panels)).unwrap_or(&[]);
+        let last = order.last().and_then(|&node| self.spans.get(unpack(node)));
+        (order, self.below.get(..last.map_or(0, |span| unpack(span[1]))).unwrap_or(&[]))
     }
 
     /// The place of the first entry below the diagonal in `node`'s column, and those entries.

@@ -63,6 +63,11 @@ pub trait Shape: Element {
     fn jacobian_pattern() -> &'static [[u16; 2]];
     /// `[i, j]` with `j <= i` of each structural nonzero of the Lagrangian's Hessian, sorted.
     fn hessian_pattern() -> &'static [[u16; 2]];
+    /// Where each row of those two patterns starts, and then their lengths; or nothing.
+    #[inline]
+    fn row_starts() -> [&'static [u32]; 2] {
+        [&[]; 2]
+    }
     fn kkt_pattern() -> KktPattern;
     /// What a shift by one stage copies, in threes: the first place, the first source, and the count. Rows are
     /// numbered after the variables, and a source comes after its place.

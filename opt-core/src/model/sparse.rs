@@ -37,7 +37,50 @@ fn visit_entries<T: Real, D: Dim>(
     );
 }
 
+/// With this many entries in all, and in each row on average, it pays to keep a row's sum in a register.
+const MANY_ENTRIES: usize = 64;
+const LONG_ROW: usize = 4;
+
+/// Adds each entry's `term` to its row's element of `sums`, counting rows from `first`. `term` may change others.
+#[inline(always)]
+fn sum_rows<T: Real, D: Dim, R: Dim>(
+    (pattern, starts, values): (&[[u16; 2]], &[u32], &Vector<T, D>),
+    (sums, first): (&mut Vector<T, R>, usize),
+    mut term: impl FnMut(&mut Vector<T, R>, usize, usize, T) -> T,
+) {
+    if D::len() < MANY_ENTRIES.max(LONG_ROW * starts.len()) || starts.is_empty() {
+        return visit_entries(
+            pattern,
+            values,
+            #[inline(always)]
+            |i, j, value| {
+                let term = term(sums, i, j, value);
+                sums[first + i] += term;
+            },
+        );
+    }
+    for (i, (&start, &end)) in starts.iter().zip(starts.iter().skip(1)).enumerate() {
+        let (span, mut sum) = (start as usize..end as usize, sums[first + i]);
+        if let (Some(cells), Some(values)) = (pattern.get(span.clone()), values.as_slice().get(span)) {
+            for (&[_, j], &value) in cells.iter().zip(values) {
+                sum += term(sums, i, usize::from(j), value);
+            }
+        }
+        sums[first + i] = sum;
+    }
+}
+
 impl<S: Shape> Jacobian<S> {
+    /// Adds `term(sums, row, variable, value)` to `sums[first + row]` for each entry.
+    #[inline(always)]
+    pub fn sum_rows<R: Dim>(
+        &self,
+        (sums, first): (&mut Vector<S::Scalar, R>, usize),
+        term: impl FnMut(&mut Vector<S::Scalar, R>, usize, usize, S::Scalar) -> S::Scalar,
+    ) {
+        sum_rows((S::jacobian_pattern(), S::row_starts()[0], &self.values), (sums, first), term);
+    }
+
     /// Calls `visit(row, variable, value)` on each entry.
     #[inline(always)]
     pub fn for_each(&self, visit: impl FnMut(usize, usize, S::Scalar)) {
@@ -53,7 +96,7 @@ impl<S: Shape> Jacobian<S> {
     #[inline]
     pub fn times(&self, direction: &Point<S>) -> RowVector<S> {
         let mut product = RowVector::<S>::zeros();
-        self.for_each(|i, j, value| product[i] += value * direction[j]);
+        self.sum_rows((&mut product, 0), |_, _, j, value| value * direction[j]);
         product
     }
 
@@ -84,7 +127,7 @@ impl<S: Shape> Jacobian<S> {
     #[inline]
     pub fn reach(&self, sizes: &Point<S>) -> RowVector<S> {
         let mut reach = RowVector::<S>::zeros();
-        self.for_each(|i, j, value| reach[i] += (value * sizes[j]).abs());
+        self.sum_rows((&mut reach, 0), |_, _, j, value| (value * sizes[j]).abs());
         reach
     }
 }
@@ -94,6 +137,21 @@ impl<S: Shape> Hessian<S> {
     #[inline(always)]
     pub fn for_each(&self, visit: impl FnMut(usize, usize, S::Scalar)) {
         visit_entries(S::hessian_pattern(), &self.values, visit);
+    }
+
+    /// Adds `term(value, j)` to `sums[i]` for each entry of both triangles.
+    #[inline(always)]
+    pub fn sum_rows<R: Dim>(
+        &self,
+        sums: &mut Vector<S::Scalar, R>,
+        term: impl Fn(S::Scalar, usize) -> S::Scalar,
+    ) {
+        sum_rows((S::hessian_pattern(), S::row_starts()[1], &self.values), (sums, 0), |sums, i, j, value| {
+            if i != j {
+                sums[j] += term(value, i);
+            }
+            term(value, j)
+        });
     }
 
     /// Overwrites `dense` with both triangles.
@@ -109,12 +167,7 @@ impl<S: Shape> Hessian<S> {
     #[inline]
     pub fn times(&self, direction: &Point<S>) -> Point<S> {
         let mut product = Point::<S>::zeros();
-        self.for_each(|i, j, value| {
-            product[i] += value * direction[j];
-            if i != j {
-                product[j] += value * direction[i];
-            }
-        });
+        self.sum_rows(&mut product, |value, j| value * direction[j]);
         product
     }
 
@@ -145,12 +198,7 @@ impl<S: Shape> Hessian<S> {
     #[inline]
     pub fn reach(&self, sizes: &Point<S>) -> Point<S> {
         let mut reach = Point::<S>::zeros();
-        self.for_each(|i, j, value| {
-            reach[i] += (value * sizes[j]).abs();
-            if i != j {
-                reach[j] += (value * sizes[i]).abs();
-            }
-        });
+        self.sum_rows(&mut reach, |value, j| (value * sizes[j]).abs());
         reach
     }
 }

@@ -72,7 +72,8 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
 }
 
 fn run(kernel: &Kernel, steps: &Steps, precision: Precision) -> TokenStream {
-    let bytes: Vec<u8> = steps.table.iter().flatten().flat_map(|&field| (field as u16).to_le_bytes()).collect();
+    let bytes: Vec<u8> =
+        steps.table.iter().flatten().flat_map(|&field| (field as u16).to_le_bytes()).collect();
     let (table, literals) =
         (Literal::byte_string(&bytes), array(steps.literals.iter().map(|&value| precision.literal(value))));
     let mut writer = Writer::new(kernel, precision);

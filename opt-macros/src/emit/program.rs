@@ -71,9 +71,7 @@ impl ProgramWriter<'_> {
 
     fn pattern(&self, array: Array) -> TokenStream {
         let pattern: &Pattern = &self.program.layout[array];
-        // Only the chain rule and the residuals look rows up.
-        let is_indexed = self.program.has_inner() || self.program.needs == Needs::Slopes;
-        let starts = words(pattern.starts.iter().copied().filter(|_| is_indexed));
+        let starts = words(pattern.starts.iter().copied());
         let cells: TokenStream =
             pairs(pattern.cells().map(|[row, column]| [row.min(u16::MAX.into()), column]));
         quote!(__g::Pattern { starts: #starts, cells: #cells })
@@ -194,7 +192,8 @@ impl ProgramWriter<'_> {
         let links = self.if_inner(&[Objective, Row].map(Array::Link));
         let locals = [&[Array::Value(Objective)], links.as_slice()].concat();
         let tasks = self.tasks(|part| !part.kernel.is_inner(), |part| vec![&part.values, &part.slopes]);
-        let Routine { code, size, size_in_lanes, has_guards } = self.routine(tasks, &[locals.as_slice(), &outputs].concat());
+        let Routine { code, size, size_in_lanes, has_guards } =
+            self.routine(tasks, &[locals.as_slice(), &outputs].concat());
         let (inner, locals) = (self.call_inner(inner_has_guards), self.locals(&locals));
         let chains = links.into_iter().map(|links| self.chain(links));
         let parameters = outputs.iter().map(|&array| self.output(array)).collect();
@@ -254,8 +253,7 @@ impl ProgramWriter<'_> {
         let call = |guarded: bool| quote!(#either::<#guarded, D>(model, x, #(#names),*));
         let (plain, guarded) = (call(false), call(true));
         let checked = signature.checked.iter().map(|&array| names::array(array));
-        let both =
-            quote!(let value: T = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value });
+        let both = quote!(let value: T = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value });
         let choice = match *body {
             Routine { has_guards: false, .. } => plain,
             Routine { size, .. } if size <= LARGEST_DOUBLED => both,

@@ -22,9 +22,8 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
         (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
     let structure = catalog::Structure { variables, rows, is_sum_of_squares, factor_operations, entries };
     let (class, condensed) = super::quadratic::class(programs, &structure);
-    let [n, m, jacobian, hessian, factor] =
-        [variables, rows, jacobian.len(), hessian.len(), analysis.factor_entries].map(whole);
-    let kkt_pattern: TokenStream = analysis.pattern(&quote!(__g));
+    let [n, m, jacobian, hessian] = [variables, rows, jacobian.len(), hessian.len()].map(whole);
+    let [factor, kkt_pattern] = analysis.entries_and_pattern(&quote!(__g));
     let (variable_names, row_names): (String, String) =
         (model.variables.names.join("\n"), model.rows.names.join("\n"));
     let (vars, vars_methods) = named_vector("Vars", &model.variables.fields, &quote!(__g::Point<Self>));
@@ -50,6 +49,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
             #structure
             #[inline] fn jacobian_pattern() -> &'static [[u16; 2]] { functions::JACOBIAN.cells }
             #[inline] fn hessian_pattern() -> &'static [[u16; 2]] { functions::HESSIAN.cells }
+            #[inline] fn row_starts() -> [&'static [u32]; 2] { [functions::JACOBIAN.starts, functions::HESSIAN.starts] }
             #[inline] fn shifts() -> &'static [u16] { #shifts }
             #[inline] fn kkt_pattern() -> __g::KktPattern { #kkt_pattern }
             #[inline] fn variable_names() -> &'static str { #variable_names }

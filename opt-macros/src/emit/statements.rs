@@ -174,7 +174,8 @@ impl<'k> Writer<'k> {
 
     pub(super) fn expression(&mut self, node: Node) -> TokenStream {
         let (op, operands) = self.graph.parts(node);
-        let operand = |position: usize| (position < op.arity()).then(|| self.operand(operands[position]).into());
+        let operand =
+            |position: usize| (position < op.arity()).then(|| self.operand(operands[position]).into());
         // A literal, or what a loop has defined, has no operation.
         self.operation(op, [0, 1, 2].map(operand)).unwrap_or_else(|| self.operand(node).into())
     }

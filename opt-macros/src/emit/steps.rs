@@ -124,7 +124,8 @@ impl Fuser<'_> {
         let (first, second) = match op {
             Op::Add | Op::Sub => {
                 let sign = if op == Op::Add { 1.0 } else { -1.0 };
-                let [a, b] = [(1.0, a), (sign, b)].map(|(sign, node)| self.term(sign, node, self.is_private(node)));
+                let [a, b] =
+                    [(1.0, a), (sign, b)].map(|(sign, node)| self.term(sign, node, self.is_private(node)));
                 if self.product(b).is_some() { (b, a) } else { (a, b) }
             }
             // Adding -0 changes nothing.
@@ -162,5 +163,43 @@ impl Fuser<'_> {
             (Op::Powi(2), [a, ..]) => Some((0, [a, a])),
             _ => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::programs;
+
+    #[test]
+    fn steps_have_the_bits_of_the_graph_in_fewer_operations() {
+        let text = "var x[3]; min (3 * x[0] * x[1] - 0.7 * x[2])^3 / (1 - x[0] * x[2]) - 0.3 * sin(-x[1] * x[1] - 2) * x[0]";
+        let part = &programs(text).unwrap().functions.parts[0];
+        let stores = part.values.iter().chain(&part.slopes).chain(&part.curvature);
+        let (graph, roots) = (&part.kernel.graph, stores.map(|store| store.node).collect::<Vec<_>>());
+        let (steps, nodes) = (Steps::new(graph, &roots), graph.reachable(roots.iter().copied()));
+        let mut values = vec![0.0; graph.len()];
+        for &node in &nodes {
+            let (op, operands) = graph.parts(node);
+            let [a, b, c] = operands.map(|operand| values[operand.index()]);
+            values[node.index()] = if op == Op::Powi(2) {
+                a * a
+            } else {
+                op.evaluate([a, b, c]).unwrap_or((node.index() as f64).cos())
+            };
+        }
+        let mut registers = vec![1.0; steps.registers];
+        steps.inputs.iter().zip(1..).for_each(|(leaf, register)| registers[register] = values[leaf.index()]);
+        for &[kind, result, a, b, c, k, l] in &steps.table {
+            let [a, b, c] = [a, b, c].map(|register| registers[register]);
+            registers[result] = match kind.checked_sub(FIRST_CALL) {
+                Some(call) => graph.op(steps.calls[call]).evaluate([a, b, c]).unwrap(),
+                None => steps.literals[k] * (a * b) + steps.literals[l] * c,
+            };
+        }
+        for (root, &register) in roots.iter().zip(&steps.outputs) {
+            assert_eq!(registers[register].to_bits(), values[root.index()].to_bits());
+        }
+        assert!(3 * steps.table.len() < 2 * nodes.len() && 2 * steps.registers < steps.table.len());
     }
 }

@@ -4,6 +4,7 @@
 //! describes the tables that come of it.
 
 mod ordering;
+mod panels;
 mod symbolic;
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,8 @@ pub(crate) struct Analysis {
     /// The multiplications in one factorisation.
     pub(crate) operations: u64,
     pub(crate) tables: Tables,
+    /// The entries and tables for a target with vector lanes, if dense panels are faster there.
+    in_panels: Option<(usize, Tables)>,
 }
 
 /// The patterns are those of `Shape`: sorted, the Hessian's a lower triangle.
@@ -44,6 +47,7 @@ pub(crate) fn analyse(
             factor_entries: 0,
             operations: u64::MAX >> 8,
             tables: Tables::default(),
+            in_panels: None,
         })
 }
 
@@ -59,12 +63,21 @@ fn graph_of(nodes: usize, entries: &[[usize; 2]]) -> Graph {
 }
 
 impl Analysis {
-    /// An expression of type `KktPattern`; `generated` is the path of `opt_core::generated`.
-    pub(crate) fn pattern(&self, generated: &TokenStream) -> TokenStream {
-        let Tables { order, spans, below, targets, places } = &self.tables;
-        let tables: [Literal; 5] =
-            [order, spans, below, targets, places].map(|table| Literal::byte_string(&bytes(table)));
-        quote!(#generated::KktPattern::new(#(#tables),*))
+    /// Expressions for the factor's entries and its `KktPattern`; `generated` is the path of `opt_core::generated`.
+    pub(crate) fn entries_and_pattern(&self, generated: &TokenStream) -> [TokenStream; 2] {
+        let write = |entries: usize, tables: &Tables| {
+            let Tables { order, spans, below, targets, places, panels, panel_lists } = tables;
+            let tables = [order, spans, below, targets, places, panels, panel_lists]
+                .map(|table| Literal::byte_string(&bytes(table)));
+            [quote!(#entries), quote!(#generated::KktPattern::new(#(#tables),*))]
+        };
+        let plain = write(self.factor_entries, &self.tables);
+        let Some((entries, tables)) = &self.in_panels else { return plain };
+        let in_panels = write(*entries, tables);
+        [0, 1].map(|part| {
+            let (in_panels, plain) = (&in_panels[part], &plain[part]);
+            quote!(#generated::in_lanes!((#in_panels) else (#plain)))
+        })
     }
 }
 

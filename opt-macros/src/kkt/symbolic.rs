@@ -1,9 +1,11 @@
 //! Finds where the factor has entries, for a given order.
 
-use super::{Analysis, Graph, MOST_ENTRIES};
+use std::ops::Range;
+
+use super::{Analysis, Graph, MOST_ENTRIES, panels};
 
 /// `KktPattern::SHORT_COLUMN` in `opt-core`.
-const SHORT_COLUMN: usize = 6;
+pub(super) const SHORT_COLUMN: usize = 6;
 
 /// The fields of `KktPattern`.
 #[derive(Default)]
@@ -13,42 +15,55 @@ pub(crate) struct Tables {
     pub(crate) below: Vec<usize>,
     pub(crate) targets: Vec<usize>,
     pub(crate) places: Vec<usize>,
+    pub(crate) panels: Vec<usize>,
+    pub(crate) panel_lists: Vec<usize>,
 }
 
 /// `entries` are those that the model fills in. Gives `None` if the factor is too large.
 pub(super) fn analyse(graph: &Graph, order: &[usize], entries: &[[usize; 2]]) -> Option<Analysis> {
-    let factor: Factor = Factor::new(graph, order)?;
-    let mut tables: Tables =
-        Tables { order: order.to_vec(), spans: vec![0; 2 * order.len()], ..Tables::default() };
-    let mut operations: u64 = 0;
-    for (column, &node) in factor.columns.iter().zip(order) {
-        tables.spans[2 * node] = tables.below.len() / 2;
+    let factor = Factor::new(graph, order)?;
+    let operations =
+        factor.columns.iter().map(|column| column.len() as u64 * (column.len() as u64 + 3) / 2).sum();
+    let tables = tables(&factor, order, entries, &[]);
+    let in_panels = panels::group(&factor, order).and_then(|panels::Grouping { order, panels }| {
+        let mut factor = Factor::new(graph, &order)?;
+        Some((factor.pad(&panels), self::tables(&factor, &order, entries, &panels)))
+    });
+    Some(Analysis { factor_entries: order.len() + tables.below.len() / 2, operations, tables, in_panels })
+}
+
+fn tables(factor: &Factor, order: &[usize], entries: &[[usize; 2]], panels: &[Range<usize>]) -> Tables {
+    let mut tables = Tables { order: order.to_vec(), spans: vec![0; 2 * order.len()], ..Tables::default() };
+    let first_in_panel = panels.first().map_or(order.len(), |panel| panel.start);
+    for (step, (column, &node)) in factor.columns.iter().zip(order).enumerate() {
+        tables.spans[2 * node] = factor.starts[step] - order.len();
+        tables.below.resize(2 * tables.spans[2 * node], 0);
         for &step in column {
             tables.below.extend_from_slice(&[order[step], node]);
         }
         tables.spans[2 * node + 1] = tables.below.len() / 2;
-        operations += column.len() as u64 * (column.len() as u64 + 3) / 2;
-        if column.len() <= SHORT_COLUMN {
+        if column.len() <= SHORT_COLUMN && step < first_in_panel {
             for (k, &later) in column.iter().enumerate() {
                 tables.targets.extend(column[..k].iter().map(|&earlier| factor.place(earlier, later)));
             }
         }
     }
     for &[i, j] in entries {
-        let (a, b): (usize, usize) = (factor.steps[i], factor.steps[j]);
+        let (a, b) = (factor.steps[i], factor.steps[j]);
         tables.places.push(if i == j { i } else { factor.place(a.min(b), a.max(b)) });
     }
-    Some(Analysis { factor_entries: order.len() + tables.below.len() / 2, operations, tables })
+    [tables.panels, tables.panel_lists] = factor.panel_tables(order, panels);
+    tables
 }
 
 /// The pattern of the factor, with nodes numbered by the step that eliminates them.
-struct Factor {
+pub(super) struct Factor {
     /// The step of each node.
     steps: Vec<usize>,
     /// The steps below the diagonal in each column, ascending.
-    columns: Vec<Vec<usize>>,
+    pub(super) columns: Vec<Vec<usize>>,
     /// The place of each column's first entry.
-    starts: Vec<usize>,
+    pub(super) starts: Vec<usize>,
 }
 
 impl Factor {
@@ -80,7 +95,7 @@ impl Factor {
         Some(Self { steps, columns, starts })
     }
 
-    fn place(&self, column: usize, row: usize) -> usize {
+    pub(super) fn place(&self, column: usize, row: usize) -> usize {
         self.starts[column] + self.columns[column].partition_point(|&step| step < row)
     }
 }

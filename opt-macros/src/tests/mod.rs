@@ -19,6 +19,6 @@ fn model(text: &str) -> Result<Model, Vec<String>> {
     lowered.model.map_err(|_| errors.into_vec().iter().flatten().map(|error| error.to_string()).collect())
 }
 
-fn programs(text: &str) -> Result<Programs, Vec<String>> {
+pub(crate) fn programs(text: &str) -> Result<Programs, Vec<String>> {
     model(text).map(|mut model| Programs::new(&mut model).unwrap())
 }

@@ -6,6 +6,7 @@
 
 use bytemuck::Zeroable;
 
+use super::panels::{self, Elimination};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Entry, Hessian, Jacobian, JointVector, KktPattern, Packed, Shape, unpack};
 use crate::scalar::Real;
@@ -30,6 +31,7 @@ fn least_pivot<T: Real>() -> T {
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
+#[cfg_attr(feature = "std", repr(C, align(32)))]
 pub struct Factor<S: Shape> {
     /// The inverses of D, and then L, as [`KktPattern`] lays them out.
     values: Vector<S::Scalar, S::FactorEntries>,
@@ -70,22 +72,10 @@ impl<S: Shape> Factor<S> {
         let mut targets = pattern.targets;
         let mut negatives = 0;
         self.is_inexact = false;
-        for &node in pattern.order {
+        for &node in pattern.before_panels().0 {
             let node = unpack(node);
             let (start, below) = pattern.column(node);
-            let mut pivot = self.values[node];
-            let doubtful = S::Scalar::NOISE * self.magnitudes[node]
-                + S::Scalar::of(100.0) * least_pivot() * natural[node];
-            if !(pivot.abs() > doubtful) {
-                let Some(safe) = self.safe_pivot(node, natural) else { return Inertia::Wrong };
-                pivot = safe;
-            }
-            negatives += usize::from(pivot < Real::ZERO);
-            if negatives > S::Rows::len() {
-                return Inertia::Wrong;
-            }
-            let inverse = S::Scalar::ONE / pivot;
-            self.values[node] = inverse;
+            let Some(inverse) = self.invert(node, natural, &mut negatives) else { return Inertia::Wrong };
             match below.len() {
                 0 => {}
                 1 => self.eliminate_short::<1>(start, below, inverse, &mut targets),
@@ -97,7 +87,30 @@ impl<S: Shape> Factor<S> {
                 _ => self.eliminate_long(start, below, inverse),
             }
         }
+        if !pattern.panels.is_empty()
+            && panels::factorise(&pattern, &mut Rest { factor: self, natural, negatives: &mut negatives })
+                .is_none()
+        {
+            return Inertia::Wrong;
+        }
         if negatives == S::Rows::len() { Inertia::Right } else { Inertia::Unreliable }
+    }
+
+    #[inline(always)]
+    fn is_doubtful(&self, node: usize, natural: &JointVector<S>) -> bool {
+        let doubtful =
+            S::Scalar::NOISE * self.magnitudes[node] + S::Scalar::of(100.0) * least_pivot() * natural[node];
+        !(self.values[node].abs() > doubtful)
+    }
+
+    /// Replaces a pivot with its inverse, unless it shows that the inertia is wrong.
+    #[inline(always)]
+    fn invert(&mut self, node: usize, natural: &JointVector<S>, negatives: &mut usize) -> Option<S::Scalar> {
+        let pivot =
+            if self.is_doubtful(node, natural) { self.safe_pivot(node, natural)? } else { self.values[node] };
+        *negatives += usize::from(pivot < Real::ZERO);
+        self.values[node] = S::Scalar::ONE / pivot;
+        (*negatives <= S::Rows::len()).then_some(self.values[node])
     }
 
     /// A constant length keeps the column in registers, and leaves no loop.
@@ -203,17 +216,46 @@ impl<S: Shape> Factor<S> {
     #[inline(never)]
     pub fn solve(&self, vector: &mut JointVector<S>) {
         let pattern = S::kkt_pattern();
+        let below = pattern.before_panels().1;
         let lower = self.values.as_slice().get(S::Joint::len()..).unwrap_or(&[]);
-        for (&[row, column], &entry) in pattern.below.iter().zip(lower) {
+        for (&[row, column], &entry) in below.iter().zip(lower) {
             let known = vector[unpack(column)];
             vector[unpack(row)] -= entry * known;
         }
-        for node in 0..S::Joint::len() {
-            vector[node] *= self.values[node];
+        if pattern.panels.is_empty() {
+            for node in 0..S::Joint::len() {
+                vector[node] *= self.values[node];
+            }
+        } else {
+            panels::solve(&pattern, self.values.as_slice(), vector.as_mut_slice());
         }
-        for (&[row, column], &entry) in pattern.below.iter().zip(lower).rev() {
+        for (&[row, column], &entry) in below.iter().zip(lower).rev() {
             let known = vector[unpack(row)];
             vector[unpack(column)] -= entry * known;
         }
+    }
+}
+
+/// A factorisation that has reached its panels.
+struct Rest<'f, S: Shape> {
+    factor: &'f mut Factor<S>,
+    natural: &'f JointVector<S>,
+    negatives: &'f mut usize,
+}
+
+impl<S: Shape> Elimination<S::Scalar> for Rest<'_, S> {
+    #[inline(always)]
+    fn numbers(&mut self) -> (&mut [S::Scalar], &mut [S::Scalar]) {
+        (self.factor.values.as_mut_slice(), self.factor.magnitudes.as_mut_slice())
+    }
+
+    #[inline(always)]
+    fn is_doubtful(&self, node: usize) -> bool {
+        self.factor.is_doubtful(node, self.natural)
+    }
+
+    #[inline(always)]
+    fn invert(&mut self, node: usize) -> Option<S::Scalar> {
+        self.factor.invert(node, self.natural, self.negatives)
     }
 }

@@ -5,6 +5,7 @@
 
 mod factor;
 mod lent;
+mod panels;
 #[cfg(test)]
 mod tests;
 
@@ -219,14 +220,9 @@ pub fn set_coupling_times<S: Shape>(
     product: &mut JointVector<S>,
 ) {
     product.fill(Real::ZERO);
-    point.hessian.for_each(|i, j, value| {
-        product[i] += value * vector[j];
-        if i != j {
-            product[j] += value * vector[i];
-        }
-    });
-    point.jacobian.for_each(|i, j, slope| {
+    point.hessian.sum_rows(product, |value, j| value * vector[j]);
+    point.jacobian.sum_rows((product, S::Variables::len()), |product, i, j, slope| {
         product[j] += slope * vector[S::Variables::len() + i];
-        product[S::Variables::len() + i] += slope * vector[j];
+        slope * vector[j]
     });
 }

@@ -1,6 +1,6 @@
 //! The factor and its solves, on random numbers in the macro's patterns, against nalgebra.
 
-use crate::linalg::Vector;
+use crate::linalg::{Vector, with_plain_code};
 use bytemuck::Zeroable;
 use nalgebra::{DMatrix, DVector};
 
@@ -30,6 +30,14 @@ problem! {
     var x[2];
     min x[0]^2 + x[1]^2;
     subject to i * x[0] + x[1]^2 == 1 for i in 1..30;
+}
+
+problem! {
+    /// Short columns, and then panels of many sizes that update several later ones.
+    struct Sheet {}
+    var x[9][9];
+    min sum((x[i][j] * x[i + 1][j] * x[i][j + 1])^2 for i in 0..8 for j in 0..8);
+    subject to x[i][0] * x[i][4] == x[8 - i][8] for i in 0..9;
 }
 
 /// Random entries, with a Hessian whose diagonal is raised by `lift`, and rows that yield by `give`.
@@ -78,6 +86,19 @@ fn convex_systems_are_solved() {
     assert_eq!(compare::<ShapeOf<Chain>>(3.0, 0.0), 20);
     assert_eq!(compare::<ShapeOf<Blocks>>(10.0, 0.0), 20);
     assert_eq!(compare::<ShapeOf<Fan>>(2.0, 0.1), 20);
+}
+
+#[test]
+fn panels_are_solved_with_and_without_vector_instructions() {
+    let pattern = ShapeOf::<Sheet>::kkt_pattern();
+    assert!(pattern.panels.len() > 2 && !pattern.before_panels().0.is_empty());
+    let check = || {
+        assert_eq!(compare::<ShapeOf<Sheet>>(6.0, 0.0), 20);
+        let right = compare::<ShapeOf<Sheet>>(3.0, 0.0);
+        assert!(0 < right && right < 20, "{right} of 20 shows only one outcome");
+    };
+    check();
+    with_plain_code(check);
 }
 
 #[test]
