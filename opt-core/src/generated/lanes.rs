@@ -31,7 +31,8 @@ const FIRST_CALL: usize = 2;
 /// The kind whose product is a guarded one.
 const GUARDED_PRODUCT: usize = 1;
 
-/// Little-endian numbers: the kind, the registers of the result and of `a`, `b` and `c`, and the literals `k` and `l`.
+/// Little-endian numbers: the kind, where the result and `a`, `b` and `c` start among the numbers of the registers,
+/// and the literals `k` and `l`.
 type Step = [[u8; 2]; 7];
 
 pub struct LaneProgram<T: 'static, const LITERALS: usize> {
@@ -60,24 +61,27 @@ impl<T: Real, const LANES: usize, const COUNT: usize> Registers<T, LANES, COUNT>
         }
         *at_mut(registers, 0) = [T::ONE; LANES];
         let steps: &[Step] = program.steps.as_chunks().0.as_chunks().0;
+        let numbers = registers.as_flattened_mut();
         widest(
             #[inline(always)]
             || {
                 for step in steps {
                     let field = |position: usize| usize::from(u16::from_le_bytes(*at(step, position)));
-                    let (a, b, c) =
-                        (at(registers, field(2)), at(registers, field(3)), at(registers, field(4)));
-                    let (k, l) = (*at(program.literals, field(5)), *at(program.literals, field(6)));
-                    let kind = field(0);
-                    if kind >= FIRST_CALL {
-                        *at_mut(registers, field(1)) = call(kind - FIRST_CALL, [a, b, c]);
+                    let operand = |position: usize| {
+                        numbers.get(field(position)..field(position) + LANES)?.first_chunk()
+                    };
+                    let (kind, operands) = (field(0), [operand(2)?, operand(3)?, operand(4)?]);
+                    let (k, l) = (*program.literals.get(field(5))?, *program.literals.get(field(6))?);
+                    let result = if kind >= FIRST_CALL {
+                        call(kind - FIRST_CALL, operands)
                     } else if GUARDED && kind == GUARDED_PRODUCT {
-                        *at_mut(registers, field(1)) =
-                            each_lane([a, b, c], |a, b, c| k * product::<true, T>(a, b) + l * c);
+                        each_lane(operands, |a, b, c| k * product::<true, T>(a, b) + l * c)
                     } else {
-                        *at_mut(registers, field(1)) = each_lane([a, b, c], |a, b, c| k * (a * b) + l * c);
-                    }
+                        each_lane(operands, |a, b, c| k * (a * b) + l * c)
+                    };
+                    *numbers.get_mut(field(1)..field(1) + LANES)?.first_chunk_mut()? = result;
                 }
+                Some(())
             },
         );
     }

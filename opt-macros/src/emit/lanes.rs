@@ -42,7 +42,7 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
         quote!(*__g::at_mut(&mut registers.0[#register], __lane) = #value;)
     });
     let loads = loads.collect();
-    let (loads, run) = (reader.once(&loads), run(kernel, &steps, precision));
+    let (loads, run) = (reader.once(&loads), run(kernel, &steps, lanes, precision));
 
     let mut writer = Writer::new(kernel, precision);
     let Stores { before, each, after } = Stores::new(&mut writer, writes, |_, number| {
@@ -71,9 +71,11 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
     }))
 }
 
-fn run(kernel: &Kernel, steps: &Steps, precision: Precision) -> TokenStream {
-    let bytes: Vec<u8> =
-        steps.table.iter().flatten().flat_map(|&field| (field as u16).to_le_bytes()).collect();
+fn run(kernel: &Kernel, steps: &Steps, lanes: usize, precision: Precision) -> TokenStream {
+    let fields = steps.table.iter().flat_map(|&[kind, result, a, b, c, k, l]| {
+        [kind, result * lanes, a * lanes, b * lanes, c * lanes, k, l]
+    });
+    let bytes: Vec<u8> = fields.flat_map(|field| (field as u16).to_le_bytes()).collect();
     let (table, literals) =
         (Literal::byte_string(&bytes), array(steps.literals.iter().map(|&value| precision.literal(value))));
     let mut writer = Writer::new(kernel, precision);
