@@ -1,11 +1,14 @@
-//! Error bars for likelihoods and robust fits, and intervals and predictions for all three kinds of estimate.
+//! Fits from poor starts, robust losses, and the error bars, intervals and predictions of all kinds of estimate.
 //!
 //! Expected values that are not closed forms come from statsmodels 0.15.
 
 mod coverage;
 mod intervals;
 mod likelihoods;
+mod losses;
+mod poor_starts;
 mod robust;
+mod undetermined;
 
 use opt_core::prelude::*;
 
@@ -41,4 +44,9 @@ impl RobustLine<'_> {
     fn groups_of(&self, size: usize) -> impl Iterator<Item = Self> {
         self.x.chunks(size).zip(self.y.chunks(size)).map(|(x, y)| RobustLine { x, y, ..*self })
     }
+}
+
+/// `count` evenly spaced places, and the curve there.
+fn sample(count: u32, first: f64, spacing: f64, curve: impl Fn(f64) -> f64) -> (Vec<f64>, Vec<f64>) {
+    (0..count).map(|i| first + spacing * f64::from(i)).map(|x| (x, curve(x))).unzip()
 }

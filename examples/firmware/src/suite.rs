@@ -25,7 +25,8 @@ macro_rules! suite {
                 exp(x), ln(x), log10(x), sqrt(x), cbrt(x), hypot(x, a), abs(x), min(x, 1), max(x, 0),
                 x^a, a^x, x^7, x^(-2), PI * x, if x <= 1 { x } else { 1 }
             ];
-            min norm_squared(all(x) - all(a)) + huber(x - a, 0.1);
+            min norm_squared(all(x) - all(a)) + huber(x - a, 0.1)
+                + soft_l1(x - a, 0.1) + cauchy(x - a, 0.1) + tukey(x - a, 0.1);
             bounds 0.1 <= x <= 0.9;
         }
 

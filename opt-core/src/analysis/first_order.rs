@@ -81,7 +81,8 @@ impl<S: Shape> Study<S> {
     /// What the judge of every solve makes of the point.
     pub fn opinion(&mut self, model: &impl Model<S>) -> Opinion<S::Scalar> {
         let Site { mut point, bounds, tolerance, units, .. } = self.site;
-        let limits = Limits { tolerance, feasibility_tolerance: tolerance, max_iterations: 0 };
+        let limits =
+            Limits { tolerance, feasibility_tolerance: tolerance, max_iterations: 0, may_restart: false };
         Hearing::new((model, &bounds), (&limits, &units), &mut point, &mut self.factors).opinion()
     }
 

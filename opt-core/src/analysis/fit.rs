@@ -9,8 +9,8 @@ use super::statistics::{Freedom, Spread, statistics};
 use super::{Cause, Error, Stored};
 use crate::api::{Cell, Number, Problem, Slot, Vars, plain_data};
 use crate::linalg::{Dim, Triangle, Vector};
-use crate::model::{Model, Point, Residual, Shape, Square};
-use crate::parts::linearised_squares::LinearisedSquares;
+use crate::model::{Model, Point, Shape, Square};
+use crate::parts::linearised_squares::{LinearisedSquares, places_are_alike};
 use crate::scalar::Real;
 
 /// How well the data determine the variables of the least-squares problem `P`. It prints as a table.
@@ -139,19 +139,6 @@ impl<S: Shape> Workspace<S> {
         let rounding = self.squares.noise * shift.magnitudes().dot(&self.squares.column_norms);
         (self.reduced.pivot(i) > Real::ZERO && rounding < Real::ONE).then_some(shift)
     }
-}
-
-/// Whether the slopes of every residual are those of the first, as for measurements that were all made at one place.
-fn places_are_alike<S: Shape>(model: &impl Model<S>, x: &Point<S>) -> bool {
-    let (mut first, mut are_alike): (Option<Point<S>>, bool) = (None, true);
-    model.residuals(x, &mut |term: Residual<'_, S::Scalar>| {
-        if term.weight > Real::ZERO {
-            let mut slopes: Point<S> = Vector::zeros();
-            term.variables.iter().zip(term.slopes).for_each(|(&j, &slope)| slopes[usize::from(j)] = slope);
-            are_alike &= first.get_or_insert(slopes).as_slice() == slopes.as_slice();
-        }
-    });
-    are_alike
 }
 
 impl<P: Problem> Display for Fit<P> {

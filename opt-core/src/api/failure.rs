@@ -59,7 +59,8 @@ impl<P: Problem> Display for Failure<P> {
                 advise::<P::Shape>(out, "try another start or method, or a larger `tolerance` if rounding limits the model")
             }
             Reason::Stopped => write!(out, "an observer stopped the solve after {iterations} iterations"),
-        }
+        }?;
+        self.last.describe_undetermined(out, "; ")
     }
 }
 

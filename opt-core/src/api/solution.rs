@@ -3,7 +3,7 @@
 use core::fmt::{self, Display};
 
 use super::{Multipliers, Number, Problem, Vars, VectorM, VectorN, plain_data};
-use crate::engine::{Iterate, Residuals};
+use crate::engine::{Iterate, Lack, Residuals, Undetermined};
 use crate::linalg::Vector;
 use crate::model::{Point, RowVector, Shape, sense};
 use crate::scalar::Real;
@@ -28,13 +28,19 @@ pub struct Solution<P: Problem> {
     pub stationarity: Number<P>,
     /// The steps that the method took.
     pub iterations: usize,
+    pub(crate) undetermined: Undetermined,
 }
 
 plain_data!(Solution { vars, objective, multipliers, bound_multipliers, violation, stationarity, iterations } with Debug);
 
 impl<P: Problem> Solution<P> {
     #[inline]
-    pub(super) fn new(point: &Iterate<P::Shape>, residuals: Residuals<Number<P>>, iterations: usize) -> Self {
+    pub(super) fn new(
+        point: &Iterate<P::Shape>,
+        residuals: Residuals<Number<P>>,
+        iterations: usize,
+        undetermined: Undetermined,
+    ) -> Self {
         let Residuals { violation, stationarity } = residuals;
         Self {
             vars: P::Shape::to_vars(&point.x),
@@ -48,6 +54,7 @@ impl<P: Problem> Solution<P> {
             violation,
             stationarity,
             iterations,
+            undetermined,
         }
     }
 
@@ -61,6 +68,33 @@ impl<P: Problem> Solution<P> {
     #[must_use]
     pub fn row_multipliers(&self) -> VectorM<P> {
         P::Shape::from_multipliers(&self.multipliers).to_dense()
+    }
+
+    /// The names of the variables of a nonlinear fit that `auto` could not determine from the data. Other values
+    /// of them fit about as well. This is not stored, and plays no part in `==`.
+    pub fn undetermined(&self) -> impl Iterator<Item = &'static str> + use<P> {
+        let variables = self.undetermined.variables;
+        let names = P::Shape::variable_names().lines().zip(0..u64::BITS);
+        names.filter_map(move |(name, j)| (variables >> j & 1 == 1).then_some(name))
+    }
+
+    /// Says which those are and why, after `opening`, if there are any.
+    pub(super) fn describe_undetermined(&self, out: &mut fmt::Formatter<'_>, opening: &str) -> fmt::Result {
+        if self.undetermined.variables == 0 {
+            return Ok(());
+        }
+        write!(out, "{opening}the data do not determine")?;
+        for (position, name) in self.undetermined().enumerate() {
+            write!(out, "{} `{name}`", if position == 0 { "" } else { "," })?;
+        }
+        out.write_str(match self.undetermined.lack {
+            Lack::Effect => ": other values fit about as well",
+            Lack::Points => ": there are too few points, fewer than variables",
+            Lack::Places => ": the points are all alike to the model, as if measured at one place",
+            Lack::Values => {
+                ": the fit is exact for other values too, as when the measured values are all alike"
+            }
+        })
     }
 }
 
@@ -105,7 +139,7 @@ impl<P: Problem> Display for Solution<P> {
         for (i, name) in multipliers.indices().zip(rows.lines()) {
             write!(out, "\n{name:name_width$}{}", cell(multipliers[i]))?;
         }
-        Ok(())
+        self.describe_undetermined(out, "\n\n")
     }
 }
 

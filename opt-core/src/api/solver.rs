@@ -135,9 +135,25 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
     where
         Q: Problem<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
     {
-        let method: C::Method = self.method.method(problem.declared_method());
-        let limits: Limits<Number<P>> =
+        self.solve_with(problem, start, observer, true)
+    }
+
+    /// Unless it `may_restart`, a solve ends wherever its start leads.
+    #[inline(always)]
+    pub(crate) fn solve_with<Q>(
+        &mut self,
+        problem: &Q,
+        start: Start<'_, P>,
+        observer: &mut impl Observer<Number<P>>,
+        may_restart: bool,
+    ) -> Result<Solution<P>, Failure<P>>
+    where
+        Q: Problem<Shape = P::Shape, Method = P::Method, Static = P> + ?Sized,
+    {
+        let method = self.method.method(problem.declared_method());
+        let limits =
             method.limits().overridden_by(&problem.declared_settings()).overridden_by(&self.settings);
+        let limits = Limits { may_restart, ..limits };
         let origin: Origin<P::Shape> = match start {
             Start::Model => Origin::Model,
             Start::Point(x) => Origin::Point(Vector::from_dense(x)),
@@ -149,7 +165,7 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
             state.clear_result();
             Err(Reason::from(error))
         });
-        let last: Solution<P> = Solution::new(&state.point, state.residuals(), state.iterations);
+        let last = Solution::new(&state.point, state.residuals(), state.iterations, state.undetermined);
         match outcome {
             Ok(()) => Ok(last),
             Err(reason) => Err(Failure { reason, last }),

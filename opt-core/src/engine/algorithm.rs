@@ -48,6 +48,12 @@ pub trait Algorithm<S: Shape>: Method<Scalar = S::Scalar> {
         None
     }
 
+    /// Tries to move `point`, where a function is not finite, to where all are, and leaves it evaluated.
+    #[inline(always)]
+    fn find_start(_: &impl Model<S>, _: &Bounds<S>, _: &mut Iterate<S>, _: &mut Self::Workspace) -> bool {
+        false
+    }
+
     /// Iterates from `point`, which is inside the bounds and has finite values and slopes. Its
     /// multipliers are zero unless `run.warm`.
     fn run(

@@ -11,6 +11,7 @@ mod scatter;
 mod setbacks;
 mod settings;
 mod state;
+mod undetermined;
 mod units;
 
 pub use algorithm::{Accepts, Algorithm, Method};
@@ -20,8 +21,9 @@ pub use judge::{Cue, Factors, Hearing, Hold, Holds, LastStep, Lender, Opinion, O
 pub use observer::{Detail, Details, Extra, Iteration, MatrixView, Observer, Unobserved};
 pub use reason::{Conflict, Culprit, Reason};
 pub use run::{Host, Run};
-pub use scatter::scatter;
+pub use scatter::{scatter, scramble};
 pub use setbacks::Setbacks;
 pub use settings::{Limits, Settings};
 pub use state::{Origin, State};
+pub use undetermined::{Lack, Undetermined};
 pub use units::Units;

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::judge::Schedule;
-use super::{Detail, Details, Extra, Iterate, Iteration, Limits, Observer, Stop, Units};
+use super::{Detail, Details, Extra, Iterate, Iteration, Limits, Observer, Stop, Undetermined, Units};
 use crate::model::{Bounds, Model, Point, RowVector, Shape, sense};
 use crate::scalar::Real;
 
@@ -41,6 +41,7 @@ pub struct Run<'a, S: Shape, H: Host<S>> {
     /// Whether the first point and its multipliers come from an earlier solve.
     pub warm: bool,
     pub iterations: usize,
+    pub undetermined: Undetermined,
     pub units: &'a mut Units<S>,
     pub(super) schedule: Schedule<S>,
     observer: &'a mut H::Observer,
@@ -70,6 +71,7 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
             limits,
             warm: false,
             iterations: 0,
+            undetermined: Undetermined::NONE,
             schedule: Schedule::new(first, size),
             observer,
             best,

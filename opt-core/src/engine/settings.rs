@@ -30,12 +30,19 @@ pub struct Limits<T> {
     pub tolerance: T,
     pub feasibility_tolerance: T,
     pub max_iterations: usize,
+    /// Whether `auto` may try starts of its own. A layer that has many starts forbids it.
+    pub may_restart: bool,
 }
 
 impl<T: Real> Limits<T> {
     #[inline]
     pub fn standard() -> Self {
-        Self { tolerance: T::TOLERANCE, feasibility_tolerance: T::TOLERANCE, max_iterations: 1000 }
+        Self {
+            tolerance: T::TOLERANCE,
+            feasibility_tolerance: T::TOLERANCE,
+            max_iterations: 1000,
+            may_restart: true,
+        }
     }
 
     #[inline]
@@ -45,6 +52,7 @@ impl<T: Real> Limits<T> {
             tolerance: settings.tolerance.unwrap_or(self.tolerance),
             feasibility_tolerance: settings.feasibility_tolerance.unwrap_or(self.feasibility_tolerance),
             max_iterations: settings.max_iterations.unwrap_or(self.max_iterations),
+            ..self
         }
     }
 

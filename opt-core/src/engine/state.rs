@@ -4,7 +4,8 @@ use bytemuck::Zeroable;
 
 use super::run::Best;
 use super::{
-    Algorithm, Attempt, Brief, Detail, Iterate, Limits, Observer, Reason, Residuals, Run, Units, first_point,
+    Algorithm, Attempt, Brief, Detail, Iterate, Limits, Observer, Reason, Residuals, Run, Undetermined,
+    Units, first_point,
 };
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape};
@@ -25,6 +26,7 @@ pub struct State<S: Shape, A: Algorithm<S>> {
     pub point: Iterate<S>,
     pub bounds: Bounds<S>,
     pub iterations: usize,
+    pub undetermined: Undetermined,
     /// A shortcut leaves the point without its slopes, and the residuals here.
     took_shortcut: bool,
     residuals: Residuals<S::Scalar>,
@@ -82,6 +84,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         origin: &Origin<S>,
         observer: &mut O,
     ) -> Result<(), Reason> {
+        self.undetermined = Undetermined::NONE;
         let warm = self.place_first_point(model, origin);
         self.check_input(method, &limits, model)?;
         let brief = Brief { model, bounds: &self.bounds, limits: &limits, is_warm: warm };
@@ -118,7 +121,13 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         warm: bool,
         observer: &mut O,
     ) -> Result<(), Reason> {
-        first_point::prepare(model, &self.bounds, &mut self.point)?;
+        if let Err(reason) = first_point::prepare(model, &self.bounds, &mut self.point)
+            && !(matches!(reason, Reason::NotFinite(_))
+                && limits.may_restart
+                && A::find_start(model, &self.bounds, &mut self.point, &mut self.workspace))
+        {
+            return Err(reason);
+        }
         if !(warm && self.units.are_known()) {
             self.units.estimate(model, &self.bounds, &mut self.point);
             if warm {
@@ -135,7 +144,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         } else {
             Err(Reason::Stopped)
         };
-        self.iterations = run.iterations;
+        (self.iterations, self.undetermined) = (run.iterations, run.undetermined);
         self.resume.take_from(&self.point);
         outcome.map(drop).inspect_err(|&reason| self.return_to_best(model, reason))
     }
@@ -207,7 +216,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     /// Forgets the last result, so that a solve that cannot begin does not report it.
     #[inline]
     pub fn clear_result(&mut self) {
-        (self.iterations, self.took_shortcut) = (0, false);
+        (self.iterations, self.took_shortcut, self.undetermined) = (0, false, Undetermined::NONE);
         self.point.objective = Real::NAN;
         self.point.x = Vector::zeros();
         self.point.multipliers = Vector::zeros();

@@ -164,6 +164,12 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         self.drop_pivot(j);
     }
 
+    /// Moves the origin of the unknowns to `p`.
+    #[inline]
+    pub fn shift(&mut self, p: &Vector<T, D>) {
+        self.c = self.c + self.times(p);
+    }
+
     /// The `p` of least `‖A p + b‖`, with zero for each unknown that has no pivot.
     #[inline]
     pub fn minimiser(&self) -> Vector<T, D> {

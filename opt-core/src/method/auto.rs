@@ -4,12 +4,12 @@ use core::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
-use super::levenberg_marquardt;
+use super::levenberg_marquardt::{self, Relief};
 use super::newton::modified::{Modification, ModifiedNewton};
-use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp};
+use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp, curve, edge};
 use crate::engine::{Accepts, Algorithm, Attempt, Brief, Cue, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Vector;
-use crate::model::{Condensed, Model, Point, Shape, class};
+use crate::model::{Bounds, Condensed, Model, Point, Shape, class};
 use crate::parts::descent::{self, DenseFactors, Lent, ModelObjective};
 use crate::parts::kept::Kept;
 use crate::parts::overlay::Overlay;
@@ -22,6 +22,7 @@ use crate::scalar::Scalar;
 /// | a convex quadratic programme | `dual_active_set`, then as below if that leaves a doubt |
 /// | large and sparse | `interior_point` |
 /// | other constrained ones | `sqp`, then `interior_point` from the start if that fails |
+/// | a curve fitted to data | the same as below with variable projection, and again from other starts if in doubt |
 /// | a sum of squares, with bounds at most | `levenberg_marquardt`, then `gill_murray` |
 /// | any other, with bounds at most | `gill_murray` |
 ///
@@ -47,6 +48,16 @@ impl<S: Shape<Class: Strategy<S>>> Algorithm<S> for Auto<S::Scalar> {
         S::Class::shortcut(brief, point, workspace)
     }
 
+    #[inline(always)]
+    fn find_start(
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> bool {
+        S::Class::find_start(model, bounds, point, workspace)
+    }
+
     #[inline]
     fn run(
         &self,
@@ -69,6 +80,11 @@ pub trait Strategy<S: Shape> {
         _: &mut Self::Workspace,
     ) -> Option<Attempt<S::Scalar>> {
         None
+    }
+
+    #[inline(always)]
+    fn find_start(_: &impl Model<S>, _: &Bounds<S>, _: &mut Iterate<S>, _: &mut Self::Workspace) -> bool {
+        false
     }
 
     fn run(
@@ -124,7 +140,11 @@ impl<S: Shape> Strategy<S> for class::Bounded {
         point: &mut Iterate<S>,
         workspace: &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        GillMurray::default().run(run, point, workspace)
+        if S::has_domain_edge() {
+            edge::solve(run, point, workspace)
+        } else {
+            GillMurray::default().run(run, point, workspace)
+        }
     }
 }
 
@@ -154,7 +174,7 @@ impl<S: Shape> Strategy<S> for class::LeastSquares {
         let rule = ModifiedNewton::new(Modification::Pivots, newton);
         run.preside(point, &mut Lent(rule), |run, point, Lent(rule), cue| {
             if cue == Cue::Start {
-                LevenbergMarquardt::default().iterate(run, point, (fit, rule), true)?;
+                LevenbergMarquardt::default().iterate(run, point, (fit, rule), Relief::Newton)?;
             }
             descent::minimise(
                 &mut ModelObjective::new(run, point),
@@ -163,6 +183,29 @@ impl<S: Shape> Strategy<S> for class::LeastSquares {
                 cue,
             )
         })
+    }
+}
+
+impl<S: Shape> Strategy<S> for class::Curve {
+    type Workspace = curve::Workspace<S>;
+
+    #[inline]
+    fn find_start(
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> bool {
+        workspace.find_start(model, bounds, point)
+    }
+
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        workspace.fit(run, point)
     }
 }
 

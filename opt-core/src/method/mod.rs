@@ -2,8 +2,10 @@
 
 mod active_set;
 mod auto;
+mod curve;
 mod descent_method;
 mod dual_active_set;
+mod edge;
 mod frank_wolfe;
 mod gradient;
 mod gradient_projection;

@@ -58,6 +58,12 @@ impl<S: Shape> Bounds<S> {
         }
     }
 
+    /// The bound that variable `j` moves towards along `direction`.
+    #[inline]
+    pub fn ahead(&self, direction: &Point<S>, j: usize) -> S::Scalar {
+        if direction[j] > Real::ZERO { self.upper[j] } else { self.lower[j] }
+    }
+
     /// The limits of constraint `k`, counting the variables first and the rows after them.
     #[inline(always)]
     pub fn range(&self, k: usize) -> (S::Scalar, S::Scalar) {

@@ -36,6 +36,7 @@ pub trait Model<S: Shape> {
     );
 
     /// Visits the terms of `f = Σ weight value² + constant`, if the shape says that it is such a sum.
+    /// For a robust fit, the terms have the slopes of `f` at `x`, but not its value.
     fn residuals(&self, _x: &Point<S>, _visit: &mut impl FnMut(Residual<'_, S::Scalar>)) {}
 
     /// For [`class::Quadratic`](super::class::Quadratic): writes the gradient and the rows at `x = 0`, and
@@ -48,7 +49,7 @@ pub trait Model<S: Shape> {
 /// One term of a sum of squares, with its gradient in sparse form.
 #[derive(Clone, Copy, Debug)]
 pub struct Residual<'a, T> {
-    /// Free of the variables. It can come from data, and so be negative.
+    /// Taken as a constant. It can come from data, and so be negative.
     pub weight: T,
     pub value: T,
     /// The distinct variables that `value` depends on, in any order.

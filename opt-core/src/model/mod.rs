@@ -17,7 +17,7 @@ pub use joint::{JointVector, join, rows_of, variables_of};
 pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};
 pub use parametric::{Parametric, Partial};
 pub use quadratic::{Condensed, PANEL};
-pub use shape::{Form, Shape, Smoothness, class, is_quadratic_program, sense};
+pub use shape::{Form, Shape, Smoothness, class, is_linear, is_quadratic_program, nonlinear, sense};
 pub use sparse::{Hessian, Jacobian};
 
 use crate::linalg::{Matrix, Vector};

@@ -36,6 +36,16 @@ pub trait Shape: Element {
     fn objective_form() -> Form;
     /// Whether [`Model::residuals`](super::Model::residuals) describes the minimised objective.
     fn is_sum_of_squares() -> bool;
+    /// For [`class::Curve`], a bit for each of the variables in which, taken together, every residual is linear.
+    #[inline]
+    fn linear_variables() -> u64 {
+        0
+    }
+    /// For a model without rows, whether the variables reach a function that takes only some numbers.
+    #[inline]
+    fn has_domain_edge() -> bool {
+        false
+    }
     /// Whether the model has a `bounds` clause that bounds something.
     fn has_bounds() -> bool;
     /// Whether every variable has two bounds that are finite constants.
@@ -100,6 +110,17 @@ pub fn is_quadratic_program<S: Shape>() -> bool {
     S::objective_form() <= Form::Quadratic && S::rows_are_linear()
 }
 
+/// Whether variable `j` is among the [`Shape::linear_variables`].
+#[inline(always)]
+pub fn is_linear<S: Shape>(j: usize) -> bool {
+    S::linear_variables().checked_shr(j as u32).is_some_and(|bits| bits & 1 == 1)
+}
+
+#[inline(always)]
+pub fn nonlinear<S: Shape>() -> impl Iterator<Item = usize> {
+    (0..S::Variables::len()).filter(|&j| !is_linear::<S>(j))
+}
+
 /// How a function depends on the variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Form {
@@ -125,6 +146,8 @@ pub mod class {
     pub struct Bounded;
     /// No rows, and a sum of squares.
     pub struct LeastSquares;
+    /// No rows, and a nonlinear fit of at most 64 variables to data, by squares or robust losses.
+    pub struct Curve;
     /// Rows, and few enough variables for dense linear algebra.
     pub struct Constrained;
     /// Large enough for sparse linear algebra to win.

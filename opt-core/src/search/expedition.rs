@@ -8,10 +8,9 @@ use core::ops::{ControlFlow, Range};
 use bytemuck::Zeroable;
 
 use super::atlas::{Atlas, Minimum};
-use super::starts::scramble;
 use super::{Found, Search};
 use crate::api::{Failure, MethodFor, Number, Placement, Problem, Slot, Solution, Solver, Start, as_written};
-use crate::engine::{Detail, Iteration, Observer, Reason};
+use crate::engine::{Detail, Iteration, Observer, Reason, Undetermined, Unobserved, scramble};
 use crate::linalg::Vector;
 use crate::model::{InputError, Model, Point, Shape, sense};
 use crate::scalar::Real;
@@ -113,7 +112,8 @@ impl<P: Problem> Expedition<'_, P> {
             return None;
         }
         let point = start.to_dense();
-        Some(solver.solve_from(problem, if index == 0 { Start::Model } else { Start::Point(&point) }))
+        let start = if index == 0 { Start::Model } else { Start::Point(&point) };
+        Some(solver.solve_with(problem, start, &mut Unobserved, false))
     }
 
     /// Takes in what came of start `index`, and says whether to go on.
@@ -243,5 +243,6 @@ fn unsolved<P: Problem>(x: &Point<P::Shape>) -> Solution<P> {
         violation: Real::NAN,
         stationarity: Real::NAN,
         iterations: 0,
+        undetermined: Undetermined::NONE,
     }
 }

@@ -6,6 +6,7 @@
 use bytemuck::Zeroable;
 
 use super::Search;
+use crate::engine::scramble;
 use crate::linalg::{Array, Vector};
 use crate::model::{Bounds, Model, Point, Shape};
 use crate::scalar::Real;
@@ -84,12 +85,4 @@ fn radical_inverse<T: Real>(mut index: u32, base: u32, mut key: u32) -> T {
         (index, parts) = (index / base, parts.saturating_mul(base));
     }
     share
-}
-
-/// Bits that look unrelated to those of `word`: an odd offset, and then the last step of MurmurHash3.
-pub fn scramble(word: u32) -> u32 {
-    let word = word.wrapping_add(0x9e37_79b9);
-    let word = (word ^ (word >> 16)).wrapping_mul(0x85eb_ca6b);
-    let word = (word ^ (word >> 13)).wrapping_mul(0xc2b2_ae35);
-    word ^ (word >> 16)
 }

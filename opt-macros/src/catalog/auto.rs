@@ -13,6 +13,7 @@ pub(crate) struct Structure {
     pub(crate) variables: usize,
     pub(crate) rows: usize,
     pub(crate) is_sum_of_squares: bool,
+    pub(crate) is_curve: bool,
     /// The multiplications in one sparse factorisation of the KKT matrix.
     pub(crate) factor_operations: u64,
     /// The nonzeros of the derivatives and of that factor.
@@ -25,6 +26,8 @@ pub(crate) fn class_name(model: &Structure) -> &'static str {
         "Sparse"
     } else if model.rows > 0 {
         "Constrained"
+    } else if model.is_curve {
+        "Curve"
     } else if model.is_sum_of_squares {
         "LeastSquares"
     } else {

@@ -48,7 +48,7 @@ impl Programs {
     fn general(model: &mut Model) -> Derived<Self> {
         let Model { graph, variables, rows, .. } = model;
         let n = variables.names.len();
-        let Squares { terms: squares, visits } = model.squares.as_ref().unwrap_or(Squares::NONE);
+        let Squares { terms: squares, visits, .. } = model.squares.as_ref().unwrap_or(Squares::NONE);
         let functions = [&[model.objective], rows.functions.as_slice()].concat();
         let bounds: [&[Node]; 4] =
             [&variables.ranges.lower, &variables.ranges.upper, &rows.ranges.lower, &rows.ranges.upper];

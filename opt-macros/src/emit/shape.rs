@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use super::numbers::{array, whole, words};
 use crate::derive::{Array, Programs};
 use crate::graph::{Degree, Role};
-use crate::lower::{Field, Model};
+use crate::lower::{Curve, Field, Model};
 use crate::{catalog, horizon, kkt};
 
 pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
@@ -17,10 +17,11 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let (jacobian, hessian): (Vec<[u16; 2]>, Vec<[u16; 2]>) =
         (cells(Array::Slope(Role::Row)), cells(Array::Hessian));
     let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
-    let is_sum_of_squares: bool = model.squares.is_some();
+    let (is_sum_of_squares, is_curve) = (model.is_sum_of_squares(), model.curve().is_some());
     let (factor_operations, entries) =
         (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
-    let structure = catalog::Structure { variables, rows, is_sum_of_squares, factor_operations, entries };
+    let structure =
+        catalog::Structure { variables, rows, is_sum_of_squares, is_curve, factor_operations, entries };
     let (class, condensed) = super::quadratic::class(programs, &structure);
     let [n, m, jacobian, hessian] = [variables, rows, jacobian.len(), hessian.len()].map(whole);
     let [factor, kkt_pattern] = analysis.entries_and_pattern(&quote!(__g));
@@ -75,7 +76,7 @@ fn structure_methods(model: &Model) -> TokenStream {
         quote!(*__g::at(&#flags, row))
     };
     let (maximises, is_sum_of_squares, has_bounds) =
-        (model.maximises, model.squares.is_some(), model.has_bounds());
+        (model.maximises, model.is_sum_of_squares(), model.has_bounds());
     let smoothness = model.kink.map_or(quote!(Smooth), |name| quote!(Kinked(#name)));
     let ranges = &model.variables.ranges;
     let is_boxed = ranges
@@ -84,7 +85,19 @@ fn structure_methods(model: &Model) -> TokenStream {
         .chain(&ranges.upper)
         .all(|&bound| model.graph.value(bound).is_some_and(f64::is_finite));
     let is_never_negative = model.graph.facts(model.objective).is_never_negative;
+    let linear_variables =
+        model.curve().map(|Curve { linear }| quote!(#[inline] fn linear_variables() -> u64 { #linear }));
+    let has_edge = model.rows.functions.is_empty() && model.graph.has_domain_edge(model.objective);
+    let has_edge = has_edge.then(|| {
+        quote!(
+            #[inline]
+            fn has_domain_edge() -> bool {
+                true
+            }
+        )
+    });
     quote! {
+        #linear_variables #has_edge
         #[inline] fn is_boxed() -> bool { #is_boxed }
         #[inline] fn is_never_negative() -> bool { #is_never_negative }
         #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }

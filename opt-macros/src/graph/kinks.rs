@@ -1,4 +1,4 @@
-//! Finds where a slope can jump as the variables move.
+//! Finds where a slope can jump, or a function end, as the variables move.
 
 use super::{Function, Graph, Node, Op};
 
@@ -12,6 +12,18 @@ impl Graph {
             });
         }
         order.into_iter().find_map(|node| self.kink(node))
+    }
+
+    /// Whether the variables reach a function that takes only some numbers, as `ln` does.
+    pub(crate) fn has_domain_edge(&self, root: Node) -> bool {
+        self.reachable([root]).into_iter().any(|node| match self.parts(node) {
+            (Op::Call(function), [argument, ..]) => {
+                function.entry().domain.is_some()
+                    && self.varies(argument)
+                    && !self.facts(argument).is_never_negative
+            }
+            _ => false,
+        })
     }
 
     fn moves(&self, node: Node) -> bool {

@@ -1,9 +1,9 @@
 //! The functions of the language: their names, and those that are not about matrices or tables.
 
-use super::Lowerer;
 use super::value::{Array, Form, Value, common_sizes, describe};
+use super::{Lowerer, losses};
 use crate::errors::{Checked, Extent};
-use crate::graph::{Comparison, Function, Node, Op, Standing};
+use crate::graph::{Function, Node, Op, Standing};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builtin {
@@ -18,7 +18,7 @@ pub(super) enum Builtin {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Elementwise {
     Function(Function),
-    Huber,
+    Loss(losses::Kind),
     Clamp,
     Product,
     Quotient,
@@ -59,7 +59,10 @@ const BUILTINS: &[(&str, Standing, Builtin)] = {
         ("min", Own, Reduce(Reduction::Fold(Op::Call(Function::Min)))),
         ("max", Own, Reduce(Reduction::Fold(Op::Call(Function::Max)))),
         ("powi", Own, Each(Elementwise::Function(Function::Pow))),
-        ("huber", Own, Each(Elementwise::Huber)),
+        ("huber", Own, Each(Elementwise::Loss(losses::Kind::Huber))),
+        ("soft_l1", Yielding, Each(Elementwise::Loss(losses::Kind::SoftL1))),
+        ("cauchy", Yielding, Each(Elementwise::Loss(losses::Kind::Cauchy))),
+        ("tukey", Yielding, Each(Elementwise::Loss(losses::Kind::Tukey))),
         ("dot", Own, Builtin::Dot),
         ("norm", Own, Reduce(Reduction::Norm)),
         ("norm_squared", Own, Reduce(Reduction::NormSquared)),
@@ -176,7 +179,10 @@ impl Lowerer<'_> {
             Elementwise::Function(function) => self.operate(Op::Call(function), a, b, at),
             Elementwise::Product => self.operate(Op::Mul, a, b, at),
             Elementwise::Quotient => self.operate(Op::Div, a, b, at),
-            Elementwise::Huber => Ok(self.huber(a, b)),
+            Elementwise::Loss(kind) if kind != losses::Kind::Huber && self.graph.value(b) == Some(0.0) => {
+                self.fail(at, "the scale of a loss cannot be 0; choose one a little above the noise")
+            }
+            Elementwise::Loss(kind) => Ok(self.loss(kind, a, b)),
             Elementwise::Clamp => match (self.graph.value(b), self.graph.value(c)) {
                 (Some(lower), Some(upper)) if lower > upper => {
                     self.fail(at, format!("the limits of this `clamp` cross: {lower} is above {upper}"))
@@ -280,17 +286,5 @@ impl Lowerer<'_> {
             [] if pair.iter().all(|value| matches!(value, Value::Open(_))) => self.unknown_size(at),
             ref sizes => self.fail(at, format!("`dot` takes two vectors, not {}", describe(sizes))),
         }
-    }
-
-    /// `r^2 / 2` up to `|r| = delta`, and from there on straight.
-    fn huber(&mut self, residual: Node, delta: Node) -> Node {
-        let graph = &mut self.graph;
-        let size = graph.call(Function::Abs, residual);
-        let is_near = graph.compare(Comparison::AtMost, size, delta);
-        let square = graph.powi(residual, 2);
-        let (near, offset) = (graph.scale(0.5, square), graph.scale(0.5, delta));
-        let excess = graph.sub(size, offset);
-        let far = graph.mul(delta, excess);
-        graph.select(is_near, near, far)
     }
 }

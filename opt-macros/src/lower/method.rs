@@ -170,7 +170,7 @@ fn obstacle(accepts: Accepts, problem: &Problem, model: &Model) -> Option<Obstac
         Accepts::SumOfSquares => beyond_bounds().or_else(|| {
             let (needs, is) =
                 ("minimises a sum of squares", "it is not a sum of squares with positive weights");
-            model.squares.is_none().then(|| Obstacle { at: whole_model(problem), needs, is })
+            (!model.is_sum_of_squares()).then(|| Obstacle { at: whole_model(problem), needs, is })
         }),
         Accepts::Unconstrained => {
             let needs = "takes no constraints and no bounds";

@@ -7,6 +7,7 @@ mod blocks;
 mod builtins;
 mod calls;
 mod captures;
+mod curve;
 mod expression;
 mod fields;
 mod implicit;
@@ -14,6 +15,7 @@ mod indices;
 mod items;
 mod library;
 mod loops;
+mod losses;
 mod matrices;
 mod method;
 mod misspelt;
@@ -136,6 +138,8 @@ struct Lowerer<'a> {
     operations: usize,
     /// Set once a limit is passed, after which nothing more is lowered.
     exhausted: Option<Reported>,
+    /// The robust losses, by the nodes of their values.
+    losses: FxHashMap<Node, losses::Loss>,
     variables: Variables,
     objective: Node,
     rows: Rows,
@@ -179,6 +183,7 @@ impl<'a> Lowerer<'a> {
             depth: 0,
             operations: 0,
             exhausted: None,
+            losses: FxHashMap::default(),
             variables: Variables::default(),
             objective: Node::ZERO,
             rows: Rows::default(),
@@ -241,9 +246,10 @@ impl<'a> Lowerer<'a> {
         let precision = self.precision();
         self.errors.check()?;
         let sensitivity = self.problem.sensitivity.map(|at| self.sensitivity(at)).transpose()?;
+        let squares = self.squares();
         let model: Model = Model {
             kink: self.graph.first_kink(self.rows.functions.iter().copied().chain([self.objective])),
-            squares: squares::find(&mut self.graph, self.objective),
+            squares,
             graph: self.graph,
             precision: precision?,
             method: method?,

@@ -16,7 +16,7 @@ pub(crate) struct Model {
     /// Negated under `max`.
     pub(crate) objective: Node,
     pub(crate) maximises: bool,
-    /// The terms of the objective, if it is a sum of squares.
+    /// The terms of the objective, if it is a sum of squares or a robust fit.
     pub(crate) squares: Option<Squares>,
     pub(crate) rows: Rows,
     /// A function with a kink that the variables pass through.
@@ -27,6 +27,14 @@ pub(crate) struct Model {
 impl Model {
     pub(crate) fn is_linear(&self, function: Node) -> bool {
         self.graph.facts(function).degree <= Degree::Linear
+    }
+
+    pub(crate) fn is_sum_of_squares(&self) -> bool {
+        self.squares.as_ref().is_some_and(|squares| !squares.is_reweighted)
+    }
+
+    pub(crate) fn curve(&self) -> Option<Curve> {
+        self.squares.as_ref()?.curve
     }
 
     pub(crate) fn has_bounds(&self) -> bool {
@@ -94,10 +102,21 @@ pub(crate) struct Squares {
     pub(crate) terms: Vec<Square>,
     /// What visits the others, which are in loops that need a flow.
     pub(crate) visits: Option<Node>,
+    /// Whether some terms stand for robust losses. They have their slopes, but not their values.
+    pub(crate) is_reweighted: bool,
+    pub(crate) curve: Option<Curve>,
+}
+
+/// What is known of a nonlinear fit to data, with bounds at most.
+#[derive(Clone, Copy)]
+pub(crate) struct Curve {
+    /// A bit for each of the variables in which, taken together, every residual is linear.
+    pub(crate) linear: u64,
 }
 
 impl Squares {
-    pub(crate) const NONE: &Self = &Self { terms: Vec::new(), visits: None };
+    pub(crate) const NONE: &Self =
+        &Self { terms: Vec::new(), visits: None, is_reweighted: false, curve: None };
 }
 
 /// `weight * residual^2`, summed over `loops`.

@@ -1,6 +1,9 @@
-//! Recognises a weighted sum of squares plus a constant.
+//! Recognises a weighted sum of squares plus a constant. In a fit, a robust loss counts as a square.
 
-use super::{Square, Squares};
+use rustc_hash::FxHashMap;
+
+use super::losses::Loss;
+use super::{Lowerer, Square, Squares, curve};
 use crate::graph::{Degree, Graph, Loop, Node, Op, Scan};
 use crate::limits;
 
@@ -14,17 +17,34 @@ struct Term {
     node: Node,
 }
 
-pub(super) fn find(graph: &mut Graph, objective: Node) -> Option<Squares> {
-    let mut squares = Vec::new();
+impl Lowerer<'_> {
+    pub(super) fn squares(&mut self) -> Option<Squares> {
+        let mut squares = find(&mut self.graph, self.objective, &self.losses)?;
+        if self.rows.functions.is_empty() {
+            squares.curve = curve::find(&self.graph, self.objective, &squares, self.variables.names.len());
+        }
+        (squares.curve.is_some() || !squares.is_reweighted).then_some(squares)
+    }
+}
+
+fn find(graph: &mut Graph, objective: Node, losses: &FxHashMap<Node, Loss>) -> Option<Squares> {
+    let (mut squares, mut is_reweighted) = (Vec::new(), false);
     let mut pending: Vec<Term> =
         vec![Term { loops: Vec::new(), factor: 1.0, weight: Node::ONE, node: objective }];
     // Shared sums are walked at each use, which `let` can make exponential.
     for _ in 0..limits::OPERATIONS.min(16 * graph.len()) {
-        let Some(term) = pending.pop() else { return (!squares.is_empty()).then(|| sorted(graph, squares)) };
+        let Some(mut term) = pending.pop() else {
+            return (!squares.is_empty()).then(|| sorted(graph, squares, is_reweighted));
+        };
         if !graph.varies(term.node) || term.factor == 0.0 {
             continue;
         }
-        match square_root(graph, term.node) {
+        let loss = losses.get(&term.node);
+        if let Some(loss) = loss {
+            let weight = loss.weight(graph);
+            (term, is_reweighted) = (weighted(graph, term, weight), true);
+        }
+        match loss.map(|loss| loss.residual).or_else(|| square_root(graph, term.node)) {
             Some(residual) if term.factor > 0.0 => {
                 let weight = graph.scale(term.factor, term.weight);
                 squares.push(Term { factor: 1.0, weight, node: residual, ..term });
@@ -37,7 +57,7 @@ pub(super) fn find(graph: &mut Graph, objective: Node) -> Option<Squares> {
 }
 
 /// Each term is a residual with its weight.
-fn sorted(graph: &mut Graph, residuals: Vec<Term>) -> Squares {
+fn sorted(graph: &mut Graph, residuals: Vec<Term>, is_reweighted: bool) -> Squares {
     let needs_flow = |term: &Term| {
         let has_flow = graph.facts(term.node).has_flow || graph.facts(term.weight).has_flow;
         term.loops.iter().any(|(_, scan)| has_flow || scan.is_some())
@@ -51,6 +71,8 @@ fn sorted(graph: &mut Graph, residuals: Vec<Term>) -> Squares {
     Squares {
         terms: plain.into_iter().map(square).collect(),
         visits: (!flowing.is_empty()).then(|| visits(graph, flowing, 0)),
+        is_reweighted,
+        curve: None,
     }
 }
 

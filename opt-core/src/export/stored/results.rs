@@ -122,7 +122,7 @@ impl<'de, S: Shape<Scalar: Storable>> Visitor<'de> for StartOrSolution<S> {
 
 /// Stores a type with a primal-dual point, and the further fields given, through its stored form.
 macro_rules! store_point {
-    ($type:ident as $stored:ident by $read:ident, floats [$($float:ident),*], counts [$($count:ident),*]) => {
+    ($type:ident as $stored:ident by $read:ident, floats [$($float:ident),*], counts [$($count:ident),*], unstored [$($unstored:ident),*]) => {
         impl<P: Problem> Serialize for $type<P>
         where
             Number<P>: Storable,
@@ -153,14 +153,15 @@ macro_rules! store_point {
                     bound_multipliers: P::Shape::to_vars(&stored.bound_multipliers.0),
                     $($float: stored.$float.0,)*
                     $($count: stored.$count,)*
+                    $($unstored: bytemuck::Zeroable::zeroed(),)*
                 })
             }
         }
     };
 }
 
-store_point!(WarmStart as StoredWarmStart by from_either, floats [], counts []);
-store_point!(Solution as StoredSolution by deserialize, floats [objective, violation, stationarity], counts [iterations]);
+store_point!(WarmStart as StoredWarmStart by from_either, floats [], counts [], unstored []);
+store_point!(Solution as StoredSolution by deserialize, floats [objective, violation, stationarity], counts [iterations], unstored [undetermined]);
 
 // A reason holds `&'static str`s, which nothing can be read into, so failures are only written.
 impl<P: Problem> Serialize for Failure<P>

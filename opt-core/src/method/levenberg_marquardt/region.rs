@@ -18,7 +18,7 @@ pub struct Region<S: Shape> {
     /// The last step's λ, where the search for the next begins. Zero for a Gauss-Newton step.
     pub damping: S::Scalar,
     /// The largest norm that each column of the Jacobian has had.
-    scales: Point<S>,
+    pub scales: Point<S>,
     damped: Triangle<S::Scalar, S::Variables>,
 }
 
@@ -30,6 +30,13 @@ pub struct Trial<S: Shape> {
     /// The scaled length of the step, before the bounds cut it.
     pub length: S::Scalar,
     pub is_cut: bool,
+}
+
+impl<S: Shape> Trial<S> {
+    #[inline]
+    pub fn leads_on_from(&self, x: &Point<S>) -> bool {
+        self.promised > Real::ZERO && self.x.is_finite() && (self.x - *x).max_abs() > Real::ZERO
+    }
 }
 
 impl<S: Shape> Region<S> {
@@ -175,7 +182,7 @@ impl<S: Shape> Region<S> {
     }
 
     /// Minimises `‖J p + r‖² + damping ‖scales ∘ p‖²`.
-    fn damped_step(&mut self, squares: &LinearisedSquares<S>, damping: S::Scalar) -> Point<S> {
+    pub fn damped_step(&mut self, squares: &LinearisedSquares<S>, damping: S::Scalar) -> Point<S> {
         let root: S::Scalar = damping.sqrt();
         self.damped.copy_from(&squares.triangle);
         for j in self.scales.indices() {
@@ -199,17 +206,12 @@ pub fn hold_blocked<S: Shape>(
 ) -> bool {
     let mut any: bool = false;
     for j in x.indices() {
-        if S::has_bounds() && direction[j] != Real::ZERO && x[j] == bound_ahead(bounds, direction, j) {
+        if S::has_bounds() && direction[j] != Real::ZERO && x[j] == bounds.ahead(direction, j) {
             squares.hold(j);
             any = true;
         }
     }
     any
-}
-
-#[inline]
-fn bound_ahead<S: Shape>(bounds: &Bounds<S>, direction: &Point<S>, j: usize) -> S::Scalar {
-    if direction[j] > Real::ZERO { bounds.upper[j] } else { bounds.lower[j] }
 }
 
 /// Projects the trial onto the bounds, or stops it at the first of them if that promises more.
@@ -224,7 +226,7 @@ fn cut_at_bounds<S: Shape>(
     trial.is_cut = (trial.x - (*x + *step)).max_abs() > Real::ZERO;
     let mut first: Option<(usize, S::Scalar)> = None;
     for j in x.indices() {
-        if step[j] != Real::ZERO && trial.x[j] == bound_ahead(bounds, step, j) {
+        if step[j] != Real::ZERO && trial.x[j] == bounds.ahead(step, j) {
             let fraction: S::Scalar = ((trial.x[j] - x[j]) / step[j]).min(Real::ONE);
             if first.is_none_or(|(_, least)| fraction < least) {
                 first = Some((j, fraction));
@@ -238,7 +240,7 @@ fn cut_at_bounds<S: Shape>(
     if promised > trial.promised {
         trial.promised = promised;
         trial.x = *x + shortened;
-        trial.x[blocked] = bound_ahead(bounds, step, blocked);
+        trial.x[blocked] = bounds.ahead(step, blocked);
         bounds.project(&mut trial.x);
     }
 }

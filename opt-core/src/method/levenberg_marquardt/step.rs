@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 
+use super::End;
 use super::region::{Region, Trial, hold_blocked};
 use crate::engine::Iterate;
 use crate::model::{Bounds, Model, Point, Shape};
@@ -9,13 +10,15 @@ use crate::parts::linearised_squares::{LinearisedSquares, NegativeWeight};
 use crate::scalar::Real;
 
 /// Each rejection at least halves the region, and a bad one cuts it to a tenth.
-const MOST_TRIALS: usize = 100;
+pub const MOST_TRIALS: usize = 100;
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 pub struct Workspace<S: Shape> {
-    pub(super) squares: LinearisedSquares<S>,
-    pub(super) region: Region<S>,
+    pub squares: LinearisedSquares<S>,
+    pub region: Region<S>,
+    /// Where `squares` was made.
+    pub origin: Point<S>,
     /// Cleared when looking ahead fails, so that it is wasted once at most.
     pub(super) looks_ahead: bool,
 }
@@ -37,56 +40,57 @@ pub enum Kind {
     GaussNewton,
     Damped,
     LookAhead,
+    /// Followed by steps back to the floor of its valley.
+    Corrected,
 }
 
 /// The point that a step leaves from.
-struct Departure<S: Shape> {
-    x: Point<S>,
-    objective: S::Scalar,
+pub struct Departure<S: Shape> {
+    pub x: Point<S>,
+    pub objective: S::Scalar,
     gradient: Point<S>,
     /// The rounding error to expect in the objective.
-    noise: S::Scalar,
+    pub noise: S::Scalar,
 }
 
 impl<S: Shape> Workspace<S> {
     /// Makes the linear model at `point`, without the variables that a bound holds.
     #[inline]
-    pub(super) fn linearise(
+    pub fn linearise(
         &mut self,
         model: &impl Model<S>,
         bounds: &Bounds<S>,
         x: &Point<S>,
         gradient: &Point<S>,
     ) -> Result<(), NegativeWeight> {
+        self.origin = *x;
         self.squares.evaluate(model, x)?;
         hold_blocked(&mut self.squares, x, &-*gradient, bounds);
         Ok(())
     }
 
-    /// Moves `point`, where the linear model was made, or leaves it if no step helps.
+    /// Moves `point`, where the linear model was made, or leaves it if no step helps. `allows` is given
+    /// each step, the point that it leaves from, and whether it is damped.
     #[inline]
     pub(super) fn advance(
         &mut self,
         model: &impl Model<S>,
         bounds: &Bounds<S>,
         point: &mut Iterate<S>,
-    ) -> Option<RegionStep<S::Scalar>> {
-        let base = Departure {
-            x: point.x,
-            objective: point.objective,
-            gradient: point.gradient,
-            noise: self.noise(point),
-        };
-        let sum = self.squares.sum;
+        allows: impl Fn(&Point<S>, &Point<S>, bool) -> bool,
+    ) -> Result<RegionStep<S::Scalar>, End> {
+        let (base, sum) = (self.departure(point), self.squares.sum);
+        let mut end = End::NoProgress;
         for _ in 0..MOST_TRIALS {
             let mut trial = self.region.propose(&mut self.squares, &base.x, bounds);
-            if !(trial.promised > Real::ZERO
-                && trial.x.is_finite()
-                && (trial.x - base.x).max_abs() > Real::ZERO)
-            {
+            if !trial.leads_on_from(&base.x) {
                 break;
             }
             let damping = self.region.damping;
+            if trial.promised > base.noise && !allows(&(trial.x - base.x), &base.x, damping > Real::ZERO) {
+                end = End::Strained;
+                break;
+            }
             let mut kind = if damping > Real::ZERO { Kind::Damped } else { Kind::GaussNewton };
             let mut decrease = base.decrease_at(model, &trial, point);
             if trial.is_cut && base.has_lost_a_slope(point) {
@@ -106,11 +110,21 @@ impl<S: Shape> Workspace<S> {
             }
             self.resize_region(&base, &trial, decrease);
             if decrease >= S::Scalar::of(1e-4) * promised {
-                return Some(RegionStep { kind, damping, decrease, promised, sum, is_in_noise });
+                return Ok(RegionStep { kind, damping, decrease, promised, sum, is_in_noise });
             }
         }
-        (point.x, point.objective, point.gradient) = (base.x, base.objective, base.gradient);
-        None
+        base.recall(point);
+        Err(end)
+    }
+
+    #[inline]
+    pub fn departure(&self, point: &Iterate<S>) -> Departure<S> {
+        Departure {
+            x: point.x,
+            objective: point.objective,
+            gradient: point.gradient,
+            noise: self.noise(point),
+        }
     }
 
     /// A residual is a difference, whose error goes with the size of its terms and not with its own.
@@ -151,7 +165,7 @@ impl<S: Shape> Workspace<S> {
 
     /// Moré's rule: after a poor step, shrink to the minimum of the parabola along it.
     #[inline]
-    fn resize_region(&mut self, base: &Departure<S>, trial: &Trial<S>, decrease: S::Scalar) {
+    pub fn resize_region(&mut self, base: &Departure<S>, trial: &Trial<S>, decrease: S::Scalar) {
         let (tenth, half): (S::Scalar, S::Scalar) = (Real::of(0.1), Real::of(0.5));
         if decrease < S::Scalar::of(0.25) * trial.promised {
             let slope = base.gradient.dot(&(trial.x - base.x));
@@ -163,6 +177,11 @@ impl<S: Shape> Workspace<S> {
 }
 
 impl<S: Shape> Departure<S> {
+    #[inline]
+    pub fn recall(&self, point: &mut Iterate<S>) {
+        (point.x, point.objective, point.gradient) = (self.x, self.objective, self.gradient);
+    }
+
     /// A bound is often where a term dies, as `a * exp(-k * t)` does at `a = 0`. The slopes that
     /// vanish there could not lead away from it, so a step that was only cut there stops short.
     #[inline]
@@ -172,7 +191,7 @@ impl<S: Shape> Departure<S> {
 
     /// Moves `point` to the trial and returns how far the objective fell; `-∞` outside its domain.
     #[inline]
-    fn decrease_at(&self, model: &impl Model<S>, trial: &Trial<S>, point: &mut Iterate<S>) -> S::Scalar {
+    pub fn decrease_at(&self, model: &impl Model<S>, trial: &Trial<S>, point: &mut Iterate<S>) -> S::Scalar {
         point.x = trial.x;
         if !point.evaluate(model) {
             return -S::Scalar::INFINITY;
