@@ -1,5 +1,7 @@
 //! Whether the end of a descent is worth doubting: a variable has lost its effect, or the residuals are no noise.
 
+use core::ops::Range;
+
 use super::Steps;
 use crate::engine::{Iterate, Lack, Undetermined};
 use crate::linalg::{Dim, Vector};
@@ -96,7 +98,8 @@ impl<S: Shape> Steps<S> {
         };
         let restarts = match () {
             () if is_exact => 0,
-            () if is_level || (is_smooth && is_large) => MANY_RESTARTS,
+            // Without a height, large residuals may as well be those of equations that cannot all hold.
+            () if is_level || (is_smooth && is_large && S::linear_variables() != 0) => MANY_RESTARTS,
             () if variables == 0 => 0,
             () if is_smooth || is_large => MANY_RESTARTS,
             () => FEW_RESTARTS,
@@ -116,22 +119,36 @@ impl<S: Shape> Steps<S> {
         variance: S::Scalar,
     ) -> bool {
         let error = self.plain.squares.triangle.solve(*dual) * (variance / dual.dot(dual)).sqrt();
-        // A straight move soon leaves a curved valley, so too steep a rise says little by itself.
-        let is_vague = !(error[j].abs() <= S::Scalar::of(VAGUE) * point.x[j].abs());
-        let mut tested = 0;
-        for side in [error, -error] {
-            let mut x = point.x + side;
+        let share = S::Scalar::of(VAGUE) * point.x[j].abs().max(self.start[j].abs()) / error[j];
+        // A straight move soon leaves a curved valley, so a steeper rise is as good, unless the move is a leap.
+        let mut rises =
+            |way, most| self.rises(model, bounds, point, (j, way), variance / Real::of(LEEWAY)..most);
+        rises(error * share.min(Real::ONE), Real::INFINITY)
+            || (share < Real::ONE && rises(error, variance * Real::of(LEEWAY)))
+    }
+
+    /// Whether the objective rises by so much at each end of `way` that the bounds of variable `j` allow.
+    fn rises(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &Iterate<S>,
+        (j, way): (usize, Point<S>),
+        by: Range<S::Scalar>,
+    ) -> bool {
+        let mut has_room = false;
+        for mut x in [point.x + way, point.x - way] {
             if x[j] == x[j].clamp(bounds.lower[j], bounds.upper[j]) {
                 bounds.project(&mut x);
                 self.heights.project(model, bounds, &mut x);
-                let rise = (model.values(&x, &mut Vector::zeros()) - point.objective) / variance;
-                if rise * Real::of(LEEWAY) < Real::ONE || (is_vague && !(rise < Real::of(LEEWAY))) {
+                let rise = model.values(&x, &mut Vector::zeros()) - point.objective;
+                if rise <= by.start || rise > by.end {
                     return false;
                 }
-                tested += 1;
+                has_room = true;
             }
         }
-        tested > 0
+        has_room && way.is_finite()
     }
 }
 

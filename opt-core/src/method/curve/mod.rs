@@ -44,6 +44,8 @@ pub struct Workspace<S: Shape> {
 struct Steps<S: Shape> {
     plain: levenberg_marquardt::Workspace<S>,
     heights: Heights<S>,
+    /// The first point of the solve.
+    start: Point<S>,
 }
 
 /// Where a descent ended.
@@ -53,6 +55,8 @@ struct Ending<S: Shape> {
     bound_multipliers: Point<S>,
     objective: S::Scalar,
     doubt: Doubt,
+    /// Whether it left its start by the valley's steps.
+    began_in_valley: bool,
 }
 
 impl<S: Shape> Workspace<S> {
@@ -63,6 +67,7 @@ impl<S: Shape> Workspace<S> {
         point: &mut Iterate<S>,
     ) -> Result<Optimal, Reason> {
         let (start, may_restart) = (point.x, run.limits.may_restart && !run.warm);
+        self.steps.start = start;
         let mut ending = self.descend(run, point, if may_restart { FIRST_SHARE } else { usize::MAX }, false);
         if may_restart && (ending.doubt.restarts > 0 || ending.is_unfinished()) {
             ending = self.restart(run, point, &start, ending);
@@ -93,6 +98,7 @@ impl<S: Shape> Workspace<S> {
         let (steps, budget, start, is_first) =
             (&mut self.steps, run.limits.max_iterations, point.x, !is_strained);
         run.limits.max_iterations = budget.min(run.iterations.saturating_add(share));
+        let (first, mut began_in_valley) = (run.iterations, false);
         let rule = ModifiedNewton::new(Modification::Pivots, &mut self.newton);
         let outcome = run.preside(point, &mut Lent(rule), |run, point, Lent(rule), cue| {
             if cue == Cue::Start {
@@ -100,6 +106,7 @@ impl<S: Shape> Workspace<S> {
                 is_strained = is_strained
                     || matches!(method.iterate(run, point, (&mut steps.plain, rule), relief)?, End::Strained);
                 if is_strained {
+                    began_in_valley = run.iterations == first;
                     steps.follow_valley(run, point, rule)?;
                 }
             }
@@ -127,6 +134,7 @@ impl<S: Shape> Workspace<S> {
             bound_multipliers: point.bound_multipliers,
             objective: point.objective,
             doubt,
+            began_in_valley,
         }
     }
 
@@ -140,7 +148,7 @@ impl<S: Shape> Workspace<S> {
         mut best: Ending<S>,
     ) -> Ending<S> {
         let mut returns = 0;
-        for round in 0..starts::rounds::<S>() {
+        for round in usize::from(best.began_in_valley)..starts::rounds::<S>() {
             // What is left at the end is for the best to finish.
             let reserve = if best.is_unfinished() { FIRST_SHARE } else { 0 };
             if round >= best.doubt.restarts
@@ -193,6 +201,7 @@ impl<S: Shape> Workspace<S> {
             bound_multipliers: Vector::zeros(),
             objective: point.objective,
             doubt,
+            began_in_valley: true,
         }
     }
 }

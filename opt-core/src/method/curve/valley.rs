@@ -29,7 +29,9 @@ const CORRECTIONS: usize = 3;
 /// projection either.
 const KEPT: f64 = 0.75;
 const WELL_KEPT: f64 = 0.9;
-/// Damped steps here may be slow for this many times as long as plain ones, since Newton's follow a valley worse.
+/// Newton's steps follow a valley worse. So while the linear model could still remove this share of the sum, damped
+/// steps may be slow for this many times as long as plain ones.
+const FAR: f64 = 0.9;
 const ENDURANCE: u8 = 4;
 
 impl<S: Shape> Steps<S> {
@@ -46,8 +48,9 @@ impl<S: Shape> Steps<S> {
             return Ok(());
         }
         let (start, mut pace) = (point.x.magnitudes(), Pace::NEW);
+        let sizes = start.max_each(&self.start.magnitudes());
         (self.plain.region.scales, self.plain.region.damping) = (Vector::zeros(), Real::ZERO);
-        self.rescale(&start);
+        self.rescale(&sizes);
         let reach = self
             .plain
             .region
@@ -63,10 +66,13 @@ impl<S: Shape> Steps<S> {
             }
             run.begin_step()?;
             let Some(step) = self.advance(run.model, run.bounds, point) else { return Ok(()) };
-            self.rescale(&start.max_each(&point.x.magnitudes()));
+            self.rescale(&sizes.max_each(&point.x.magnitudes()));
             pace.note(&step, point.balance(run.bounds).1);
             run.record(point, Real::ONE, &details(&step, self.plain.region.radius))?;
-            let endurance = if step.damping > Real::ZERO { ENDURANCE } else { 1 };
+            let triangle = &self.plain.squares.triangle;
+            let has_far_to_go =
+                triangle.decrease(&triangle.minimiser()) > S::Scalar::of(FAR) * self.plain.squares.sum;
+            let endurance = if step.damping > Real::ZERO && has_far_to_go { ENDURANCE } else { 1 };
             if pace.is_stalled() || pace.slowness >= endurance * SLOW_STEPS {
                 return Ok(());
             }
