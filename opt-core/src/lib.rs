@@ -52,6 +52,8 @@ mod parts;
 
 pub mod method;
 
+mod integer;
+
 mod api;
 
 pub mod search;
@@ -75,6 +77,7 @@ mod testing;
 pub use api::{Declared, Failure, Functions, MethodFor, Problem, Solution, Solver, Start, WarmStart, types};
 pub use dual::Dual;
 pub use engine::{Conflict, Culprit, Reason, Settings};
+pub use integer::Branching;
 pub use model::InputError;
 pub use nalgebra;
 pub use scalar::Scalar;

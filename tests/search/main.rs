@@ -3,6 +3,8 @@
 mod arm;
 mod behaviour;
 mod classics;
+mod enumeration;
+mod integers;
 mod threads;
 
 use opt_core::search::Search;

@@ -51,7 +51,7 @@ fn the_other_options_are_stored() {
     let sequence = &json!({"epsilon": 0.5, "reduction": 4.0, "inner": "sr1", "inner_tolerance": "fixed",
         "max_inner_iterations": 9, "penalise_bounds": true});
     assert_stored::<Settings>(&[
-        &json!({"tolerance": 0.5, "feasibility_tolerance": 0.25, "max_iterations": 3}),
+        &json!({"tolerance": 0.5, "feasibility_tolerance": 0.25, "max_iterations": 3, "max_nodes": 7}),
     ]);
     assert_stored::<ActiveSet>(&[search]);
     assert_stored::<AugmentedLagrangian>(&[sequence]);

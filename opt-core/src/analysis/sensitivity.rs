@@ -122,6 +122,10 @@ impl<S: Shape> Push<S> {
                 } += derivative;
             }
         });
+        // An integer variable stays where it is while its bounds move a little.
+        for j in S::INTEGERS.iter().map(|&j| usize::from(j)) {
+            (push.lower[j], push.upper[j]) = (Real::ZERO, Real::ZERO);
+        }
         push
     }
 

@@ -75,6 +75,7 @@ impl<S: Shape> Site<S> {
         if let Some(variable) = x.indices().find(|&j| !x[j].is_finite()) {
             return Err(Cause::PointNotFinite(variable));
         }
+        self.bounds.fix_integers(x);
         self.tolerance = tolerance;
         self.point.note_fixed(&self.bounds);
         self.find_units(model, x);

@@ -4,6 +4,7 @@ use core::fmt::{self, Display};
 
 use super::{Multipliers, Number, Problem, Vars, VectorM, VectorN, plain_data};
 use crate::engine::{Iterate, Lack, Residuals, Undetermined};
+use crate::integer::Branching;
 use crate::linalg::Vector;
 use crate::model::{Point, RowVector, Shape, sense};
 use crate::scalar::Real;
@@ -29,6 +30,7 @@ pub struct Solution<P: Problem> {
     /// The steps that the method took.
     pub iterations: usize,
     pub(crate) undetermined: Undetermined,
+    pub(crate) branching: Option<Branching<Number<P>>>,
 }
 
 plain_data!(Solution { vars, objective, multipliers, bound_multipliers, violation, stationarity, iterations } with Debug);
@@ -40,6 +42,7 @@ impl<P: Problem> Solution<P> {
         residuals: Residuals<Number<P>>,
         iterations: usize,
         undetermined: Undetermined,
+        branching: Option<Branching<Number<P>>>,
     ) -> Self {
         let Residuals { violation, stationarity } = residuals;
         Self {
@@ -55,6 +58,7 @@ impl<P: Problem> Solution<P> {
             stationarity,
             iterations,
             undetermined,
+            branching,
         }
     }
 
@@ -68,6 +72,13 @@ impl<P: Problem> Solution<P> {
     #[must_use]
     pub fn row_multipliers(&self) -> VectorM<P> {
         P::Shape::from_multipliers(&self.multipliers).to_dense()
+    }
+
+    /// For a model with integer variables: the nodes, the gap, and whether this point is proved best. It is not
+    /// stored, and plays no part in `==`.
+    #[must_use]
+    pub fn branching(&self) -> Option<Branching<Number<P>>> {
+        self.branching
     }
 
     /// The names of the variables of a nonlinear fit that `auto` could not determine from the data. Other values
@@ -118,6 +129,18 @@ impl<P: Problem> Display for Solution<P> {
         writeln!(out, "{:name_width$}{:>width$}", "iterations", self.iterations)?;
         writeln!(out, "{:name_width$}{:>width$.1e}", "violation", self.violation)?;
         writeln!(out, "{:name_width$}{:>width$.1e}", "stationarity", self.stationarity)?;
+        if let Some(Branching { nodes, gap, is_proved, has_whole_point, .. }) =
+            self.branching.filter(|_| !P::Shape::INTEGERS.is_empty())
+        {
+            let standing = match (has_whole_point, is_proved) {
+                (false, _) => "none found",
+                (true, false) => "best found",
+                (true, true) => "proved best",
+            };
+            writeln!(out, "{:name_width$}{nodes:>width$}", "nodes")?;
+            writeln!(out, "{:name_width$}{gap:>width$.1e}", "gap")?;
+            writeln!(out, "{:name_width$}{standing:>width$}", "whole point")?;
+        }
 
         write!(out, "\n{:name_width$}{:>width$}", "variable", "value")?;
         if P::Shape::has_bounds() {

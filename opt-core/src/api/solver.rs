@@ -5,6 +5,7 @@ use core::fmt::{self, Debug};
 use super::placement::Slot;
 use super::{Definition, Failure, Number, Placement, Problem, Solution, VectorN, WarmStart};
 use crate::engine::{Algorithm, Limits, Method, Observer, Origin, Reason, Settings, State, Unobserved};
+use crate::integer;
 use crate::linalg::Vector;
 use crate::model::{Shape, sense};
 
@@ -160,12 +161,23 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
             Start::Warm => Origin::Warm,
         };
         let state: &mut StateOf<P, C> = self.state.get_or_create();
-        let outcome = problem.lend_model(|model| state.solve(&method, limits, model, &origin, observer));
+        let mut branching = None;
+        let outcome = problem.lend_model(|model| {
+            if const { P::Shape::INTEGERS.is_empty() } {
+                return state.solve(&method, limits, model, &origin, observer);
+            }
+            let max_nodes = self.settings.max_nodes.or(problem.declared_settings().max_nodes);
+            let outcome;
+            (outcome, branching) =
+                integer::solve(state, (&method, limits, max_nodes), model, &origin, observer);
+            outcome
+        });
         let outcome = outcome.unwrap_or_else(|error| {
             state.clear_result();
             Err(Reason::from(error))
         });
-        let last = Solution::new(&state.point, state.residuals(), state.iterations, state.undetermined);
+        let last =
+            Solution::new(&state.point, state.residuals(), state.iterations, state.undetermined, branching);
         match outcome {
             Ok(()) => Ok(last),
             Err(reason) => Err(Failure { reason, last }),

@@ -20,6 +20,9 @@ pub trait Method: Copy + Debug + Default + Send + Sync + 'static {
     #[doc(hidden)]
     const ACCEPTS: Accepts;
 
+    #[doc(hidden)]
+    const TAKES_INTEGERS: bool = false;
+
     /// The limits that hold where the user sets none.
     #[doc(hidden)]
     fn limits(&self) -> Limits<Self::Scalar> {

@@ -26,6 +26,8 @@ pub enum Reason {
     Stalled,
     /// An observer asked to stop.
     Stopped,
+    /// Branch and bound ran out of `max_nodes`, or of depth.
+    NodeLimit,
 }
 
 impl From<InputError> for Reason {
@@ -68,6 +70,11 @@ impl Conflict {
             conflict.count = conflict.count.saturating_add(1);
         }
         conflict
+    }
+
+    /// The same, for rows that are known to be convex.
+    pub(crate) fn proved(self) -> Self {
+        Self { local: false, ..self }
     }
 
     /// The positions of the first eight rows in conflict.

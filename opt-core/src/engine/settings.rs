@@ -14,13 +14,16 @@ pub struct Settings<T = f64> {
     pub feasibility_tolerance: Option<T>,
     /// The iterations after which a solve ends with the best point so far.
     pub max_iterations: Option<usize>,
+    /// For a model with integer variables, the nodes after which a solve ends with the best whole point so far. The
+    /// default is 100,000, and `max_iterations` applies to each.
+    pub max_nodes: Option<usize>,
 }
 
 impl<T> Settings<T> {
     /// Sets nothing.
     #[must_use]
     pub const fn new() -> Self {
-        Self { tolerance: None, feasibility_tolerance: None, max_iterations: None }
+        Self { tolerance: None, feasibility_tolerance: None, max_iterations: None, max_nodes: None }
     }
 }
 

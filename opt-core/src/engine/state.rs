@@ -66,7 +66,7 @@ impl<S: Shape> Resume<S> {
     }
 
     #[inline(always)]
-    fn take_from(&mut self, point: &Iterate<S>) {
+    pub fn take_from(&mut self, point: &Iterate<S>) {
         self.is_set = true;
         self.x = point.x;
         self.multipliers = point.multipliers;
@@ -87,6 +87,31 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         self.undetermined = Undetermined::NONE;
         let warm = self.place_first_point(model, origin);
         self.check_input(method, &limits, model)?;
+        self.begin(method, limits, (model, origin, warm), observer)
+    }
+
+    /// The same once the input is checked, within the bounds as they are here.
+    #[inline]
+    pub fn solve_within_bounds(
+        &mut self,
+        method: &A,
+        limits: Limits<S::Scalar>,
+        model: &impl Model<S>,
+        origin: &Origin<S>,
+        observer: &mut impl Observer<S::Scalar>,
+    ) -> Result<(), Reason> {
+        let warm = self.place_first_point(model, origin);
+        self.begin(method, limits, (model, origin, warm), observer)
+    }
+
+    #[inline(always)]
+    fn begin(
+        &mut self,
+        method: &A,
+        limits: Limits<S::Scalar>,
+        (model, origin, warm): (&impl Model<S>, &Origin<S>, bool),
+        observer: &mut impl Observer<S::Scalar>,
+    ) -> Result<(), Reason> {
         let brief = Brief { model, bounds: &self.bounds, limits: &limits, is_warm: warm };
         let warm = match A::shortcut(&brief, &mut self.point, &mut self.workspace) {
             None => return self.iterate(method, limits, model, warm, observer),
@@ -213,6 +238,15 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
         if self.took_shortcut { self.residuals } else { self.point.residuals(&self.bounds) }
     }
 
+    /// Makes the warm start the result, as the solution with this objective and these residuals that it was.
+    pub fn restore(&mut self, objective: S::Scalar, residuals: Residuals<S::Scalar>) {
+        let Resume { x, multipliers, bound_multipliers, .. } = self.resume;
+        (self.point.x, self.point.multipliers, self.point.bound_multipliers) =
+            (x, multipliers, bound_multipliers);
+        (self.point.objective, self.residuals, self.took_shortcut) = (objective, residuals, true);
+        self.undetermined = Undetermined::NONE;
+    }
+
     /// Forgets the last result, so that a solve that cannot begin does not report it.
     #[inline]
     pub fn clear_result(&mut self) {
@@ -243,7 +277,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     }
 
     #[inline]
-    fn check_input(
+    pub fn check_input(
         &mut self,
         method: &A,
         limits: &Limits<S::Scalar>,
@@ -251,6 +285,9 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
     ) -> Result<(), InputError> {
         limits.check()?;
         method.check_options()?;
+        if !(S::INTEGERS.is_empty() || A::TAKES_INTEGERS) {
+            return Err(InputError::Unsupported { method: A::NAME, needs: "no integer variables" });
+        }
         self.bounds.load(model)?;
         A::ACCEPTS.check(A::NAME, &self.bounds)
     }

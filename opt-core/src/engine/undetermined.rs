@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-#[derive(Clone, Copy, Debug, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Zeroable)]
 pub struct Undetermined {
     /// A bit for each variable.
     pub variables: u64,
@@ -10,10 +10,11 @@ pub struct Undetermined {
 }
 
 /// What the data lack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Zeroable)]
 #[repr(u8)]
 pub enum Lack {
     /// Any sign of these variables that the others could not give.
+    #[default]
     Effect = 0,
     /// As many points as there are variables.
     Points,

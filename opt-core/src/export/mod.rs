@@ -7,7 +7,7 @@ macro_rules! for_all_options {
         use crate::method::*;
         use crate::search::Search;
 
-        $implement!(Settings { tolerance, feasibility_tolerance, max_iterations });
+        $implement!(Settings { tolerance, feasibility_tolerance, max_iterations, max_nodes });
         $implement!(Search { starts, good_enough, radius, seed });
         $implement!(ActiveSet { line_search });
         $implement!(Auto {});

@@ -26,6 +26,8 @@ use crate::scalar::Scalar;
 /// | a sum of squares, with bounds at most | `levenberg_marquardt`, then `gill_murray` |
 /// | any other, with bounds at most | `gill_murray` |
 ///
+/// A model with integer variables is solved by branch and bound, with these methods on its relaxations.
+///
 /// If a cold `interior_point` ends locally infeasible, it runs again, and seeks feasibility first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Auto<T = f64>(PhantomData<T>);
@@ -34,6 +36,7 @@ impl<T: Scalar> Method for Auto<T> {
     type Scalar = T;
     const NAME: &'static str = "auto";
     const ACCEPTS: Accepts = Accepts::Anything;
+    const TAKES_INTEGERS: bool = true;
 }
 
 impl<S: Shape<Class: Strategy<S>>> Algorithm<S> for Auto<S::Scalar> {

@@ -48,6 +48,23 @@ impl<S: Shape> Bounds<S> {
         Ok(())
     }
 
+    /// Fixes each integer variable at the whole number nearest to `x`, or at a value in its bounds if that is outside them.
+    #[inline]
+    pub fn fix_integers(&mut self, x: &Point<S>) {
+        for j in S::INTEGERS.iter().map(|&j| usize::from(j)) {
+            let whole = x[j].round();
+            let value = if whole < self.lower[j] {
+                whole + Real::ONE
+            } else if whole > self.upper[j] {
+                whole - Real::ONE
+            } else {
+                whole
+            };
+            let value = value.clamp(self.lower[j], self.upper[j]);
+            (self.lower[j], self.upper[j]) = (value, value);
+        }
+    }
+
     /// Moves `x` to the nearest point inside the bounds.
     #[inline]
     pub fn project(&self, x: &mut Point<S>) {

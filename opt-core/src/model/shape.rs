@@ -31,6 +31,9 @@ pub trait Shape: Element {
     /// The struct with a field for each named constraint, and a hidden one for the other rows.
     type Multipliers: Copy + Debug + PartialEq + Send + Sync + 'static;
 
+    /// The variables that must be whole, in order.
+    const INTEGERS: &'static [u16] = &[];
+
     /// Whether the user wrote `max`. A [`Model`](super::Model) then minimises the negative.
     fn maximises() -> bool;
     fn objective_form() -> Form;
@@ -46,7 +49,7 @@ pub trait Shape: Element {
     fn has_domain_edge() -> bool {
         false
     }
-    /// Whether the model has a `bounds` clause that bounds something.
+    /// Whether the model has a `bounds` clause that bounds something, or an integer variable.
     fn has_bounds() -> bool;
     /// Whether every variable has two bounds that are finite constants.
     #[inline]

@@ -244,5 +244,6 @@ fn unsolved<P: Problem>(x: &Point<P::Shape>) -> Solution<P> {
         stationarity: Real::NAN,
         iterations: 0,
         undetermined: Undetermined::NONE,
+        branching: None,
     }
 }

@@ -1,9 +1,9 @@
 //! The general-purpose methods.
 
-use super::{Accepts, Kind, Method};
+use super::{Accepts, Kind, MAX_NODES, Method};
 
 pub(super) const METHODS: &[Method] = &[
-    Method { name: "auto", accepts: Accepts::Anything, options: &[] },
+    Method { name: "auto", accepts: Accepts::Anything, options: &[MAX_NODES] },
     Method {
         name: "sqp",
         accepts: Accepts::Anything,

@@ -58,6 +58,9 @@ pub(crate) const SETTINGS: &[MethodOption] = &[
     ("max_iterations", Kind::OptionalCount),
 ];
 
+/// The field of `opt_core::Settings` that only `auto` reads.
+pub(crate) const MAX_NODES: MethodOption = ("max_nodes", Kind::OptionalCount);
+
 const LINE_SEARCH: MethodOption = (
     "line_search",
     Kind::Choice("LineSearch", &["armijo", "quadratic1", "quadratic2", "cubic1", "cubic2", "exact"]),

@@ -87,6 +87,9 @@ fn structure_methods(model: &Model) -> TokenStream {
     let is_never_negative = model.graph.facts(model.objective).is_never_negative;
     let linear_variables =
         model.curve().map(|Curve { linear }| quote!(#[inline] fn linear_variables() -> u64 { #linear }));
+    let integers = Vec::from_iter(model.variables.integers.keys().map(|&j| whole(j)));
+    let integers =
+        (!integers.is_empty()).then(|| quote!(const INTEGERS: &'static [u16] = &[#(#integers),*];));
     let has_edge = model.rows.functions.is_empty() && model.graph.has_domain_edge(model.objective);
     let has_edge = has_edge.then(|| {
         quote!(
@@ -97,7 +100,7 @@ fn structure_methods(model: &Model) -> TokenStream {
         )
     });
     quote! {
-        #linear_variables #has_edge
+        #linear_variables #has_edge #integers
         #[inline] fn is_boxed() -> bool { #is_boxed }
         #[inline] fn is_never_negative() -> bool { #is_never_negative }
         #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }

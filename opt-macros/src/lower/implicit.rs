@@ -1,4 +1,4 @@
-//! Finds the variables of a model without `var`: the names that its bounds and starts speak of.
+//! Finds the variables of a model without `var`: the names that its bounds, starts and integers speak of.
 
 use rustc_hash::FxHashSet;
 
@@ -38,7 +38,7 @@ impl<'a> Lowerer<'a> {
     /// The names that could be what the statement bounds or starts.
     fn subjects(&self, setting: Setting, statement: &'a Statement) -> Vec<&'a Name> {
         let sides = match (setting, statement.sides.as_slice()) {
-            (Setting::Start, sides) => &sides[..1],
+            (Setting::Start | Setting::Integer | Setting::Binary, sides) => &sides[..1],
             (Setting::Bound, [_, middle, _]) => std::slice::from_ref(middle),
             (Setting::Bound, sides) => sides,
         };

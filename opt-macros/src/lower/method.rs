@@ -50,6 +50,7 @@ impl Lowerer<'_> {
         };
         let (kind, given): (Kind, &mut Vec<OptionValue>) =
             match (find(method.options), find(catalog::SETTINGS)) {
+                (Some(kind), _) if name.text == catalog::MAX_NODES.0 => (kind, &mut choice.settings),
                 (Some(kind), _) => (kind, &mut choice.options),
                 (None, Some(kind)) => (kind, &mut choice.settings),
                 (None, None) => {
@@ -112,6 +113,17 @@ struct Obstacle {
 }
 
 pub(super) fn check_fit(problem: &Problem, model: &Model, errors: &mut Errors) -> Checked<()> {
+    if let (Some(attribute), Some(at)) = (&problem.method, model.variables.integers.values().next())
+        && attribute.name.text != "auto"
+    {
+        let name = &attribute.name.text;
+        let message = format!(
+            "`{name}` takes no integer variables; write `#[method(auto)]`, or leave the attribute out"
+        );
+        let mut error = syn::Error::new(attribute.name.span(), message);
+        error.combine(at.error(format!("`{name}` cannot take this: it must be whole")));
+        return Err(errors.push(error));
+    }
     let (Some(attribute), Some(Obstacle { at, needs, is })) =
         (&problem.method, obstacle(model.method.method.accepts, problem, model))
     else {

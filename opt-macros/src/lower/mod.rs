@@ -12,6 +12,7 @@ mod expression;
 mod fields;
 mod implicit;
 mod indices;
+mod integers;
 mod items;
 mod library;
 mod loops;
@@ -240,6 +241,7 @@ impl<'a> Lowerer<'a> {
         for (setting, statement) in &problem.settings {
             self.setting(*setting, statement).ok();
         }
+        self.check_whole_bounds().ok();
     }
 
     fn finish(mut self, method: Checked<MethodChoice>) -> Checked<Model> {

@@ -1,5 +1,7 @@
 //! The checked model: scalar functions in one graph, and what names them.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, TokenStream};
 
 use super::Captures;
@@ -37,9 +39,11 @@ impl Model {
         self.squares.as_ref()?.curve
     }
 
+    /// Branching bounds an integer variable.
     pub(crate) fn has_bounds(&self) -> bool {
         let Ranges { lower, upper } = &self.variables.ranges;
-        lower.iter().chain(upper).any(|&bound| !self.graph.value(bound).is_some_and(f64::is_infinite))
+        !self.variables.integers.is_empty()
+            || lower.iter().chain(upper).any(|&bound| !self.graph.value(bound).is_some_and(f64::is_infinite))
     }
 }
 
@@ -85,6 +89,8 @@ pub(crate) struct Variables {
     pub(crate) names: Vec<String>,
     pub(crate) ranges: Ranges,
     pub(crate) start: Vec<Node>,
+    /// Those that must be whole, each with the entry that says so.
+    pub(crate) integers: BTreeMap<usize, Extent>,
 }
 
 #[derive(Default)]

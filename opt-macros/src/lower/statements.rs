@@ -135,11 +135,18 @@ impl<'a> Lowerer<'a> {
         self.for_each(&statement.loops, Node::ONE, &mut |lowerer, in_use| {
             lowerer.sides(statement, true)?.elements.iter().try_for_each(|sides| match setting {
                 _ if !sides.iter().any(|&side| lowerer.graph.varies(side)) => {
-                    let kind = if setting == Setting::Bound { "bound" } else { "start" };
+                    let kind = match setting {
+                        Setting::Bound => "bound",
+                        Setting::Start => "start",
+                        Setting::Integer | Setting::Binary => "entry",
+                    };
                     lowerer.no_variable_in(statement, kind, foreign)
                 }
                 Setting::Bound => lowerer.add_bound(statement, sides, in_use),
                 Setting::Start => lowerer.add_start(statement, sides, in_use),
+                Setting::Integer | Setting::Binary => {
+                    lowerer.add_integer(setting, statement, sides[0], in_use)
+                }
             })
         })
     }
@@ -180,7 +187,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn add_bound(&mut self, statement: &Statement, sides: &[Node], in_use: Node) -> Checked<()> {
+    pub(super) fn add_bound(&mut self, statement: &Statement, sides: &[Node], in_use: Node) -> Checked<()> {
         let found = self.lone_variable(sides, in_use);
         let Some((position, variables)) = found.filter(|&(position, _)| sides.len() == 2 || position == 1)
         else {

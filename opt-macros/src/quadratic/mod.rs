@@ -54,7 +54,11 @@ pub(crate) fn analyse(model: &mut Model, jacobian: &[Vec<u32>]) -> Option<Quadra
         stages,
         free: (0..n as u32).filter(|&j| is_free[j as usize]).collect(),
         bounded: (0..n as u32)
-            .filter(|&j| is_limit(lower[j as usize]) || is_limit(upper[j as usize]))
+            .filter(|&j| {
+                is_limit(lower[j as usize])
+                    || is_limit(upper[j as usize])
+                    || model.variables.integers.contains_key(&(j as usize))
+            })
             .collect(),
         watched_rows: (0..functions.len() as u32).filter(|&i| is_watched[i as usize]).collect(),
     };

@@ -19,10 +19,12 @@ pub(super) enum Clause {
     SubjectTo,
     Bounds,
     Start,
+    Integer,
+    Binary,
 }
 
 /// The first word of each clause, with its usual spelling first.
-pub(super) const KEYWORDS: [(&str, Clause); 15] = [
+pub(super) const KEYWORDS: [(&str, Clause); 17] = [
     ("const", Clause::Const),
     ("var", Clause::Var),
     ("let", Clause::Let),
@@ -34,6 +36,8 @@ pub(super) const KEYWORDS: [(&str, Clause); 15] = [
     ("subject", Clause::SubjectTo),
     ("bounds", Clause::Bounds),
     ("start", Clause::Start),
+    ("integer", Clause::Integer),
+    ("binary", Clause::Binary),
     ("minimize", Clause::Min),
     ("minimise", Clause::Min),
     ("maximize", Clause::Max),
@@ -68,7 +72,10 @@ impl Cursor {
         let Problem { constants, variables, lets, helpers, imports, constraints, settings, gaps, .. } =
             problem;
         let mut lose = |tokens: &[TokenTree], reported: Reported| {
-            if matches!(clause, Clause::Var | Clause::Bounds | Clause::Start) {
+            if matches!(
+                clause,
+                Clause::Var | Clause::Bounds | Clause::Start | Clause::Integer | Clause::Binary
+            ) {
                 gaps.variables = Some(reported);
             }
             if clause == Clause::Use {
@@ -91,6 +98,12 @@ impl Cursor {
             Clause::Start => {
                 let starts: Vec<Statement> = self.entries(clause, Self::start, &mut lose);
                 settings.extend(starts.into_iter().map(|start| (Setting::Start, start)));
+            }
+            Clause::Integer | Clause::Binary => {
+                let setting = if clause == Clause::Integer { Setting::Integer } else { Setting::Binary };
+                settings.extend(
+                    self.entries(clause, Self::integer, &mut lose).into_iter().map(|entry| (setting, entry)),
+                );
             }
             Clause::Min | Clause::Max => {
                 let value: Option<Expr> = self.entries(clause, Self::objective, &mut lose).pop();
@@ -169,7 +182,12 @@ impl Cursor {
         }
         // In `2 max(x, y)` it is the `*` that is missing.
         let follows_declaration = matches!(clause, Clause::Const | Clause::Var);
-        let is_next_clause = |next: Clause| follows_declaration || !matches!(next, Clause::Min | Clause::Max);
+        let is_next_clause = |next: Clause| match next {
+            Clause::Min | Clause::Max => follows_declaration,
+            // As in `var n integer`.
+            Clause::Integer | Clause::Binary => false,
+            _ => true,
+        };
         if self.sees_clause() || self.sees_keyword().is_some_and(is_next_clause) {
             let next = self.sees_keyword().unwrap_or(Clause::SubjectTo).name();
             self.errors.report(self.previous_span(), format!("add `;` after this, before `{next}`"));

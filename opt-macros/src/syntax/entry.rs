@@ -132,6 +132,18 @@ impl Cursor {
         self.statement(start, vec![variable, value], Relation::Equal)
     }
 
+    pub(super) fn integer(&mut self) -> syn::Result<Statement> {
+        let start = self.position;
+        let variable = self.arithmetic()?;
+        if self.sees_relation_ahead() {
+            return Err(syn::Error::new(
+                self.span(),
+                "a bound has its own clause: `integer n; bounds n >= 0;`",
+            ));
+        }
+        self.statement(start, vec![variable], Relation::AtMost)
+    }
+
     fn statement(&mut self, start: usize, sides: Vec<Expr>, relation: Relation) -> syn::Result<Statement> {
         let (text, extent) = (self.text_since(start), self.extent_since(start));
         Ok(Statement { label: None, sides, relation, loops: self.loops()?, text, extent })

@@ -13,8 +13,8 @@ use crate::spelling;
 /// The first tokens of a habit, and the advice.
 type Habit = (&'static [&'static str], &'static str);
 
-const CLAUSES: &str =
-    "`const`, `var`, `let`, `fn`, `extern fn`, `use`, `min`, `max`, `subject to`, `bounds` or `start`";
+const CLAUSES: &str = "`const`, `var`, `let`, `fn`, `extern fn`, `use`, `min`, `max`, `subject to`, \
+     `bounds`, `start`, `integer` or `binary`";
 const LOOP_COMES_LAST: &str = "a loop follows what it repeats, as in `x[i] >= 0 for i in 0..N`";
 const CHOICE: &str = "a choice is written `if condition { a } else { b }`";
 const SLICE: &str = "a part of a vector is written `x[a..b]`, which stops before `b`";
@@ -227,7 +227,7 @@ impl Cursor {
             Some(TokenTree::Ident(_))
                 if ["integer", "binary", "Int", "Bin"].iter().any(|kind| self.sees_word(kind)) =>
             {
-                "every variable is continuous; there are no integer ones"
+                "whole numbers have their own clauses: `var n, on; integer n; binary on;`"
             }
             Some(TokenTree::Ident(_)) if !self.sees_word("in") => {
                 return syn::Error::new(self.previous_span(), "add `,` after this, before the next variable");

@@ -25,7 +25,7 @@ pub(crate) struct Problem {
     pub(crate) is_library: bool,
     pub(crate) objective: Option<Objective>,
     pub(crate) constraints: Vec<Statement>,
-    /// The bounds and the starts, in the order written.
+    /// The bounds, the starts and the integers, in the order written.
     pub(crate) settings: Vec<(Setting, Statement)>,
     pub(crate) gaps: Gaps,
     /// Whether some name has a Greek letter.
@@ -165,12 +165,14 @@ pub(crate) struct Objective {
 pub(crate) enum Setting {
     Bound,
     Start,
+    Integer,
+    Binary,
 }
 
-/// A constraint, a bound or a start.
+/// A constraint, a bound, a start, or an entry of `integer` or `binary`.
 pub(crate) struct Statement {
     pub(crate) label: Option<Name>,
-    /// Two, or three for a range.
+    /// Two, or three for a range, or one for an integer.
     pub(crate) sides: Vec<Expr>,
     pub(crate) relation: Relation,
     pub(crate) loops: Vec<ForLoop>,

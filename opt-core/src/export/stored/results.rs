@@ -153,7 +153,7 @@ macro_rules! store_point {
                     bound_multipliers: P::Shape::to_vars(&stored.bound_multipliers.0),
                     $($float: stored.$float.0,)*
                     $($count: stored.$count,)*
-                    $($unstored: bytemuck::Zeroable::zeroed(),)*
+                    $($unstored: Default::default(),)*
                 })
             }
         }
@@ -161,7 +161,7 @@ macro_rules! store_point {
 }
 
 store_point!(WarmStart as StoredWarmStart by from_either, floats [], counts [], unstored []);
-store_point!(Solution as StoredSolution by deserialize, floats [objective, violation, stationarity], counts [iterations], unstored [undetermined]);
+store_point!(Solution as StoredSolution by deserialize, floats [objective, violation, stationarity], counts [iterations], unstored [undetermined, branching]);
 
 // A reason holds `&'static str`s, which nothing can be read into, so failures are only written.
 impl<P: Problem> Serialize for Failure<P>
