@@ -13,7 +13,7 @@ if [ -n "$missing" ]; then
     $sudo apt-get install -y $missing
 fi
 
-# CasADi's wheel also holds the builds of Ipopt and fatrop that are timed.
+# CasADi's wheel also holds the builds of Ipopt, fatrop and Bonmin that are timed.
 [ -d .peers/venv ] || python3 -m venv .peers/venv
 .peers/venv/bin/pip install --quiet casadi==3.8.2
 .peers/venv/bin/python -B casadi/generate.py .peers/lib

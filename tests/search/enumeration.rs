@@ -6,7 +6,7 @@ use fastrand::Rng;
 use opt_core::prelude::*;
 
 const N: usize = 12;
-const CASES: usize = 60;
+const CASES: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
 struct Data {

@@ -7,6 +7,7 @@ mod bounded;
 mod constrained;
 mod fits;
 mod hs071;
+mod logistic;
 mod steer;
 mod unconstrained;
 
@@ -43,14 +44,20 @@ pub fn horizons() -> Vec<Case> {
     .collect()
 }
 
-/// `Decay` with growing numbers of points.
-pub fn data_sizes() -> Vec<(usize, Case)> {
-    [100, 1_000, 10_000, 100_000, 1_000_000].into_iter().map(|points| (points, fits::decay(points))).collect()
+/// `Decay` and `Logistic` with growing numbers of points, if their names contain `filter`.
+pub fn data_sizes(filter: &str) -> Vec<(usize, Case)> {
+    let sizes = |name: &'static str, from: u32, case: fn(usize) -> Case| {
+        let counts = (from..=6).map(|digits| 10_usize.pow(digits));
+        counts
+            .filter(move |count| format!("{name}{count}").contains(filter))
+            .map(move |count| (count, case(count)))
+    };
+    sizes("decay", 2, fits::decay).chain(sizes("logistic", 3, logistic::logistic)).collect()
 }
 
 /// Finds any of the problems.
 pub fn named(name: &str) -> Option<Case> {
     let is_it = |case: &Case| case.name == name;
-    let fit = || data_sizes().into_iter().map(|(_, case)| case).find(is_it);
+    let fit = || data_sizes(name).into_iter().map(|(_, case)| case).find(is_it);
     raced().into_iter().chain(horizons()).find(is_it).or_else(fit)
 }

@@ -5,6 +5,8 @@ mod builds;
 mod control;
 #[cfg(feature = "casadi")]
 mod derivatives;
+#[cfg(feature = "casadi")]
+mod integers;
 mod scaling;
 mod solves;
 mod threads;
@@ -29,6 +31,8 @@ pub const SECTIONS: &[Section] = &[
     Section { flag: "--derivatives", by_default: true, run: derivatives::run },
     #[cfg(feature = "daqp")]
     Section { flag: "--control", by_default: true, run: control::run },
+    #[cfg(feature = "casadi")]
+    Section { flag: "--integers", by_default: true, run: integers::run },
     Section { flag: "--scaling", by_default: true, run: scaling::run },
     Section { flag: "--threads", by_default: true, run: threads::run },
     Section { flag: "--builds", by_default: false, run: builds::run },

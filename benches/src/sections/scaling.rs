@@ -43,8 +43,7 @@ fn horizons(filter: &str) -> Result<Table> {
 fn data_sizes(filter: &str) -> Result<Table> {
     let mut table: Table =
         Table::new("Growth with the data", &["problem", "iterations", "solve", "per point", "workspace"]);
-    let (sizes, cases): (Vec<usize>, Vec<Case>) =
-        problems::data_sizes().into_iter().filter(|(_, case)| case.name.contains(filter)).unzip();
+    let (sizes, cases): (Vec<usize>, Vec<Case>) = problems::data_sizes(filter).into_iter().unzip();
     for ((case, cost), points) in cases.iter().zip(measure(&cases)?).zip(sizes) {
         table.push(vec![
             case.name.clone(),

@@ -24,7 +24,24 @@ fn searches() -> bool {
     found.is_ok_and(|found| found.solution.vars.x < 0.0 && found.minima == 2)
 }
 
+problem! {
+    #[scalar(f32)]
+    struct Crates { demand: f32 }
+    var crates, rush, loose;
+    integer crates;
+    binary rush;
+    min 4 * crates + 2 * rush + loose^2;
+    subject to 3 * crates + 2 * rush + loose >= demand;
+    bounds 0 <= crates <= 9;
+}
+
+fn branches() -> bool {
+    let crates = black_box(Crates { demand: 11.5 });
+    let found = black_box(&mut crates.solver()).solve_from(&crates, black_box(Start::Model));
+    found.is_ok_and(|found| (found.vars.crates, found.vars.rush) == (3.0, 1.0))
+}
+
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::bench::exit(searches())
+    firmware::bench::exit(searches() && branches())
 }
