@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::linalg::vectorised;
+use crate::linalg::widest;
 use crate::model::InputError;
 use crate::scalar::Real;
 
@@ -102,9 +102,9 @@ pub fn gather_in<T: Real, const N: usize>(
 
 #[inline(always)]
 fn has_nan<T: Real, const N: usize>(values: &[T; N]) -> bool {
-    vectorised(
+    widest(
         #[inline(always)]
-        |_| {
+        || {
             // One comparison tests two numbers.
             let (front, back) = (values.iter().take(N.div_ceil(2)), values.iter().skip(N / 2));
             front.zip(back).fold(0_u64, |found, (a, b)| found | u64::from(a.is_nan() | b.is_nan())) != 0

@@ -4,8 +4,10 @@ use super::simd::{Cpu, LANES, Quad};
 use super::{Dim, Vector};
 use crate::scalar::Real;
 
-/// The quads of a combination that are summed at once. With a factor they fit in any set of registers.
-const BLOCK: usize = 8;
+/// The quads of a combination that are summed at once, and stay in registers. A microcontroller's hold one number each.
+const BLOCK: usize = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 8 } else { 4 };
+/// A dot product of more quads than this would wait for its additions.
+const LONG: usize = 8;
 /// The additions that a processor has under way at once.
 const CHAINS: usize = 4;
 
@@ -40,7 +42,7 @@ impl Cpu {
         let quads = Vector::<T, D>::quads().end;
         let (mut sums, mut done) = (self.splat(T::ZERO), 0);
         // A long product would wait for each addition, so it keeps several sums.
-        if quads > BLOCK {
+        if quads > LONG {
             let mut partial = [sums; CHAINS];
             for group in 0..quads / CHAINS {
                 for (chain, sum) in partial.iter_mut().enumerate() {
@@ -98,17 +100,54 @@ impl Cpu {
     /// The sum of the `terms`, each times its factor.
     #[inline(always)]
     pub fn combine<T: Real, D: Dim>(self, terms: &[Vector<T, D>], factors: &[T]) -> Vector<T, D> {
-        let (mut sum, quads) = (Vector::<T, D>::zeros(), Vector::<T, D>::quads().end);
+        let mut sum = Vector::zeros();
+        self.for_combination(terms, factors, &mut sum, |_, quad| quad, |_, lane| lane);
+        sum
+    }
+
+    /// Sets `rest` to `whole` less that sum.
+    #[inline(always)]
+    pub fn subtract_combination<T: Real, D: Dim>(
+        self,
+        whole: &Vector<T, D>,
+        terms: &[Vector<T, D>],
+        factors: &[T],
+        rest: &mut Vector<T, D>,
+    ) {
+        self.for_combination(
+            terms,
+            factors,
+            rest,
+            #[inline(always)]
+            |q, quad| whole.quad(self, q) - quad,
+            |i, lane| whole[i] - lane,
+        );
+    }
+
+    /// Sets `result` to what `of_quad`, and in the tail `of_lane`, make of each part of a combination.
+    #[inline(always)]
+    fn for_combination<T: Real, D: Dim>(
+        self,
+        terms: &[Vector<T, D>],
+        factors: &[T],
+        result: &mut Vector<T, D>,
+        of_quad: impl Fn(usize, Quad<T>) -> Quad<T>,
+        of_lane: impl Fn(usize, T) -> T,
+    ) {
+        let quads = Vector::<T, D>::quads().end;
         for block in 0..quads / BLOCK {
-            self.combine_quads(terms, factors, (block * BLOCK, BLOCK), &mut sum);
+            self.combine_quads(terms, factors, (block * BLOCK, BLOCK), result, &of_quad);
         }
-        self.combine_quads(terms, factors, (quads / BLOCK * BLOCK, quads % BLOCK), &mut sum);
+        self.combine_quads(terms, factors, (quads / BLOCK * BLOCK, quads % BLOCK), result, &of_quad);
+        let mut sums = [T::ZERO; LANES];
         for (term, &factor) in terms.iter().zip(factors) {
-            for i in Vector::<T, D>::tail() {
-                sum[i] = self.mul_add(factor, term[i], sum[i]);
+            for (sum, i) in sums.iter_mut().zip(Vector::<T, D>::tail()) {
+                *sum = self.mul_add(factor, term[i], *sum);
             }
         }
-        sum
+        for (&sum, i) in sums.iter().zip(Vector::<T, D>::tail()) {
+            result[i] = of_lane(i, sum);
+        }
     }
 
     #[inline(always)]
@@ -117,7 +156,8 @@ impl Cpu {
         terms: &[Vector<T, D>],
         factors: &[T],
         (first, count): (usize, usize),
-        sum: &mut Vector<T, D>,
+        result: &mut Vector<T, D>,
+        of_quad: &impl Fn(usize, Quad<T>) -> Quad<T>,
     ) {
         let mut sums = [[T::ZERO; LANES]; BLOCK];
         for (term, &factor) in terms.iter().zip(factors) {
@@ -129,7 +169,7 @@ impl Cpu {
         }
         for (q, &lanes) in sums.iter().enumerate() {
             if q < count {
-                sum.set_quad(first + q, self.quad(lanes));
+                result.set_quad(first + q, of_quad(first + q, self.quad(lanes)));
             }
         }
     }
@@ -180,6 +220,9 @@ mod tests {
                 expected(&|i| factors[0] * a[i] + factors[1] * b[i])
             );
             let mut sum = a;
+            cpu.subtract_combination(&b, &[a], &factors, &mut sum);
+            assert_eq!(sum.0, expected(&|i| b[i] - factors[0] * a[i]));
+            sum = a;
             cpu.add_scaled(&mut sum, factors[1], &b);
             cpu.add_products(&mut sum, &a, &b);
             assert_eq!(sum.0, expected(&|i| a[i] + factors[1] * b[i] + a[i] * b[i]));

@@ -15,6 +15,7 @@ mod nest;
 mod numbers;
 mod options;
 mod parametric;
+mod products;
 mod program;
 mod quadratic;
 mod readers;
@@ -34,6 +35,9 @@ use definition::DefinitionWriter;
 pub(crate) use library::{exported, plain_function};
 pub(crate) use mistakes::stub;
 use program::ProgramWriter;
+
+/// From this many, the parameters start on a cache line, since they are copied and compared in vector lanes.
+const ALIGNED_PARAMETERS: usize = 512;
 
 /// `root` is the path of `opt_core`.
 pub(crate) fn emit(
@@ -98,7 +102,9 @@ fn binding(model: &Model, program: &Program) -> TokenStream {
     let parameters: Literal = numbers::room(model.captures.parameters.len());
     let hoisted: Literal = numbers::room(program.layout[Array::Value(Role::Row)].len());
     let compute: TokenStream = fill(model, program, &quote!(hoisted));
+    let aligned = (model.captures.parameters.len() >= ALIGNED_PARAMETERS).then(|| quote!(#[repr(C, align(64))]));
     quote! {
+        #aligned
         pub struct Bound<'d, D> {
             parameters: [T; #parameters],
             hoisted: [T; #hoisted],

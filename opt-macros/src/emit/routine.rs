@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::block::{LONGEST_PIECE, Write, block, outlined};
 use super::flow::FlowWriter;
-use super::{lanes, names, numbers};
+use super::{lanes, names, numbers, products};
 use crate::derive::{Array, Layout, Store};
 use crate::graph::{Node, Op, Source};
 use crate::lower::Precision;
@@ -49,11 +49,18 @@ pub(super) fn routine(
 ) -> Routine {
     let mut ledgers: FxHashMap<Array, Ledger> =
         arrays.iter().map(|&array| (array, Ledger::new(array, layout[array].len(), &tasks))).collect();
+    let mut blocks = Vec::new();
     for Task { kernel, stores, .. } in &mut tasks {
-        stores
-            .retain(|store| ledgers.get_mut(&store.array).is_some_and(|ledger| ledger.enter(kernel, store)));
+        let mut own = TokenStream::new();
+        stores.retain(|store| {
+            let Some(ledger) = ledgers.get_mut(&store.array) else { return false };
+            let Some(code) = products::blocks(kernel, store, precision) else { return ledger.enter(kernel, store) };
+            ledger.enter_addition(store);
+            own.extend(code);
+            false
+        });
+        blocks.push(own);
     }
-    tasks.retain(|task| !task.stores.is_empty());
 
     let mut routine: Routine = Routine::default();
     for &array in arrays {
@@ -64,7 +71,11 @@ pub(super) fn routine(
         routine.size += nodes.len() + stores.len();
         routine.has_guards |= nodes.iter().any(|&node| kernel.graph.op(node) == Op::GuardedMul);
     }
-    for Task { kernel, flow, stores } in &tasks {
+    for (Task { kernel, flow, stores }, blocks) in tasks.iter().zip(blocks) {
+        routine.code.extend(blocks);
+        if stores.is_empty() {
+            continue;
+        }
         if let Some(flow) = flow {
             routine.code.extend(outlined(&flow.block(stores)));
             continue;
@@ -109,6 +120,11 @@ impl Ledger {
             }
         }
         steps.is_none()
+    }
+
+    /// Records a store that adds to what is there, even if it is the only one.
+    fn enter_addition(&mut self, store: &Store) {
+        store.positions.iter().for_each(|&position| self.writers[position as usize] += 2);
     }
 
     fn is_shared(&self, store: &Store) -> bool {

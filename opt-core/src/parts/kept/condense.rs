@@ -5,7 +5,7 @@ use super::matrices::{for_each_bound, for_each_row};
 use super::stages::Stages;
 use super::{Kept, Reduced};
 use crate::engine::Iterate;
-use crate::linalg::{Cpu, Dim, Matrix, Vector, vectorised};
+use crate::linalg::{Cpu, Dim, Matrix, Vector, vectorised, widest};
 use crate::model::{Condensed, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -27,9 +27,9 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
     /// Stores the data of the matrices, and says whether they were there already.
     #[inline(always)]
     fn remember(&mut self, parameters: &[S::Scalar]) -> bool {
-        vectorised(
+        widest(
             #[inline(always)]
-            |_| {
+            || {
                 let (mut rest, mut are_same) = (self.data.as_mut_slice(), true);
                 for &[from, to] in C::MATRIX_DATA {
                     let Some(new) = parameters.get(from as usize..to as usize) else { return false };

@@ -49,14 +49,15 @@ pub enum Obstacle {
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 #[repr(C)]
+#[cfg_attr(feature = "std", repr(align(64)))]
 pub struct Kept<S: Shape, C: Condensed> {
+    /// The parameters that all this was built from.
+    data: Vector<S::Scalar, C::Data>,
     nearest: Nearest<S::Scalar, C::Free, C::Panels>,
     stages: Stages<S, C>,
     matrices: Matrices<S, C>,
     /// Moves of the free variables along which the Hessian is the identity.
     directions: Matrix<S::Scalar, C::Free, C::Free>,
-    /// The parameters that all this was built from.
-    data: Vector<S::Scalar, C::Data>,
     /// The most that each variable moves in a step of length 1 along the directions.
     compliances: Point<S>,
     /// As a share of its diagonal entry: zero if curvature was made up, and negative if it is not convex.

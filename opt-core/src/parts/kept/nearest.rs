@@ -67,6 +67,7 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
                         self.release(cpu, slot, &mut Vector::zeros());
                     }
                 }
+                let mut split = Split::zeroed();
                 for panel in 0..P::len() {
                     let missing = sides.panel(panel).times_each(&self.weights.panel(panel));
                     if cpu.max_abs(&missing) == T::ZERO {
@@ -75,7 +76,7 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
                     for lane in (0..PANEL).filter(|&lane| missing[lane] != T::ZERO) {
                         let constraint = panel * PANEL + lane;
                         let normal = self.normals.normal(constraint);
-                        let split = self.set.split(cpu, &normal);
+                        self.set.split(cpu, &normal, &mut split);
                         if split.square > T::ZERO {
                             self.push(cpu, self.unforced(constraint, sides[constraint]), &normal, &split);
                         }
@@ -92,15 +93,11 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
         vectorised(
             #[inline(always)]
             |cpu| {
-                let (mut point, mut suspects) = (*target, Array::filled(true));
+                let (mut point, mut split, mut guides) = (*target, Split::zeroed(), Array::filled(T::INFINITY));
                 self.resume(cpu, &mut point);
                 for _ in 0..SEARCHES * (R::len() + PANEL * P::len()) {
-                    let all_were_seen = !suspects.as_slice().contains(&false);
-                    match self.search(cpu, &point, &mut suspects) {
-                        Some(found) => self.enforce_panel(cpu, found, &mut point, tolerance)?,
-                        None if all_were_seen => return Ok(point),
-                        None => suspects.fill(true),
-                    }
+                    let Some((panel, distances)) = self.search(cpu, &point, &mut guides) else { return Ok(point) };
+                    guides[panel] = self.enforce_panel(cpu, (panel, distances), (&mut point, &mut split), tolerance)?;
                 }
                 Err(Impasse::Cycling)
             },
@@ -163,48 +160,53 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
         }
     }
 
-    /// The panel with the most violated constraint, and the distances to its limits. It searches the `suspects`,
-    /// and clears those with no violation. Most never have one, and wait for a last search of all.
+    /// A panel with a constraint that is about the most violated, and the distances to its limits. The `guides` are
+    /// the panels' largest distances when they were last seen. Those with none wait until no other has one.
     #[inline(always)]
-    fn search(
-        &self,
-        cpu: Cpu,
-        point: &Vector<T, R>,
-        suspects: &mut Array<bool, P>,
-    ) -> Option<(usize, Lanes<T>)> {
-        let (mut furthest, mut worst) = (T::ZERO, None);
-        for panel in 0..P::len() {
-            if !suspects[panel] {
-                continue;
+    fn search(&self, cpu: Cpu, point: &Vector<T, R>, guides: &mut Vector<T, P>) -> Option<(usize, Lanes<T>)> {
+        let (mut furthest, mut worst, mut is_seen) = (T::ZERO, None, Array::<bool, P>::zeros());
+        for is_last_pass in [false, true] {
+            for panel in 0..P::len() {
+                if is_seen[panel] || !(is_last_pass || T::of(STILL_VIOLATED) * guides[panel] > furthest) {
+                    continue;
+                }
+                let (distances, largest) = self.distances(cpu, panel, point);
+                (guides[panel], is_seen[panel]) = (largest, true);
+                if largest > furthest {
+                    (furthest, worst) = (largest, Some((panel, distances)));
+                }
             }
-            let (values, lower, upper) =
-                (self.normals.values(cpu, panel, point), self.lower.panel(panel), self.upper.panel(panel));
-            let (mut distances, mut largest) = (values, cpu.splat(T::ZERO));
-            for q in Lanes::<T>::quads() {
-                let violations =
-                    (lower.quad(cpu, q) - values.quad(cpu, q)).max(values.quad(cpu, q) - upper.quad(cpu, q));
-                distances.set_quad(q, violations * self.weights.panel(panel).quad(cpu, q));
-                largest = largest.max(distances.quad(cpu, q));
-            }
-            let largest = largest.largest();
-            suspects[panel] = largest > T::ZERO;
-            if largest > furthest {
-                (furthest, worst) = (largest, Some((panel, distances)));
+            if worst.is_some() {
+                break;
             }
         }
         worst
     }
 
+    /// How far the constraints of a panel are from holding, and the largest of that and zero.
+    #[inline(always)]
+    fn distances(&self, cpu: Cpu, panel: usize, point: &Vector<T, R>) -> (Lanes<T>, T) {
+        let (values, lower, upper) =
+            (self.normals.values(cpu, panel, point), self.lower.panel(panel), self.upper.panel(panel));
+        let (mut distances, mut largest) = (values, cpu.splat(T::ZERO));
+        for q in Lanes::<T>::quads() {
+            let violations = (lower.quad(cpu, q) - values.quad(cpu, q)).max(values.quad(cpu, q) - upper.quad(cpu, q));
+            distances.set_quad(q, violations * self.weights.panel(panel).quad(cpu, q));
+            largest = largest.max(distances.quad(cpu, q));
+        }
+        (distances, largest.largest())
+    }
+
     /// Enforces the furthest constraint of a panel, and then the next for as long as the old `distances` prove
-    /// a good guide. That saves a search for each.
+    /// a good guide. That saves a search for each. Returns the distance of the one that would be next.
     #[inline(always)]
     fn enforce_panel(
         &mut self,
         cpu: Cpu,
         (panel, mut distances): (usize, Lanes<T>),
-        point: &mut Vector<T, R>,
+        (point, split): (&mut Vector<T, R>, &mut Split<T, R>),
         tolerance: T,
-    ) -> Result<(), Impasse<T>> {
+    ) -> Result<T, Impasse<T>> {
         let mut least = -T::INFINITY;
         for _ in 0..PANEL {
             let (mut lane, mut furthest) = (0, T::ZERO);
@@ -213,20 +215,20 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
                     (select_unpredictable(distances[i] > furthest, i, lane), furthest.max(distances[i]));
             }
             if !(furthest > least.max(T::ZERO)) {
-                break;
+                return Ok(furthest);
             }
             let constraint = panel * PANEL + lane;
             let normal = self.normals.normal(constraint);
             let value = cpu.dot(&normal, point);
             let (below, above) = (self.lower[constraint] - value, value - self.upper[constraint]);
             if !(below.max(above) * self.weights[constraint] > least) {
-                break;
+                return Ok(furthest);
             }
             let new = self.unforced(constraint, if above > below { T::ONE } else { -T::ONE });
-            self.enforce(cpu, (new, &normal, below.max(above).max(T::ZERO)), point, tolerance)?;
+            self.enforce(cpu, (new, &normal, below.max(above).max(T::ZERO)), (point, split), tolerance)?;
             (distances[lane], least) = (T::ZERO, T::of(STILL_VIOLATED) * furthest);
         }
-        Ok(())
+        Ok(T::ZERO)
     }
 
     /// Raises the force of a violated constraint until it holds, and lets go of any whose force that uses up.
@@ -235,13 +237,13 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
         &mut self,
         cpu: Cpu,
         (mut new, normal, mut violation): (Held<T>, &Vector<T, R>, T),
-        point: &mut Vector<T, R>,
+        (point, split): (&mut Vector<T, R>, &mut Split<T, R>),
         tolerance: T,
     ) -> Result<(), Impasse<T>> {
         let Held { constraint, side, .. } = new;
         for _ in 0..=self.set.len() {
-            let split = self.set.split(cpu, normal);
-            let (blocker, room) = self.first_spent(&new, &split);
+            self.set.split(cpu, normal, split);
+            let (blocker, room) = self.first_spent(&new, split);
             let is_dependent = split.square == T::ZERO;
             if is_dependent && new.force == T::ZERO {
                 let rounding = T::NEGLIGIBLE * cpu.dot(&normal.magnitudes(), &point.magnitudes());
@@ -266,7 +268,7 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
             match blocker.filter(|_| room < needed) {
                 Some(slot) => self.release(cpu, slot, point),
                 None => {
-                    self.push(cpu, new, normal, &split);
+                    self.push(cpu, new, normal, split);
                     return Ok(());
                 }
             }

@@ -23,7 +23,10 @@ pub struct Held<T> {
 }
 
 /// A normal, split into a combination of those that are held and what is at right angles to them.
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
 pub struct Split<T: Real, R: Dim> {
+    /// Only those of the slots in use have a meaning.
     pub shares: Vector<T, R>,
     pub rest: Vector<T, R>,
     /// The square of the length of `rest`, or zero if that is only rounding.
@@ -70,36 +73,31 @@ impl<T: Real, R: Dim> WorkingSet<T, R> {
     }
 
     #[inline(always)]
-    pub fn split(&self, cpu: Cpu, normal: &Vector<T, R>) -> Split<T, R> {
+    pub fn split(&self, cpu: Cpu, normal: &Vector<T, R>, split: &mut Split<T, R>) {
         let whole = cpu.dot(normal, normal);
-        let mut split = Split::<T, R> { shares: Vector::zeros(), rest: *normal, square: whole };
-        for _ in 0..2 {
-            let mut within = Vector::zeros();
-            for slot in 0..self.len() {
-                let share = cpu.dot(&self.duals[slot], &split.rest);
-                cpu.add_scaled(&mut within, share, &self.normals[slot]);
-                split.shares[slot] += share;
-            }
-            cpu.add_scaled(&mut split.rest, -T::ONE, &within);
+        for (share, dual) in split.shares.as_mut_slice().iter_mut().zip(self.duals()) {
+            *share = cpu.dot(dual, normal);
+        }
+        cpu.subtract_combination(normal, self.normals(), split.shares.as_slice(), &mut split.rest);
+        split.square = cpu.dot(&split.rest, &split.rest);
+        if !(split.square > T::of(CANCELLED) * whole) {
+            let (rough, corrections) = (split.rest, cpu.dots(self.duals(), &split.rest));
+            cpu.subtract_combination(&rough, self.normals(), corrections.as_slice(), &mut split.rest);
+            cpu.add_scaled(&mut split.shares, T::ONE, &corrections);
             split.square = cpu.dot(&split.rest, &split.rest);
-            if split.square > T::of(CANCELLED) * whole {
-                break;
-            }
         }
         if !(split.square > T::NEGLIGIBLE * whole && self.len() < R::len()) {
             split.square = T::ZERO;
         }
-        split
     }
 
     /// Adds a constraint whose normal is independent of the others.
     #[inline(always)]
     pub fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R>) {
-        let (slot, mut dual) = (self.len(), Vector::zeros());
+        let (slot, dual) = (self.len(), split.rest * (T::ONE / split.square));
         if slot >= R::len() {
             return;
         }
-        cpu.add_scaled(&mut dual, T::ONE / split.square, &split.rest);
         for i in 0..slot {
             cpu.add_scaled(&mut self.duals[i], -split.shares[i], &dual);
         }
