@@ -39,6 +39,8 @@ pub trait Condensed: Element {
     /// If every stage has the same number of rows, and they and their variables are consecutive, that number.
     /// Otherwise zero.
     const RUN: usize;
+    /// How many of the first stages read no variables, as `s[0] == now` does.
+    const GIVEN: usize;
     /// For each stage, the `Width` variables that it reads, in order, padded by repeating the last.
     const INPUTS: &'static [u16];
     /// The ranges of the parameters that the Hessian and the Jacobian depend on. They depend on nothing else.

@@ -53,6 +53,7 @@ fn condensed(quadratic: &Quadratic, programs: &Programs) -> TokenStream {
     });
     let (free, count, run) =
         (words(quadratic.free.iter().copied()), whole(bounded.len()), whole(quadratic.run()));
+    let given = whole(stages.iter().take_while(|stage| stage.inputs.is_empty()).count());
     let watched = words(bounded.iter().copied().chain(watched_rows.iter().map(|row| row + n as u32)));
     let definitions =
         pairs(stages.iter().flat_map(|stage| padded(&stage.definitions, [u16::MAX.into(); 2], height)));
@@ -72,6 +73,7 @@ fn condensed(quadratic: &Quadratic, programs: &Programs) -> TokenStream {
             const BOUNDED: usize = #count;
             const DEFINITIONS: &'static [[u16; 2]] = #definitions;
             const RUN: usize = #run;
+            const GIVEN: usize = #given;
             const INPUTS: &'static [u16] = #inputs;
             const MATRIX_DATA: &'static [[u32; 2]] = #matrix_data;
         }

@@ -69,14 +69,12 @@ impl<S: Shape, M: Model<S>> Brief<'_, S, M> {
             #[inline(always)]
             |cpu| {
                 let (bounds, limits, one) = (self.bounds, self.limits, S::Scalar::ONE);
-                let (mut x, mut gaps, mut sizes) =
-                    (Point::<S>::zeros(), Point::<S>::zeros(), Point::<S>::zeros());
+                let (mut gaps, mut sizes) = (Point::<S>::zeros(), Point::<S>::zeros());
                 for j in 0..S::Variables::len() {
-                    x[j] = pressed(point.x[j], point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
-                    gaps[j] = x[j] - point.x[j];
-                    sizes[j] = x[j].abs().max((proposal.length * factors.compliances()[j]).min(one));
+                    let x = pressed(point.x[j], point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
+                    (point.x[j], gaps[j]) = (x, x - point.x[j]);
+                    sizes[j] = x.abs().max((proposal.length * factors.compliances()[j]).min(one));
                 }
-                point.x = x;
                 point.objective = self.values(point);
 
                 let (mut row_gaps, mut rows_hold) = (RowVector::<S>::zeros(), point.objective.is_finite());

@@ -6,7 +6,7 @@ use core::ops::Range;
 use bytemuck::Zeroable;
 
 use super::matrices::entries_of;
-use crate::linalg::{Array, Dim, Matrix, Vector, vectorised};
+use crate::linalg::{Array, Cpu, Dim, Matrix, Vector, vectorised};
 use crate::model::{Condensed, Jacobian, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -126,17 +126,9 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
                     let (rows, defined) =
                         (Places::<C>::new(definitions, 0), Places::<C>::new(definitions, 1));
                     rows.read(excess.as_slice(), &mut sums);
-                    // Each stage waits for the last, so two sums go on at once.
-                    let mut others = Vector::zeros();
-                    let (columns, odd_column) = self.slopes[stage].as_slice().as_chunks::<2>();
-                    for ([left, right], pair) in columns.iter().zip(inputs.as_chunks::<2>().0) {
-                        cpu.add_scaled(&mut sums, step[usize::from(pair[0])], left);
-                        cpu.add_scaled(&mut others, step[usize::from(pair[1])], right);
+                    if stage >= C::GIVEN {
+                        Self::add_columns(cpu, (&self.slopes[stage], inputs), step, &mut sums);
                     }
-                    if let ([column], Some(&input)) = (odd_column, inputs.last()) {
-                        cpu.add_scaled(&mut others, step[usize::from(input)], column);
-                    }
-                    cpu.add_scaled(&mut sums, Real::ONE, &others);
                     defined.write(&cpu.times_each(&sums, &self.scales[stage]), step.as_mut_slice());
                 }
             },
@@ -161,11 +153,47 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
                     let forces = cpu.times_each(&left, &self.scales[stage]);
                     defined.write(&Vector::zeros(), slopes.as_mut_slice());
                     rows.write(&forces, multipliers.as_mut_slice());
-                    for (column, &input) in self.slopes[stage].as_slice().iter().zip(inputs) {
-                        slopes[usize::from(input)] += cpu.dot(column, &forces);
+                    if stage >= C::GIVEN {
+                        Self::add_dots(cpu, (&self.slopes[stage], inputs), &forces, slopes);
                     }
                 }
             },
         );
+    }
+
+    /// This and the next are calls in firmware, whose loads reach only a kilobyte from a pointer.
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    fn add_columns(
+        cpu: Cpu,
+        (block, inputs): (&Block<S, C>, &[u16]),
+        step: &Point<S>,
+        sums: &mut Vector<S::Scalar, C::Height>,
+    ) {
+        // Each stage waits for the last, so two sums go on at once.
+        let (mut even, mut odd) = (*sums, Vector::zeros());
+        let (columns, odd_column) = block.as_slice().as_chunks::<2>();
+        for ([left, right], pair) in columns.iter().zip(inputs.as_chunks::<2>().0) {
+            cpu.add_scaled(&mut even, step[usize::from(pair[0])], left);
+            cpu.add_scaled(&mut odd, step[usize::from(pair[1])], right);
+        }
+        if let ([column], Some(&input)) = (odd_column, inputs.last()) {
+            cpu.add_scaled(&mut odd, step[usize::from(input)], column);
+        }
+        cpu.add_scaled(&mut even, Real::ONE, &odd);
+        *sums = even;
+    }
+
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    fn add_dots(
+        cpu: Cpu,
+        (block, inputs): (&Block<S, C>, &[u16]),
+        forces: &Vector<S::Scalar, C::Height>,
+        slopes: &mut Point<S>,
+    ) {
+        for (column, &input) in block.as_slice().iter().zip(inputs) {
+            slopes[usize::from(input)] += cpu.dot(column, forces);
+        }
     }
 }

@@ -94,14 +94,16 @@ impl<T: Real, R: Dim> WorkingSet<T, R> {
     /// Adds a constraint whose normal is independent of the others.
     #[inline(always)]
     pub fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R>) {
-        let (slot, dual) = (self.len(), split.rest * (T::ONE / split.square));
-        if slot >= R::len() {
-            return;
+        let (slot, inverse_square) = (self.len(), T::ONE / split.square);
+        let Some((others, [dual, ..])) = self.duals.as_mut_slice().split_at_mut_checked(slot) else { return };
+        for (entry, &rest) in dual.as_mut_slice().iter_mut().zip(split.rest.as_slice()) {
+            *entry = inverse_square * rest;
         }
-        for i in 0..slot {
-            cpu.add_scaled(&mut self.duals[i], -split.shares[i], &dual);
+        for (other, &share) in others.iter_mut().zip(split.shares.as_slice()) {
+            cpu.add_scaled(other, -share, dual);
         }
-        (self.held[slot], self.normals[slot], self.duals[slot]) = (held, *normal, dual);
+        self.held[slot] = held;
+        self.normals[slot] = *normal;
         self.count = slot + 1;
         self.updates = self.updates.saturating_add(1);
     }
