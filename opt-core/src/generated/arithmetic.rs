@@ -41,6 +41,19 @@ pub fn product<const GUARDED: bool, T: Real>(a: T, b: T) -> T {
     if GUARDED && (a == T::ZERO) | (b == T::ZERO) { T::ZERO } else { a * b }
 }
 
+/// The same for a short loop over data, where a branch that is never taken costs less than the comparisons.
+#[inline(always)]
+pub fn product_in_loop<const GUARDED: bool, T: Real>(a: T, b: T) -> T {
+    #[cold]
+    #[inline(always)]
+    fn is_rare() {}
+    if GUARDED && (a * b).is_nan() {
+        is_rare();
+        return product::<true, T>(a, b);
+    }
+    a * b
+}
+
 #[inline(always)]
 pub fn square<T: Real>(value: T) -> T {
     value * value

@@ -4,6 +4,8 @@ mod absent;
 mod arithmetic;
 mod chain;
 mod data;
+#[cfg(feature = "std")]
+mod elementary;
 mod entries;
 mod flat;
 mod geometry;
@@ -24,6 +26,8 @@ pub use arithmetic::*;
 pub use bytemuck::{self, Zeroable};
 pub use chain::*;
 pub use data::*;
+#[cfg(feature = "std")]
+pub use elementary::*;
 pub use entries::*;
 pub use flat::{Flat, from_rows};
 pub use jet::*;

@@ -19,6 +19,8 @@ pub use dim::{Const, Dense, DenseMatrix, Dim};
 pub use frame::Frame;
 pub use gauss::solve_by_elimination;
 pub use ldl::Ldl;
+#[cfg(feature = "std")]
+pub use simd::can_fuse;
 #[cfg(test)]
 pub use simd::with_plain_code;
 pub use simd::{Cpu, LANES, vectorised, widest};

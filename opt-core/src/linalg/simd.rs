@@ -45,6 +45,16 @@ pub fn widest<R>(kernel: impl FnOnce() -> R) -> R {
     )
 }
 
+/// Whether kernels have an instruction for `a * b + c`.
+#[cfg(feature = "std")]
+#[inline(always)]
+pub fn can_fuse() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return fearless_simd::Level::new().as_avx2().is_some() && !is_held_plain();
+    #[cfg(not(target_arch = "x86_64"))]
+    return cfg!(target_arch = "aarch64");
+}
+
 #[inline(never)]
 fn plain<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     kernel(Cpu {

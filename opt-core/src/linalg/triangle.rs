@@ -5,10 +5,13 @@ use bytemuck::Zeroable;
 use super::{Array, Const, Dim, Matrix, Vector};
 use crate::scalar::Real;
 
-/// Rows are folded in this many at a time, which shares each square root among them and lets the
+/// Rows are folded in by groups of this many, which shares each square root among them and lets the
 /// compiler use vector instructions.
 const BLOCK: usize = 8;
 type Block = Const<BLOCK, BLOCK>;
+/// With few unknowns, a fold mostly waits for its roots, so it takes several groups. Firmware does not wait.
+const GROUPS: usize = if cfg!(feature = "std") { 4 } else { 1 };
+type Waiting<T> = Matrix<T, Const<GROUPS, GROUPS>, Block>;
 
 /// `‖A p + b‖²` as `‖R p + c‖²` plus a constant. Householder reflections fold the rows of `A` into
 /// `R` as they come, so its condition is never squared.
@@ -18,8 +21,8 @@ pub struct Triangle<T: Real, D: Dim> {
     r: Matrix<T, D, D>,
     c: Vector<T, D>,
     /// The rows that wait to be folded in, stored by columns; zero past `waiting`.
-    columns: Matrix<T, D, Block>,
-    constants: Vector<T, Block>,
+    columns: Array<Waiting<T>, D>,
+    constants: Waiting<T>,
     waiting: usize,
     /// The column from which each row of `R`, and the whole block, is zero. A banded `A` needs no
     /// work beyond it.
@@ -48,15 +51,23 @@ impl<T: Real, D: Dim> Triangle<T, D> {
 
     #[inline]
     fn clear_block(&mut self) {
-        self.columns.clear();
-        self.constants.fill(T::ZERO);
+        for group in 0..Self::groups() {
+            D::for_each(|j| self.columns[j][group] = Vector::zeros());
+            self.constants[group] = Vector::zeros();
+        }
         (self.waiting, self.block_end) = (0, 0);
+    }
+
+    /// More rows at once would widen the band of a long triangle.
+    #[inline(always)]
+    fn groups() -> usize {
+        if D::len() <= BLOCK { GROUPS } else { 1 }
     }
 
     /// Sets an entry of the row that [`end_row`](Self::end_row) will add.
     #[inline(always)]
     pub fn set_entry(&mut self, column: usize, value: T) {
-        self.columns[column][self.waiting] = value;
+        self.columns[column][self.waiting / BLOCK % GROUPS][self.waiting % BLOCK] = value;
         if D::len() > BLOCK {
             self.block_end = self.block_end.max(column + 1);
         }
@@ -64,9 +75,9 @@ impl<T: Real, D: Dim> Triangle<T, D> {
 
     #[inline(always)]
     pub fn end_row(&mut self, constant: T) {
-        self.constants[self.waiting] = constant;
+        self.constants[self.waiting / BLOCK % GROUPS][self.waiting % BLOCK] = constant;
         self.waiting += 1;
-        if self.waiting >= BLOCK {
+        if self.waiting >= BLOCK * Self::groups() {
             self.fold();
         }
     }
@@ -79,14 +90,19 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn fold(&mut self) {
+        if Self::groups() > 1 && self.waiting > BLOCK { self.fold_groups::<GROUPS>() } else { self.fold_groups::<1>() }
+    }
+
+    #[inline(never)]
+    fn fold_groups<const COUNT: usize>(&mut self) {
         for j in 0..D::len() {
             if D::len() > BLOCK && j >= self.block_end {
                 break;
             }
-            let column: Vector<T, Block> = self.columns[j];
-            let below: T = column.dot(&column);
+            let column = self.columns[j];
+            let below = dot::<T, COUNT>(&column, &column);
             if below <= T::TINY {
                 continue;
             }
@@ -97,15 +113,10 @@ impl<T: Real, D: Dim> Triangle<T, D> {
             let factor: T = T::ONE / (reflected * head);
             self.r[j][j] = reflected;
             let end: usize = self.join_ends(j);
-            let reflect = |top: &mut T, rest: &mut Vector<T, Block>| {
-                let multiple: T = factor * (head * *top + column.dot(rest));
-                *top += multiple * head;
-                rest.add_scaled(multiple, &column);
-            };
             for k in j + 1..end {
-                reflect(&mut self.r[j][k], &mut self.columns[k]);
+                reflect::<T, COUNT>((head, &column), factor, (&mut self.r[j][k], &mut self.columns[k]));
             }
-            reflect(&mut self.c[j], &mut self.constants);
+            reflect::<T, COUNT>((head, &column), factor, (&mut self.c[j], &mut self.constants));
         }
         self.clear_block();
     }
@@ -225,6 +236,33 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     #[inline(always)]
     fn over_pivot(&self, value: T, i: usize) -> T {
         if self.r[i][i] == T::ZERO { T::ZERO } else { value / self.r[i][i] }
+    }
+}
+
+/// Over the first `COUNT` groups.
+#[inline(always)]
+fn dot<T: Real, const COUNT: usize>(a: &Waiting<T>, b: &Waiting<T>) -> T {
+    if COUNT == 1 {
+        return a[0].dot(&b[0]);
+    }
+    let mut sums = a[0].times_each(&b[0]);
+    for group in 1..COUNT {
+        sums = sums + a[group].times_each(&b[group]);
+    }
+    sums.dot(&Vector::filled(T::ONE))
+}
+
+/// Adds to a column, given as its top and the rest, `factor` times its product with the mirror's normal times that.
+#[inline]
+fn reflect<T: Real, const COUNT: usize>(
+    (head, normal): (T, &Waiting<T>),
+    factor: T,
+    (top, rest): (&mut T, &mut Waiting<T>),
+) {
+    let multiple = factor * (head * *top + dot::<T, COUNT>(normal, rest));
+    *top += multiple * head;
+    for group in 0..COUNT {
+        rest[group].add_scaled(multiple, &normal[group]);
     }
 }
 

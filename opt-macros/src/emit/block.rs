@@ -4,6 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::batches::Batched;
 use super::names;
 use super::numbers::{Columns, room, whole};
 use super::statements::Writer;
@@ -25,6 +26,26 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
     let body = body(&mut writer, each);
     let repeated = writer.repeat(&body);
     quote!({ #before #repeated #after })
+}
+
+/// The same with its elementary functions in batches, if it has any and is short enough to be one piece.
+pub(super) fn batched_block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision) -> Option<TokenStream> {
+    let mut writer = Writer::new(kernel, precision);
+    let roots: Vec<Node> = writes.iter().map(|(store, _)| store.node).collect();
+    let calls = writer.elementary_calls(&roots, 0);
+    if calls.is_empty() || is_long(&kernel.graph, &roots) {
+        return None;
+    }
+    let Stores { before, each, after } =
+        Stores::new(&mut writer, writes, |writer, number| writer.operand(roots[number]).into());
+    let (batched, body) = (Batched::new(&mut writer, &calls), body(&mut writer, each));
+    let (instances, tables) = (whole(kernel.instances), writer.once(&TokenStream::new()));
+    let repeated = batched.repeat(&quote!(0..#instances), &quote!(let __k = __index as usize; #tables), &body);
+    Some(quote!({ #before #repeated #after }))
+}
+
+pub(super) fn is_long(graph: &Graph, roots: &[Node]) -> bool {
+    graph.reachable(roots.iter().copied()).len() + roots.len() > LONGEST_PIECE
 }
 
 /// The statements that store a kernel's results: those of each instance, and those around their loop.
@@ -71,7 +92,7 @@ pub(super) fn outlined(code: &TokenStream) -> TokenStream {
 fn body(writer: &mut Writer<'_>, stores: Vec<(Node, TokenStream)>) -> TokenStream {
     let roots: Vec<Node> = stores.iter().map(|&(node, _)| node).collect();
     let has_sums: bool = roots.iter().any(|&root| writer.graph.facts(root).has_sum);
-    if has_sums || writer.graph.reachable(roots.iter().copied()).len() + stores.len() <= LONGEST_PIECE {
+    if has_sums || !is_long(writer.graph, &roots) {
         let definitions: TokenStream = writer.compute(&roots);
         return [definitions].into_iter().chain(stores.into_iter().map(|(_, store)| store)).collect();
     }

@@ -1,20 +1,21 @@
 //! Writes a long kernel so that its instances run side by side, in vector lanes.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
-use super::block::{Stores, Write};
+use super::batches;
+use super::block::{Stores, Write, is_long};
 use super::numbers::{array, whole};
 use super::statements::Writer;
 use super::steps::Steps;
-use crate::graph::Node;
+use crate::graph::{Function, Node, Op};
 use crate::lower::Precision;
 use crate::plan::Kernel;
 
 /// The lanes come in whole vectors of this many. More than the most would not share the decoding any better.
 const VECTOR: usize = 8;
 const MOST_LANES: usize = 24;
-/// The numbers in all the registers, which are on the stack.
+/// The numbers in all the registers, which are on the stack. With one vector of lanes they may be twice as many.
 const MOST_NUMBERS: usize = 32 * 1024;
 /// With fewer instances, fewer steps, or fewer for each number that goes in or out, straight code is faster.
 const FEWEST_INSTANCES: usize = 6;
@@ -28,9 +29,13 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
         return None;
     }
     let steps = Steps::new(&kernel.graph, &roots);
-    let most_lanes = MOST_LANES.min(MOST_NUMBERS / steps.registers / VECTOR * VECTOR);
-    let is_long = steps.table.len() >= FEWEST_STEPS.max(STEPS_PER_MOVE * (steps.inputs.len() + roots.len()));
-    if !is_long || most_lanes == 0 || steps.literals.len() > usize::from(u16::MAX) {
+    let most_lanes = (MOST_NUMBERS / steps.registers / VECTOR * VECTOR).clamp(VECTOR, MOST_LANES);
+    let pays = steps.table.len() >= FEWEST_STEPS.max(STEPS_PER_MOVE * (steps.inputs.len() + roots.len()));
+    // Code in pieces has no other way to share its calls.
+    let shares_calls = batches::are_shared(kernel)
+        && is_long(&kernel.graph, &roots)
+        && steps.calls.iter().any(|&call| batches::is_elementary(kernel.graph.op(call)));
+    if !(pays || shares_calls) || steps.literals.len().max(steps.registers * most_lanes) > usize::from(u16::MAX) {
         return None;
     }
     let passes = kernel.instances.div_ceil(most_lanes);
@@ -81,6 +86,12 @@ fn run(kernel: &Kernel, steps: &Steps, lanes: usize, precision: Precision) -> To
     let mut writer = Writer::new(kernel, precision);
     let calls = steps.calls.iter().enumerate().map(|(number, &node)| {
         let op = kernel.graph.op(node);
+        if batches::is_elementary(op) && batches::are_shared(kernel) {
+            let (number, names) = (whole(number), [format_ident!("__values"), format_ident!("__cosines")]);
+            let call = batches::call(op, &names, &quote!(#lanes));
+            let result = &names[usize::from(op == Op::Call(Function::Cos))];
+            return quote!(#number => { let [__values, __cosines] = &mut [*__operands[0]; 2]; #call *#result });
+        }
         let names = [quote!(__a), quote!(__b), quote!(__c)];
         let operands = [0, 1, 2].map(|position| (position < op.arity()).then(|| names[position].clone()));
         let (number, value) = (whole(number), writer.operation(op, operands));

@@ -3,6 +3,7 @@
 //! All the arithmetic goes into a module of its own, where no name of the user's is in scope. It
 //! reads Rust values only through a trait, `Data`, that is implemented outside.
 
+mod batches;
 mod block;
 mod data;
 mod definition;

@@ -50,7 +50,7 @@ fn stream(writer: &mut Writer<'_>, square: &DataSquare, loops: &[Loop]) -> Token
     let roots: Vec<Node> = [square.weight, square.residual].into_iter().chain(slopes).collect();
     let definitions = writer.compute(&roots);
     let rest: TokenStream = if let Some((&over, inner)) = loops.split_first() {
-        writer.run_time_loop(over, |writer| stream(writer, square, inner))
+        writer.run_time_loop(over, &roots, |writer| stream(writer, square, inner))
     } else {
         let names: Vec<TokenTree> = roots.iter().map(|&root| writer.operand(root)).collect();
         let (weight, value, slopes): (&TokenTree, &TokenTree, &[TokenTree]) =

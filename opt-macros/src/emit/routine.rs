@@ -4,9 +4,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 use rustc_hash::FxHashMap;
 
-use super::block::{LONGEST_PIECE, Write, block, outlined};
+use super::block::{LONGEST_PIECE, Write, batched_block, block, outlined};
 use super::flow::FlowWriter;
-use super::{lanes, names, numbers, products};
+use super::{batches, lanes, names, numbers, products};
 use crate::derive::{Array, Layout, Store};
 use crate::graph::{Node, Op, Source};
 use crate::lower::Precision;
@@ -87,6 +87,11 @@ pub(super) fn routine(
         if let Some(in_lanes) = lanes::block(kernel, &writes, precision).as_ref().map(outlined) {
             routine.size_in_lanes += kernel.graph.reachable(stores.iter().map(|store| store.node)).len();
             code = quote!(__g::in_lanes!({ #in_lanes } else { #code }););
+        } else if batches::are_shared(kernel)
+            && let Some(batched) = batched_block(kernel, &writes, precision)
+        {
+            let batched = if routine.size > LONGEST_PIECE { outlined(&batched) } else { batched };
+            code = quote!(__g::in_lanes!({ #batched } else { #code }););
         }
         routine.code.extend(code);
     }

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use rustc_hash::FxHashSet;
 
+use super::batches::{Batched, is_elementary};
 use super::names::{self, counter, counters};
 use super::numbers::{Columns, table_row, whole};
 use crate::graph::{Comparison, Function, Graph, Loop, Node, Op, Source};
@@ -112,7 +113,7 @@ impl<'k> Writer<'k> {
     fn fused_sums(&mut self, over: Loop, sums: &[Node]) -> TokenStream {
         let names: Vec<TokenTree> = sums.iter().map(|&sum| self.operand(sum)).collect();
         let bodies: Vec<Node> = sums.iter().map(|&sum| self.graph.operands(sum)[0]).collect();
-        let repeated = self.run_time_loop(over, |writer| {
+        let repeated = self.run_time_loop(over, &bodies, |writer| {
             let definitions = writer.compute(&bodies);
             let terms = bodies.iter().map(|&body| writer.operand(body));
             quote!(#definitions #(#names += #terms;)*)
@@ -121,18 +122,50 @@ impl<'k> Writer<'k> {
         quote!(#(let mut #names: T = 0.0;)* #repeated)
     }
 
+    /// A loop whose `body` computes `roots`.
     pub(super) fn run_time_loop(
         &mut self,
         over: Loop,
-        body: impl FnOnce(&mut Self) -> TokenStream,
+        roots: &[Node],
+        body: impl Fn(&mut Self) -> TokenStream,
     ) -> TokenStream {
-        let outside = (self.in_scope.clone(), self.open);
-        self.open |= 1 << over.depth;
-        let body = body(self);
-        (self.in_scope, self.open) = outside;
         let (counter, range, outer) =
             (counter(over.depth), names::range(over.range as usize), counters(over.outer));
-        quote!(for #counter in model.data.#range(#outer).unwrap_or(0..0) { #body })
+        let (range, outside) = (quote!(model.data.#range(#outer).unwrap_or(0..0)), self.open);
+        self.open |= 1 << over.depth;
+        let plain = self.in_own_scope(&body);
+        let mut code = quote!(for #counter in #range { #plain });
+        let calls = self.elementary_calls(roots, 1 << over.depth);
+        if !calls.is_empty() {
+            let batched = self.in_own_scope(|writer| {
+                Batched::new(writer, &calls).repeat(&range, &quote!(let #counter = __index;), &body(writer))
+            });
+            code = quote!(__g::in_lanes!({ #batched } else { #code }););
+        }
+        self.open = outside;
+        code
+    }
+
+    /// Those that `roots` need here, that hold no sum, and that change with the counters in `loops`.
+    pub(super) fn elementary_calls(&self, roots: &[Node], loops: u8) -> Vec<Node> {
+        let is_wanted = |&node: &Node| {
+            let facts = self.graph.facts(node);
+            is_elementary(self.graph.op(node)) && !facts.has_sum && facts.loops & loops == loops
+        };
+        self.stages(roots).into_iter().flatten().filter(is_wanted).collect()
+    }
+
+    /// The names that `write` defines end with its code.
+    pub(super) fn in_own_scope(&mut self, write: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+        let outside = self.in_scope.clone();
+        let code = write(self);
+        self.in_scope = outside;
+        code
+    }
+
+    /// Takes these nodes to have their names.
+    pub(super) fn assume(&mut self, nodes: &[Node]) {
+        self.in_scope.extend(nodes);
     }
 
     /// A statement for each node, none of which is a sum. A sine and a cosine of one angle share theirs.
@@ -196,6 +229,7 @@ impl<'k> Writer<'k> {
             Op::Sub => quote!(#a - #b),
             Op::Mul => quote!(#a * #b),
             Op::Div => quote!(#a / #b),
+            Op::GuardedMul if self.open != 0 => quote!(__g::product_in_loop::<GUARDED, T>(#a, #b)),
             Op::GuardedMul => quote!(__g::product::<GUARDED, T>(#a, #b)),
             Op::Powi(exponent) => power(&quote!(#a), exponent),
             Op::Call(function) => {
