@@ -74,7 +74,8 @@ fn products_with_data_matrices_are_dense_blocks() {
     };
     let dot = |row: &[f64], x: &[Dual]| total(row.iter().zip(x).map(|(&entry, &x)| x * entry));
     check(&problem, |x| {
-        let row = |k: usize, i: usize| x[9 * k + 9 + i] - dot(&a[i], &x[9 * k..]) - dot(&b[i], &x[45 + 5 * k..]);
+        let row =
+            |k: usize, i: usize| x[9 * k + 9 + i] - dot(&a[i], &x[9 * k..]) - dot(&b[i], &x[45 + 5 * k..]);
         let objective = total((0..9).map(|i| x[36 + i] * dot(&a[i], &x[36..])));
         [objective].into_iter().chain((0..36).map(|r| row(r / 9, r % 9))).collect()
     });

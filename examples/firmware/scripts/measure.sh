@@ -48,7 +48,7 @@ measure_fast_builds() {
     at_most "Steer's instruction count" "$instructions" 1000000
     row chain '`Chain`, costliest warm step, `dual_active_set`' dual_active_set
     at_most "Chain's RAM" "$ram" $((64 * 1024))
-    at_most "Chain's instruction count" "$instructions" 270000
+    at_most "Chain's instruction count" "$instructions" 200000
     # shellcheck disable=SC2086
     printf '\nThe mean warm step and the cold one take %s and %s instructions for `Steer`, and %s and %s for `Chain`.\n\n' \
         $steer $rest

@@ -3,7 +3,10 @@
 //! They are within two units in the last place. An argument beyond a formula's range goes to the scalar function, as
 //! all do on a processor that cannot fuse a product and a sum. No result depends on its neighbours.
 
-#![allow(clippy::redundant_closure, reason = "only a closure can be made to inline, and so to share the instructions")]
+#![allow(
+    clippy::redundant_closure,
+    reason = "only a closure can be made to inline, and so to share the instructions"
+)]
 
 use core::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E};
 use core::ops::Range;
@@ -71,20 +74,44 @@ fn in_double<T: Real, const N: usize, const ARRAYS: usize>(
 
 #[inline(never)]
 fn exps(values: &mut [f64]) {
-    replace(values, |x| x.abs() <= 700.0, #[inline(always)] |x| exp(x), Real::exp);
+    replace(
+        values,
+        |x| x.abs() <= 700.0,
+        #[inline(always)]
+        |x| exp(x),
+        Real::exp,
+    );
 }
 
 #[inline(never)]
 fn logarithms(values: &mut [f64]) {
-    replace(values, |x| (x >= f64::MIN_POSITIVE) & (x <= f64::MAX), #[inline(always)] |x| ln(x), Real::ln);
+    replace(
+        values,
+        |x| (x >= f64::MIN_POSITIVE) & (x <= f64::MAX),
+        #[inline(always)]
+        |x| ln(x),
+        Real::ln,
+    );
 }
 
 #[inline(never)]
 fn sines_and_cosines(angles: &mut [f64], cosines: &mut [f64]) {
     let is_in_range = |x: f64| x.abs() <= 1e6;
     cosines.iter_mut().zip(&*angles).for_each(|(cosine, &angle)| *cosine = angle);
-    replace(angles, is_in_range, #[inline(always)] |x| sine_after_quarters::<0>(x), Real::sin);
-    replace(cosines, is_in_range, #[inline(always)] |x| sine_after_quarters::<1>(x), Real::cos);
+    replace(
+        angles,
+        is_in_range,
+        #[inline(always)]
+        |x| sine_after_quarters::<0>(x),
+        Real::sin,
+    );
+    replace(
+        cosines,
+        is_in_range,
+        #[inline(always)]
+        |x| sine_after_quarters::<1>(x),
+        Real::cos,
+    );
 }
 
 #[inline(always)]
@@ -176,9 +203,16 @@ fn sine_after_quarters<const QUARTERS: u64>(x: f64) -> f64 {
     let r = k.fused(-FRAC_PI_2_RESTS[1], k.fused(-FRAC_PI_2_RESTS[0], k.fused(-FRAC_PI_2, x)));
     let square = r * r;
     let sine = (-r * square).fused(polynomial(square, &const { taylor::<4>(3, 2, -1.0) }), r);
-    let cosine = square.fused(square.fused(polynomial(square, &const { taylor::<4>(4, 2, -1.0) }), -0.5), 1.0);
+    let cosine =
+        square.fused(square.fused(polynomial(square, &const { taylor::<4>(4, 2, -1.0) }), -0.5), 1.0);
     // The sine of -0 is -0.
-    let size = if quarters & 1 == 1 { cosine } else if x == 0.0 { x } else { sine };
+    let size = if quarters & 1 == 1 {
+        cosine
+    } else if x == 0.0 {
+        x
+    } else {
+        sine
+    };
     f64::from_bits(size.to_bits() ^ (quarters >> 1 << 63))
 }
 
@@ -205,8 +239,12 @@ mod tests {
             each(&mut found, count);
             for (found, x) in found.into_iter().zip(arguments.map(T::of)).take(count) {
                 let (expected, mut alone) = (scalar(x), [x; BATCH]);
-                let is_near = expected != T::ZERO && (found - expected).abs() <= T::of(2.0) * T::EPSILON * expected.abs();
-                assert!(is_near || found.has_bits_of(expected) || (found.is_nan() && expected.is_nan()), "{x:e}: {found:e}");
+                let is_near = expected != T::ZERO
+                    && (found - expected).abs() <= T::of(2.0) * T::EPSILON * expected.abs();
+                assert!(
+                    is_near || found.has_bits_of(expected) || (found.is_nan() && expected.is_nan()),
+                    "{x:e}: {found:e}"
+                );
                 each(&mut alone, 1);
                 assert!(alone[0].has_bits_of(found) || found.is_nan(), "{x:e} depends on its neighbours");
             }
@@ -218,7 +256,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for round in 0..400 {
             let scale = [1e-9, 1.0, 2.0, 30.0, 800.0, 2e6, 1e300][round % 7];
-            let arguments = core::array::from_fn(|_| scale * (rng.f64() - if round % 2 == 0 { 0.5 } else { 0.0 }));
+            let arguments =
+                core::array::from_fn(|_| scale * (rng.f64() - if round % 2 == 0 { 0.5 } else { 0.0 }));
             check::<f64>(arguments, BATCH - round % 11);
             check::<f32>(arguments, BATCH - round % 11);
         }
@@ -226,8 +265,24 @@ mod tests {
 
     #[test]
     fn edges_and_zeros_keep_their_digits() {
-        let edges = [0.0, -0.0, 1.0, 1.0 - 1e-16, 1.0 + 1e-15, 700.0, -700.0, -740.0, 1e-310, f64::MIN_POSITIVE, f64::MAX, f64::INFINITY, -f64::INFINITY, f64::NAN];
-        let arguments = core::array::from_fn(|k| edges.get(k).copied().unwrap_or(FRAC_PI_2 * ((k - 13) as f64).powi(3)));
+        let edges = [
+            0.0,
+            -0.0,
+            1.0,
+            1.0 - 1e-16,
+            1.0 + 1e-15,
+            700.0,
+            -700.0,
+            -740.0,
+            1e-310,
+            f64::MIN_POSITIVE,
+            f64::MAX,
+            f64::INFINITY,
+            -f64::INFINITY,
+            f64::NAN,
+        ];
+        let arguments =
+            core::array::from_fn(|k| edges.get(k).copied().unwrap_or(FRAC_PI_2 * (k as f64 - 13.0).powi(3)));
         check::<f64>(arguments, BATCH);
         with_plain_code(|| check::<f64>(arguments, BATCH));
     }

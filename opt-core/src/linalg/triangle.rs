@@ -92,7 +92,11 @@ impl<T: Real, D: Dim> Triangle<T, D> {
 
     #[inline(always)]
     fn fold(&mut self) {
-        if Self::groups() > 1 && self.waiting > BLOCK { self.fold_groups::<GROUPS>() } else { self.fold_groups::<1>() }
+        if Self::groups() > 1 && self.waiting > BLOCK {
+            self.fold_groups::<GROUPS>()
+        } else {
+            self.fold_groups::<1>()
+        }
     }
 
     #[inline(never)]

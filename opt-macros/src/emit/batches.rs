@@ -75,11 +75,14 @@ impl Batched {
     }
 
     /// Runs `body` for each number in `range`. `binding` gives names to that number, which is `__index`.
-    pub(super) fn repeat(&self, range: &TokenStream, binding: &TokenStream, body: &TokenStream) -> TokenStream {
+    pub(super) fn repeat(
+        &self,
+        range: &TokenStream,
+        binding: &TokenStream,
+        body: &TokenStream,
+    ) -> TokenStream {
         let Self { arrays, phases, results } = self;
-        let each = |body: &TokenStream| {
-            quote!(for __lane in 0..__count { let __index = __batch.start.wrapping_add(__lane as isize); #binding #body })
-        };
+        let each = |body: &TokenStream| quote!(for __lane in 0..__count { let __index = __batch.start.wrapping_add(__lane as isize); #binding #body });
         let phases = phases.iter().flat_map(|[gather, calls]| [each(gather), calls.clone()]);
         let last = each(&quote!(#results #body));
         quote!({

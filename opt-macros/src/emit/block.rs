@@ -29,7 +29,11 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
 }
 
 /// The same with its elementary functions in batches, if it has any and is short enough to be one piece.
-pub(super) fn batched_block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision) -> Option<TokenStream> {
+pub(super) fn batched_block(
+    kernel: &Kernel,
+    writes: &[Write<'_>],
+    precision: Precision,
+) -> Option<TokenStream> {
     let mut writer = Writer::new(kernel, precision);
     let roots: Vec<Node> = writes.iter().map(|(store, _)| store.node).collect();
     let calls = writer.elementary_calls(&roots, 0);
@@ -40,7 +44,8 @@ pub(super) fn batched_block(kernel: &Kernel, writes: &[Write<'_>], precision: Pr
         Stores::new(&mut writer, writes, |writer, number| writer.operand(roots[number]).into());
     let (batched, body) = (Batched::new(&mut writer, &calls), body(&mut writer, each));
     let (instances, tables) = (whole(kernel.instances), writer.once(&TokenStream::new()));
-    let repeated = batched.repeat(&quote!(0..#instances), &quote!(let __k = __index as usize; #tables), &body);
+    let repeated =
+        batched.repeat(&quote!(0..#instances), &quote!(let __k = __index as usize; #tables), &body);
     Some(quote!({ #before #repeated #after }))
 }
 

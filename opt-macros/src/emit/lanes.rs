@@ -35,7 +35,9 @@ pub(super) fn block(kernel: &Kernel, writes: &[Write<'_>], precision: Precision)
     let shares_calls = batches::are_shared(kernel)
         && is_long(&kernel.graph, &roots)
         && steps.calls.iter().any(|&call| batches::is_elementary(kernel.graph.op(call)));
-    if !(pays || shares_calls) || steps.literals.len().max(steps.registers * most_lanes) > usize::from(u16::MAX) {
+    if !(pays || shares_calls)
+        || steps.literals.len().max(steps.registers * most_lanes) > usize::from(u16::MAX)
+    {
         return None;
     }
     let passes = kernel.instances.div_ceil(most_lanes);

@@ -103,7 +103,8 @@ fn binding(model: &Model, program: &Program) -> TokenStream {
     let parameters: Literal = numbers::room(model.captures.parameters.len());
     let hoisted: Literal = numbers::room(program.layout[Array::Value(Role::Row)].len());
     let compute: TokenStream = fill(model, program, &quote!(hoisted));
-    let aligned = (model.captures.parameters.len() >= ALIGNED_PARAMETERS).then(|| quote!(#[repr(C, align(64))]));
+    let aligned =
+        (model.captures.parameters.len() >= ALIGNED_PARAMETERS).then(|| quote!(#[repr(C, align(64))]));
     quote! {
         #aligned
         pub struct Bound<'d, D> {

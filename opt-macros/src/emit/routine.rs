@@ -54,7 +54,9 @@ pub(super) fn routine(
         let mut own = TokenStream::new();
         stores.retain(|store| {
             let Some(ledger) = ledgers.get_mut(&store.array) else { return false };
-            let Some(code) = products::blocks(kernel, store, precision) else { return ledger.enter(kernel, store) };
+            let Some(code) = products::blocks(kernel, store, precision) else {
+                return ledger.enter(kernel, store);
+            };
             ledger.enter_addition(store);
             own.extend(code);
             false

@@ -93,11 +93,15 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
         vectorised(
             #[inline(always)]
             |cpu| {
-                let (mut point, mut split, mut guides) = (*target, Split::zeroed(), Array::filled(T::INFINITY));
+                let (mut point, mut split, mut guides) =
+                    (*target, Split::zeroed(), Array::filled(T::INFINITY));
                 self.resume(cpu, &mut point);
                 for _ in 0..SEARCHES * (R::len() + PANEL * P::len()) {
-                    let Some((panel, distances)) = self.search(cpu, &point, &mut guides) else { return Ok(point) };
-                    guides[panel] = self.enforce_panel(cpu, (panel, distances), (&mut point, &mut split), tolerance)?;
+                    let Some((panel, distances)) = self.search(cpu, &point, &mut guides) else {
+                        return Ok(point);
+                    };
+                    guides[panel] =
+                        self.enforce_panel(cpu, (panel, distances), (&mut point, &mut split), tolerance)?;
                 }
                 Err(Impasse::Cycling)
             },
@@ -190,7 +194,8 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
             (self.normals.values(cpu, panel, point), self.lower.panel(panel), self.upper.panel(panel));
         let (mut distances, mut largest) = (values, cpu.splat(T::ZERO));
         for q in Lanes::<T>::quads() {
-            let violations = (lower.quad(cpu, q) - values.quad(cpu, q)).max(values.quad(cpu, q) - upper.quad(cpu, q));
+            let violations =
+                (lower.quad(cpu, q) - values.quad(cpu, q)).max(values.quad(cpu, q) - upper.quad(cpu, q));
             distances.set_quad(q, violations * self.weights.panel(panel).quad(cpu, q));
             largest = largest.max(distances.quad(cpu, q));
         }

@@ -176,7 +176,11 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
         let (columns, odd_column) = block.as_slice().as_chunks::<2>();
         for ([left, right], pair) in columns.iter().zip(inputs.as_chunks::<2>().0) {
             cpu.add_scaled(&mut even, step[usize::from(pair[0])], left);
-            cpu.add_scaled(if has_two_sums { &mut odd } else { &mut even }, step[usize::from(pair[1])], right);
+            cpu.add_scaled(
+                if has_two_sums { &mut odd } else { &mut even },
+                step[usize::from(pair[1])],
+                right,
+            );
         }
         if let ([column], Some(&input)) = (odd_column, inputs.last()) {
             cpu.add_scaled(&mut odd, step[usize::from(input)], column);
