@@ -82,7 +82,7 @@ impl<S: Shape> Study<S> {
     pub fn opinion(&mut self, model: &impl Model<S>) -> Opinion<S::Scalar> {
         let Site { mut point, bounds, tolerance, units, .. } = self.site;
         let limits =
-            Limits { tolerance, feasibility_tolerance: tolerance, max_iterations: 0, may_restart: false };
+            Limits { tolerance, feasibility_tolerance: tolerance, max_iterations: 0, ..Limits::standard() };
         Hearing::new((model, &bounds), (&limits, &units), &mut point, &mut self.factors).opinion()
     }
 

@@ -35,6 +35,8 @@ pub struct Limits<T> {
     pub max_iterations: usize,
     /// Whether `auto` may try starts of its own. A layer that has many starts forbids it.
     pub may_restart: bool,
+    /// Whether the caller has the judge confirm its final answer, and so takes a shortcut's settled point unheard.
+    pub is_provisional: bool,
 }
 
 impl<T: Real> Limits<T> {
@@ -45,6 +47,7 @@ impl<T: Real> Limits<T> {
             feasibility_tolerance: T::TOLERANCE,
             max_iterations: 1000,
             may_restart: true,
+            is_provisional: false,
         }
     }
 

@@ -118,6 +118,11 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
             Some(Attempt::Solved(_, residuals)) => {
                 return self.accept(residuals, limits, model, origin, observer);
             }
+            Some(Attempt::Near) if !S::INTEGERS.is_empty() && limits.is_provisional => {
+                let residuals =
+                    Residuals { violation: self.bounds.violation(&self.point.rows), stationarity: Real::NAN };
+                return self.accept(residuals, limits, model, origin, observer);
+            }
             Some(Attempt::Near) => true,
             Some(Attempt::Declined) => self.place_first_point(model, origin),
         };

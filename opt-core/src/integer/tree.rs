@@ -49,7 +49,8 @@ pub fn solve<S: Shape, A: Algorithm<S>, M: Model<S>>(
         is_convex,
     };
     let without_whole_value = tree.round_root();
-    let end = if without_whole_value.is_some() { Continue(()) } else { tree.walk(origin, observer) };
+    let end =
+        if without_whole_value.is_some() { Continue(()) } else { tree.walk_and_confirm(origin, observer) };
     let (outcome, branching) = tree.conclude(end);
     (outcome, Some(Branching { without_whole_value, ..branching }))
 }
@@ -100,6 +101,42 @@ impl<S: Shape, A: Algorithm<S>, M: Model<S>> Tree<'_, S, A, M> {
         (self.memory.best_objective, self.memory.dropped_bound) = (Real::INFINITY, Real::INFINITY);
         self.memory.root_bound = -S::Scalar::INFINITY;
         S::INTEGERS.iter().copied().find(|&j| bounds.lower[j.into()] > bounds.upper[j.into()])
+    }
+
+    /// The walk takes provisional solutions, and the judge hears only the best. If that fails, it hears them all.
+    fn walk_and_confirm(
+        &mut self,
+        origin: &Origin<S>,
+        observer: &mut impl Observer<S::Scalar>,
+    ) -> ControlFlow<Reason> {
+        self.relaxer.limits.is_provisional = true;
+        let mut origin = origin;
+        loop {
+            let end = self.walk(origin, observer);
+            let was_provisional = core::mem::take(&mut self.relaxer.limits.is_provisional);
+            if !(was_provisional && self.memory.best_residuals.stationarity.is_nan()) || self.confirm() {
+                return end;
+            }
+            let (root, nodes) = (self.memory.root, self.memory.nodes);
+            *self.memory = Memory::zeroed();
+            (self.relaxer.state.bounds.lower, self.relaxer.state.bounds.upper) = root;
+            self.round_root();
+            (self.memory.nodes, origin) = (nodes, &Origin::Model);
+            end?;
+        }
+    }
+
+    fn confirm(&mut self) -> bool {
+        let state = &mut *self.relaxer.state;
+        (state.bounds.lower, state.bounds.upper) = self.memory.root;
+        state.bounds.fix_integers(&self.memory.best.x);
+        state.resume = self.memory.best;
+        let is_confirmed = self.relaxer.solve(&Origin::Warm).is_ok();
+        if is_confirmed {
+            self.memory.best_objective = Real::INFINITY;
+            self.keep();
+        }
+        is_confirmed
     }
 
     /// `Continue` once every node is closed.

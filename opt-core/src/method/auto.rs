@@ -6,12 +6,12 @@ use bytemuck::Zeroable;
 
 use super::levenberg_marquardt::{self, Relief};
 use super::newton::modified::{Modification, ModifiedNewton};
-use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp, curve, edge};
+use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp, curve, dual_active_set, edge};
 use crate::engine::{Accepts, Algorithm, Attempt, Brief, Cue, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Vector;
 use crate::model::{Bounds, Condensed, Model, Point, Shape, class};
 use crate::parts::descent::{self, DenseFactors, Lent, ModelObjective};
-use crate::parts::kept::Kept;
+use crate::parts::kept::{Kept, Obstacle};
 use crate::parts::overlay::Overlay;
 use crate::scalar::Scalar;
 
@@ -117,6 +117,16 @@ impl<S: Shape, General: Strategy<S>, C: Condensed> Strategy<S> for class::Quadra
         point: &mut Iterate<S>,
         workspace: &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
+        // Many of the nodes of a branch and bound are infeasible, and the kept factors have the proof at hand.
+        if const { !S::INTEGERS.is_empty() }
+            && workspace.first().is_some_and(|kept| kept.obstacle(point) == Obstacle::Conflict)
+        {
+            let start = (point.x, run.units.variables);
+            match dual_active_set::submit_conflict(run, point) {
+                proof @ Err(Reason::Infeasible(_)) => return proof,
+                _ => return_to(run, point, &start),
+            }
+        }
         workspace.second().map_or(Err(Reason::Stalled), |general| General::run(run, point, general))
     }
 }

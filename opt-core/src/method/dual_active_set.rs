@@ -44,9 +44,7 @@ impl<S: Shape<Class: Keeps<S>>> Algorithm<S> for DualActiveSet<S::Scalar> {
         kept: &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
         let needs = match S::Class::obstacle(kept, point) {
-            Some(Obstacle::Conflict) => {
-                return run.preside(point, &mut NoFactors, |_, _, _, _| Err(Stop::Blocked));
-            }
+            Some(Obstacle::Conflict) => return submit_conflict(run, point),
             Some(Obstacle::Budget) => return Err(Reason::IterationLimit),
             Some(Obstacle::Rounding) => return Err(Reason::Stalled),
             Some(Obstacle::Curvature) => "a strictly convex objective",
@@ -54,6 +52,15 @@ impl<S: Shape<Class: Keeps<S>>> Algorithm<S> for DualActiveSet<S::Scalar> {
         };
         Err(InputError::Unsupported { method: Self::NAME, needs }.into())
     }
+}
+
+/// Asks the judge whether the multipliers of `point` are the forces of a conflict.
+#[inline]
+pub(super) fn submit_conflict<S: Shape>(
+    run: &mut Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+) -> Result<Optimal, Reason> {
+    run.preside(point, &mut NoFactors, |_, _, _, _| Err(Stop::Blocked))
 }
 
 /// The factors that a class of model can keep. Only a quadratic programme has any.
@@ -102,7 +109,7 @@ macro_rules! keep_nothing {
         }
     )*};
 }
-keep_nothing!(Bounded, LeastSquares, Constrained, Sparse);
+keep_nothing!(Bounded, LeastSquares, Curve, Constrained, Sparse);
 
 /// The forces of a conflict must prove it as they are, since the judge has nothing to refine them with.
 struct NoFactors;

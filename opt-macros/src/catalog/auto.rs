@@ -50,9 +50,12 @@ pub(crate) fn condenses(model: &Structure, quadratic: &Quadratic) -> Condensing 
     if !sparse_wins(model) {
         return Condensing::Always;
     }
-    // A horizon is solved again and again with the same matrices. Other sparse models may not be.
+    // A horizon is solved again and again with the same matrices, and so is a relaxation. Other sparse models may not be.
     let dense_operations = (quadratic.numbers() * quadratic.free.len()) as u64;
-    if quadratic.stages.is_empty() && dense_operations > SPARSE_FACTORISATIONS * model.factor_operations {
+    if quadratic.stages.is_empty()
+        && !quadratic.has_integers
+        && dense_operations > SPARSE_FACTORISATIONS * model.factor_operations
+    {
         return Condensing::Never;
     }
     let sparse_numbers = model.entries + VECTORS * (model.variables + model.rows);

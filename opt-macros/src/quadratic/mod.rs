@@ -29,6 +29,7 @@ pub(crate) struct Quadratic {
     /// The variables that have bounds, and the rows that define nothing.
     pub(crate) bounded: Vec<u32>,
     pub(crate) watched_rows: Vec<u32>,
+    pub(crate) has_integers: bool,
 }
 
 /// `jacobian` lists the variables of each row. There is no result for other models, nor for those that read
@@ -52,6 +53,7 @@ pub(crate) fn analyse(model: &mut Model, jacobian: &[Vec<u32>]) -> Option<Quadra
         rows_at_origin: Vec::new(),
         matrix_data: Vec::new(),
         stages,
+        has_integers: !model.variables.integers.is_empty(),
         free: (0..n as u32).filter(|&j| is_free[j as usize]).collect(),
         bounded: (0..n as u32)
             .filter(|&j| {

@@ -93,7 +93,11 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
         }
         let mut first_length = S::Scalar::ZERO;
         for round in 0..STEPS {
-            self.hold_pressed(brief.bounds, point, round > 0 || !brief.is_warm);
+            self.hold_pressed(
+                brief.bounds,
+                point,
+                (round > 0 && !brief.limits.is_provisional) || !brief.is_warm,
+            );
             let mut step = Point::<S>::zeros();
             let length = match self.step(
                 brief.bounds,
