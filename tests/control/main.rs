@@ -2,6 +2,7 @@
 
 mod dense;
 mod horizons;
+mod long;
 mod shifts;
 
 use std::ops::ControlFlow;

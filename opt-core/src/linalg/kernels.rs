@@ -176,8 +176,8 @@ impl Cpu {
 
     /// The dot product of `vector` with each of the `rows`, and zeros after those.
     #[inline(always)]
-    pub fn dots<T: Real, D: Dim>(self, rows: &[Vector<T, D>], vector: &Vector<T, D>) -> Vector<T, D> {
-        let mut products = Vector::<T, D>::zeros();
+    pub fn dots<T: Real, D: Dim, R: Dim>(self, rows: &[Vector<T, D>], vector: &Vector<T, D>) -> Vector<T, R> {
+        let mut products = Vector::<T, R>::zeros();
         for (product, row) in products.as_mut_slice().iter_mut().zip(rows) {
             *product = self.dot(row, vector);
         }

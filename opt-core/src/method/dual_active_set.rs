@@ -47,8 +47,11 @@ impl<S: Shape<Class: Keeps<S>>> Algorithm<S> for DualActiveSet<S::Scalar> {
             Some(Obstacle::Conflict) => return submit_conflict(run, point),
             Some(Obstacle::Budget) => return Err(Reason::IterationLimit),
             Some(Obstacle::Rounding) => return Err(Reason::Stalled),
+            Some(Obstacle::Crowded) => "fewer active constraints on so long a horizon",
             Some(Obstacle::Curvature) => "a strictly convex objective",
-            None => "a quadratic objective, data of fixed size, and at most a few hundred free variables",
+            None => {
+                "a quadratic objective, data of fixed size, and either stages or at most a few hundred free variables"
+            }
         };
         Err(InputError::Unsupported { method: Self::NAME, needs }.into())
     }

@@ -15,6 +15,11 @@ pub trait Condensed: Element {
     type Free: Dim;
     /// The watched constraints, in units of `PANEL`.
     type Panels: Dim;
+    /// The most constraints that can be active.
+    type Capacity: Dim;
+    /// `Free` and `Panels`, or zero with feedback.
+    type StoredDirections: Dim;
+    type StoredPanels: Dim;
     type Stages: Dim;
     /// Room for the rows of a stage, and for the variables that they read.
     type Height: Dim;
@@ -28,7 +33,14 @@ pub trait Condensed: Element {
     /// The watched rows, and their entries.
     type WatchedRows: Dim;
     type Entries: Dim;
+    /// With feedback, `Stages`, and room for a stage's free variables, for the earlier variables that they answer,
+    /// and for all that are live at once. Otherwise zeros.
+    type Laws: Dim;
+    type Controls: Dim;
+    type Front: Dim;
+    type Slots: Dim;
 
+    /// With feedback, stage by stage.
     const FREE: &'static [u16];
     /// Numbered with the variables first and the rows after them, in order.
     const WATCHED: &'static [u16];
@@ -45,4 +57,15 @@ pub trait Condensed: Element {
     const INPUTS: &'static [u16];
     /// The ranges of the parameters that the Hessian and the Jacobian depend on. They depend on nothing else.
     const MATRIX_DATA: &'static [[u32; 2]];
+
+    /// Whether the horizon is so long that a feedback law for each stage takes the place of dense matrices.
+    const HAS_FEEDBACK: bool;
+    /// In threes, where each stage starts in `FREE`, `FRONTS` and `CURVATURES`; and then their lengths.
+    const LAW_STARTS: &'static [u32];
+    /// The earlier variables that matter to a stage or to later ones.
+    const FRONTS: &'static [u16];
+    /// The entries of the Hessian, by the stage of their later variable.
+    const CURVATURES: &'static [u32];
+    /// A number for each variable, which none that is live with it shares.
+    const SLOTS: &'static [u8];
 }

@@ -37,7 +37,8 @@ pub(crate) struct DataSquare {
 impl Programs {
     pub(crate) fn new(model: &mut Model) -> Derived<Self> {
         let mut programs = Self::general(model)?;
-        if let Some(found) = analyse(model, &programs.functions.layout[Array::Slope(Role::Row)].rows) {
+        let layout = &programs.functions.layout;
+        if let Some(found) = analyse(model, &layout[Array::Slope(Role::Row)].rows, &layout[Array::Hessian]) {
             let [gradient, rows] = [&found.gradient_at_origin, &found.rows_at_origin]
                 .map(|nodes| values(&mut model.graph, nodes));
             programs.quadratic = Some((found, [gradient?, rows?]));

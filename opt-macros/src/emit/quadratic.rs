@@ -9,7 +9,7 @@ use crate::catalog::{self, Condensing, Structure};
 use crate::derive::{Array, Programs};
 use crate::graph::Role;
 use crate::lower::Model;
-use crate::quadratic::Quadratic;
+use crate::quadratic::{Feedback, Quadratic};
 
 /// The model's class as a type, and the items that this refers to.
 pub(super) fn class(programs: &Programs, structure: &Structure) -> (TokenStream, Option<TokenStream>) {
@@ -35,7 +35,15 @@ fn condensed(quadratic: &Quadratic, programs: &Programs) -> TokenStream {
     let is_dense = !is_diagonal && 8 * layout[Array::Hessian].len() >= n * n;
     let entries =
         watched_rows.iter().map(|&row| layout[Array::Slope(Role::Row)].rows[row as usize].len()).sum();
+    let ([controls, front, slots], has_feedback) = (quadratic.law_sizes(), quadratic.feedback.is_some());
     let dims = [
+        ("Capacity", quadratic.capacity()),
+        ("StoredDirections", if has_feedback { 0 } else { quadratic.free_room() }),
+        ("StoredPanels", if has_feedback { 0 } else { quadratic.panels() }),
+        ("Laws", if has_feedback { stages.len() } else { 0 }),
+        ("Controls", controls),
+        ("Front", front),
+        ("Slots", slots),
         ("Free", quadratic.free_room()),
         ("Panels", quadratic.panels()),
         ("Stages", stages.len()),
@@ -60,6 +68,7 @@ fn condensed(quadratic: &Quadratic, programs: &Programs) -> TokenStream {
     let inputs = words(
         stages.iter().flat_map(|stage| padded(&stage.inputs, *stage.inputs.last().unwrap_or(&0), width)),
     );
+    let laws = laws(quadratic.feedback.as_ref().unwrap_or(&Feedback::default()));
     let matrix_data = pairs(matrix_data.iter().map(|range| [range.start, range.end]));
     quote! {
         #[derive(Clone, Copy, __g::Zeroable)]
@@ -76,7 +85,24 @@ fn condensed(quadratic: &Quadratic, programs: &Programs) -> TokenStream {
             const GIVEN: usize = #given;
             const INPUTS: &'static [u16] = #inputs;
             const MATRIX_DATA: &'static [[u32; 2]] = #matrix_data;
+            const HAS_FEEDBACK: bool = #has_feedback;
+            #laws
         }
+    }
+}
+
+fn laws(Feedback { lists, slots }: &Feedback) -> TokenStream {
+    let ends = lists.iter().scan([0; 3], |ends, lists| {
+        *ends = [0, 1, 2].map(|list| ends[list] + lists[list].len() as u32);
+        Some(*ends)
+    });
+    let (starts, slots) = (words([0; 3].into_iter().chain(ends.flatten())), words(slots.iter().copied()));
+    let [fronts, curvatures] = [1, 2].map(|list| words(lists.iter().flat_map(|lists| &lists[list]).copied()));
+    quote! {
+        const LAW_STARTS: &'static [u32] = #starts;
+        const FRONTS: &'static [u16] = #fronts;
+        const CURVATURES: &'static [u32] = #curvatures;
+        const SLOTS: &'static [u8] = #slots;
     }
 }
 

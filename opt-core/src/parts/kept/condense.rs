@@ -1,7 +1,10 @@
 //! The work that depends on the matrices alone: condensing, and the change to coordinates in which the
 //! Hessian is the identity.
 
+use bytemuck::Zeroable;
+
 use super::matrices::{for_each_bound, for_each_row};
+use super::panels::PerConstraint;
 use super::stages::Stages;
 use super::{Kept, Reduced};
 use crate::engine::Iterate;
@@ -19,7 +22,12 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             model.curvature(&point.x, Real::ONE, &Vector::zeros(), &mut self.matrices.hessian);
             self.matrices.load(&point.jacobian);
             self.stages.load(&point.jacobian);
-            self.factorise();
+            if C::HAS_FEEDBACK {
+                self.find_feedback()
+            } else {
+                self.factorise()
+            }
+            self.nearest.release_all();
             self.is_built = true;
         }
     }
@@ -44,10 +52,28 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
         )
     }
 
+    /// A row's length is taken to be that of its variables', as if they moved together.
+    #[inline(never)]
+    fn find_feedback(&mut self) {
+        self.least_pivot =
+            self.feedback.factorise(&self.stages, &self.matrices.hessian, &mut self.compliances);
+        let mut lengths = PerConstraint::<S::Scalar, C::Panels>::zeroed();
+        for_each_bound::<S, C>(|k, variable| lengths[k] = self.compliances[variable]);
+        for_each_row::<S, C>(|k, _| {
+            let (pattern, slopes) = self.matrices.row(k - C::BOUNDED);
+            for (&[_, j], slope) in pattern.iter().zip(slopes) {
+                lengths[k] += slope.abs() * self.compliances[usize::from(j)];
+            }
+        });
+        for panel in 0..C::Panels::len() {
+            self.nearest.set_lengths(panel, &lengths.panel(panel).times_each(&lengths.panel(panel)));
+        }
+    }
+
     #[inline(never)]
     fn factorise(&mut self) {
         self.directions.clear();
-        self.nearest.normals.clear();
+        self.normals.clear();
         if Stages::<S, C>::exist() {
             self.condense()
         } else {
@@ -57,7 +83,9 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             #[inline(always)]
             |cpu| {
                 self.least_pivot = conjugate(cpu, &mut self.directions, C::FREE.len());
-                self.nearest.normals.change_basis(cpu, &self.directions);
+                self.normals.change_basis(cpu, self.directions.as_slice(), |panel, squares| {
+                    self.nearest.set_lengths(panel, squares)
+                });
                 let (mut step, mut squares) = (Point::<S>::zeros(), Point::<S>::zeros());
                 for direction in self.directions.as_slice() {
                     self.expand(direction, &Vector::zeros(), &mut step);
@@ -66,7 +94,6 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
                 self.compliances = Vector::from_fn(|j| squares[j].sqrt());
             },
         );
-        self.nearest.release_all();
     }
 
     /// Finds the Hessian and the normals in the free variables, by moving one at a time.
@@ -79,7 +106,7 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             self.matrices.add_curvature(&step, &mut slopes);
             self.stages.balance(&mut slopes, &mut multipliers);
             self.directions[j] = Self::free_part(&slopes);
-            let normals = &mut self.nearest.normals;
+            let normals = &mut self.normals;
             for_each_bound::<S, C>(|k, variable| normals.set(k, j, step[variable]));
             for_each_row::<S, C>(|k, _| normals.set(k, j, self.matrices.change(k - C::BOUNDED, &step)));
         }
@@ -88,7 +115,7 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
     /// The same where all variables are free.
     fn copy(&mut self) {
         self.matrices.hessian.for_each(|i, j, value| self.directions[i][j] = value);
-        let normals = &mut self.nearest.normals;
+        let normals = &mut self.normals;
         for_each_bound::<S, C>(|k, variable| normals.set(k, variable, Real::ONE));
         for_each_row::<S, C>(|k, _| {
             let (pattern, slopes) = self.matrices.row(k - C::BOUNDED);
@@ -105,22 +132,14 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
 /// Returns the least pivot as a share of its diagonal entry. That is negative if the Hessian is not convex,
 /// and zero if some curvature was missing and has been made up.
 #[inline(always)]
-fn conjugate<T: Real, R: Dim>(cpu: Cpu, matrix: &mut Matrix<T, R, R>, size: usize) -> T {
+fn conjugate<T: Real, D: Dim, R: Dim>(cpu: Cpu, matrix: &mut Matrix<T, D, R>, size: usize) -> T {
     let diagonal = Vector::<T, R>::from_fn(|j| matrix[j][j]);
     let mut least = T::ONE;
     // Row `j` holds what is left of the Hessian up to `j`, and its direction so far after that.
     for j in (0..size.min(R::len())).rev() {
-        let (mut pivot, rounding) = (matrix[j][j], T::NEGLIGIBLE * diagonal[j]);
-        if !(pivot >= -rounding && pivot.is_finite()) {
+        let Some(pivot) = usable_pivot(matrix[j][j], diagonal[j], || diagonal.max_abs(), &mut least) else {
             return -T::ONE;
-        }
-        if pivot > rounding {
-            least = least.min(pivot / diagonal[j]);
-        } else {
-            // Little enough that proximal steps converge fast, and enough to leave most digits.
-            let scale = if diagonal[j] > T::ZERO { diagonal[j] } else { diagonal.max_abs() };
-            (pivot, least) = (T::TOLERANCE.sqrt() * scale, T::ZERO);
-        }
+        };
         let (row, inverse) = (matrix[j], T::ONE / pivot);
         for i in (0..j).rev() {
             let share = -row[i] * inverse;
@@ -132,4 +151,21 @@ fn conjugate<T: Real, R: Dim>(cpu: Cpu, matrix: &mut Matrix<T, R, R>, size: usiz
         matrix[j][j] = scale;
     }
     least
+}
+
+/// The pivot, or made-up curvature if it is only rounding; `None` if it is negative. `least` follows its share of
+/// the `diagonal` entry that it came from.
+#[inline(always)]
+pub fn usable_pivot<T: Real>(pivot: T, diagonal: T, largest: impl Fn() -> T, least: &mut T) -> Option<T> {
+    let rounding = T::NEGLIGIBLE * diagonal;
+    if !(pivot >= -rounding && pivot.is_finite()) {
+        return None;
+    }
+    if pivot > rounding {
+        *least = (*least).min(pivot / diagonal);
+        return Some(pivot);
+    }
+    *least = T::ZERO;
+    // Little enough that proximal steps converge fast, and enough to leave most digits.
+    Some(T::TOLERANCE.sqrt() * if diagonal > T::ZERO { diagonal } else { largest() })
 }

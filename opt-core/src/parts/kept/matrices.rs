@@ -18,6 +18,12 @@ pub fn entries_of<S: Shape>(row: u16) -> Range<usize> {
     pattern.partition_point(|entry| entry[0] < row)..pattern.partition_point(|entry| entry[0] <= row)
 }
 
+/// The number of the `k`th watched constraint among the variables and then the rows.
+#[inline(always)]
+pub fn watched_number<C: Condensed>(k: usize) -> usize {
+    C::WATCHED.get(k).map_or(0, |&number| usize::from(number))
+}
+
 /// Visits each watched bound's place among the watched constraints, and its variable.
 #[inline(always)]
 pub fn for_each_bound<S: Shape, C: Condensed>(mut visit: impl FnMut(usize, usize)) {
@@ -123,9 +129,10 @@ impl<S: Shape, C: Condensed> Matrices<S, C> {
             .fold(Real::ZERO, |sum, (&[_, j], &slope)| sum + slope * step[usize::from(j)])
     }
 
-    /// Adds `force` times the slopes of the `i`th watched row.
+    /// Adds `force` times the slopes of the `k`th watched constraint.
     #[inline(always)]
-    pub fn add_row(&self, cpu: Cpu, i: usize, force: S::Scalar, sum: &mut Point<S>) {
+    pub fn add_constraint(&self, cpu: Cpu, k: usize, force: S::Scalar, sum: &mut Point<S>) {
+        let Some(i) = k.checked_sub(C::BOUNDED) else { return sum[watched_number::<C>(k)] += force };
         let (pattern, slopes) = self.row(i);
         if slopes.len() == S::Variables::len() {
             for (sum, &slope) in sum.as_mut_slice().iter_mut().zip(slopes) {

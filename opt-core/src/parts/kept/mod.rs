@@ -1,25 +1,29 @@
 //! Solves a convex quadratic programme with factors that are kept from one solve to the next.
 //!
 //! The equalities that define variables are eliminated ([`stages`]), and the Hessian that is left becomes
-//! the identity ([`condense`]). That is done again only when the data of the matrices change. A solve is then a
+//! the identity ([`condense`], or on a long horizon [`feedback`]). That is done again only when the data of the matrices change. A solve is then a
 //! search for a nearest point ([`nearest`]), which resumes from the last working set. If the judge finds
 //! the answer too rough, further steps start from the model's own slopes there.
 
 mod condense;
+mod feedback;
 mod matrices;
 mod nearest;
 mod panels;
 mod stages;
+mod swept;
 #[cfg(test)]
 mod tests;
 mod working_set;
 
 use bytemuck::Zeroable;
 
-use self::matrices::{Matrices, for_each_bound, for_each_row};
+use self::feedback::Feedback;
+use self::matrices::{Matrices, for_each_bound, for_each_row, watched_number};
 use self::nearest::{Impasse, Nearest};
-use self::panels::PerConstraint;
+use self::panels::{Panels, PerConstraint};
 use self::stages::Stages;
+use self::swept::Swept;
 use self::working_set::Held;
 use crate::engine::{Attempt, Brief, Iterate, KeptFactors, Proposal};
 use crate::linalg::{Dim, Matrix, Vector, vectorised};
@@ -44,6 +48,8 @@ pub enum Obstacle {
     Curvature,
     /// The constraints seem to contradict each other.
     Conflict,
+    /// Too many are active at once.
+    Crowded,
 }
 
 #[derive(Zeroable)]
@@ -53,11 +59,14 @@ pub enum Obstacle {
 pub struct Kept<S: Shape, C: Condensed> {
     /// The parameters that all this was built from.
     data: Vector<S::Scalar, C::Data>,
-    nearest: Nearest<S::Scalar, C::Free, C::Panels>,
+    nearest: Nearest<S::Scalar, C::Free, C::Panels, C::Capacity>,
+    normals: Panels<S::Scalar, C::Free, C::StoredPanels>,
     stages: Stages<S, C>,
     matrices: Matrices<S, C>,
+    /// A model has either this, or the `normals` and the `directions`.
+    feedback: Feedback<S, C>,
     /// Moves of the free variables along which the Hessian is the identity.
-    directions: Matrix<S::Scalar, C::Free, C::Free>,
+    directions: Matrix<S::Scalar, C::StoredDirections, C::Free>,
     /// The most that each variable moves in a step of length 1 along the directions.
     compliances: Point<S>,
     /// As a share of its diagonal entry: zero if curvature was made up, and negative if it is not convex.
@@ -93,12 +102,9 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
         }
         let mut first_length = S::Scalar::ZERO;
         for round in 0..STEPS {
-            self.hold_pressed(
-                brief.bounds,
-                point,
-                (round > 0 && !brief.limits.is_provisional) || !brief.is_warm,
-            );
+            let afresh = (round > 0 && !brief.limits.is_provisional) || !brief.is_warm;
             let mut step = Point::<S>::zeros();
+            self.hold_pressed(brief.bounds, (point, &mut step), afresh);
             let length = match self.step(
                 brief.bounds,
                 brief.limits.feasibility_tolerance,
@@ -108,6 +114,10 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
                 Ok(length) => length,
                 Err(Impasse::Conflict(new)) => {
                     (self.obstacle, self.in_conflict) = (Obstacle::Conflict, new);
+                    break;
+                }
+                Err(Impasse::Crowded) => {
+                    self.obstacle = Obstacle::Crowded;
                     break;
                 }
                 Err(Impasse::Cycling) => break,
@@ -161,7 +171,12 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
 
     /// Holds the constraints that the multipliers press on, unless their limits have since been lifted.
     #[inline(never)]
-    fn hold_pressed(&mut self, bounds: &Bounds<S>, point: &Iterate<S>, afresh: bool) {
+    fn hold_pressed(
+        &mut self,
+        bounds: &Bounds<S>,
+        (point, step): (&Iterate<S>, &mut Point<S>),
+        afresh: bool,
+    ) {
         let side = |force: S::Scalar, lower: S::Scalar, upper: S::Scalar| {
             let up =
                 if (force > Real::ZERO) & (upper < Real::INFINITY) { S::Scalar::ONE } else { Real::ZERO };
@@ -174,7 +189,12 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
         for_each_row::<S, C>(|k, i| {
             sides[k] = side(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i])
         });
-        self.nearest.hold(&sides, afresh);
+        if C::HAS_FEEDBACK {
+            let Self { feedback, stages, matrices, .. } = self;
+            self.nearest.hold(&Swept { feedback, stages, matrices, step }, &sides, afresh);
+        } else {
+            self.nearest.hold(&&self.normals, &sides, afresh);
+        }
     }
 
     /// Moves the variables and the gradient of `point` to the solution, by a `step` that arrives zero.
@@ -193,7 +213,11 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             for i in excess.indices() {
                 excess[i] = point.rows[i] - bounds.row_lower[i];
             }
-            self.stages.follow(&excess, step);
+            if C::HAS_FEEDBACK {
+                self.feedback.steer(&self.stages, &Vector::zeros(), &excess, step);
+            } else {
+                self.stages.follow(&excess, step);
+            }
             square = self.matrices.add_curvature(step, &mut slopes).abs();
         }
         self.set_limits(bounds, point, step);
@@ -201,20 +225,53 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             self.take_forces(point);
             self.add_forces(&mut slopes, None);
         }
-        self.stages.balance(&mut slopes, &mut point.multipliers);
+        let tolerance = S::Scalar::of(REDUNDANT_SHARE) * tolerance;
+        let pulls = (&mut slopes, &mut point.multipliers);
+        square += if C::HAS_FEEDBACK {
+            self.descend_by_sweeps(pulls, (&excess, step), tolerance)?
+        } else {
+            self.descend(pulls, (&excess, step), tolerance)?
+        };
+        point.x.add_scaled(Real::ONE, step);
+        self.matrices.add_curvature(step, &mut point.gradient);
+        Ok(square.sqrt())
+    }
+
+    /// Writes the step that the `slopes` call for, and returns the squares of its free and its final length.
+    #[inline(always)]
+    fn descend(
+        &mut self,
+        (slopes, multipliers): (&mut Point<S>, &mut RowVector<S>),
+        (excess, step): (&RowVector<S>, &mut Point<S>),
+        tolerance: S::Scalar,
+    ) -> Result<S::Scalar, Impasse<S::Scalar>> {
+        self.stages.balance(slopes, multipliers);
         let target = vectorised(
             #[inline(always)]
-            |cpu| cpu.dots(self.directions.as_slice(), &-Self::free_part(&slopes)),
+            |cpu| cpu.dots(self.directions.as_slice(), &-Self::free_part(slopes)),
         );
-        let nearest = self.nearest.solve(&target, S::Scalar::of(REDUNDANT_SHARE) * tolerance)?;
+        let nearest = self.nearest.solve(&mut &self.normals, &target, tolerance)?;
         let moves = vectorised(
             #[inline(always)]
             |cpu| cpu.combine(self.directions.as_slice(), nearest.as_slice()),
         );
-        self.expand(&moves, &excess, step);
-        point.x.add_scaled(Real::ONE, step);
-        self.matrices.add_curvature(step, &mut point.gradient);
-        Ok((square + target.dot(&target) + nearest.dot(&nearest)).sqrt())
+        self.expand(&moves, excess, step);
+        Ok(target.dot(&target) + nearest.dot(&nearest))
+    }
+
+    #[inline(always)]
+    fn descend_by_sweeps(
+        &mut self,
+        (slopes, multipliers): (&mut Point<S>, &mut RowVector<S>),
+        (excess, step): (&RowVector<S>, &mut Point<S>),
+        tolerance: S::Scalar,
+    ) -> Result<S::Scalar, Impasse<S::Scalar>> {
+        let Self { feedback, stages, matrices, .. } = self;
+        let target = -feedback.reduce(stages, slopes, multipliers);
+        let nearest =
+            self.nearest.solve(&mut Swept { feedback, stages, matrices, step }, &target, tolerance)?;
+        feedback.steer(stages, &nearest, excess, step);
+        Ok(target.dot(&target) + nearest.dot(&nearest))
     }
 
     /// How far each watched constraint may move from where `drift` takes it.
@@ -239,7 +296,7 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
     /// A watched constraint's number among the variables and then the rows.
     #[inline(always)]
     fn number(held: &Held<S::Scalar>) -> usize {
-        C::WATCHED.get(held.constraint).map_or(0, |&k| usize::from(k))
+        watched_number::<C>(held.constraint)
     }
 
     fn take_forces(&mut self, point: &Iterate<S>) {
@@ -261,10 +318,7 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
                 for held in
                     self.nearest.set.members().iter().chain(&more).filter(|held| held.force != Real::ZERO)
                 {
-                    match held.constraint.checked_sub(C::BOUNDED) {
-                        None => slopes[Self::number(held)] += held.force,
-                        Some(i) => self.matrices.add_row(cpu, i, held.force, slopes),
-                    }
+                    self.matrices.add_constraint(cpu, held.constraint, held.force, slopes);
                 }
             },
         );
@@ -281,7 +335,12 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             }
         }
         self.add_forces(slopes, more);
-        self.stages.balance(slopes, &mut point.multipliers);
+        if C::HAS_FEEDBACK {
+            self.feedback.reduce(&self.stages, slopes, &mut point.multipliers);
+            self.feedback.open_loop(slopes);
+        } else {
+            self.stages.balance(slopes, &mut point.multipliers);
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use core::hint::select_unpredictable;
 
 use bytemuck::Zeroable;
 
-use super::panels::{Lanes, Panels, PerConstraint};
+use super::panels::{Lanes, PerConstraint};
 use super::working_set::{Held, Split, WorkingSet};
 use crate::linalg::{Array, Cpu, Dim, Vector, vectorised};
 use crate::model::PANEL;
@@ -27,33 +27,56 @@ pub enum Impasse<T: Real> {
     /// This constraint cannot hold with those of the working set, whose forces cancel its own.
     Conflict(Held<T>),
     Cycling,
+    /// More constraints are active than the working set has room for.
+    Crowded,
 }
 
+/// The normals of the constraints, with `R` coordinates.
+pub trait Normals<T: Real, R: Dim> {
+    fn normal(&self, cpu: Cpu, k: usize) -> Vector<T, R>;
+
+    /// Comes before the `values` at each new point.
+    #[inline(always)]
+    fn begin_search(&mut self, _point: &Vector<T, R>) {}
+
+    /// The products of one panel's normals with the point.
+    fn values(&self, cpu: Cpu, panel: usize, point: &Vector<T, R>) -> Lanes<T>;
+}
+
+/// It has `P` panels of constraints, and can hold `K`.
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 #[repr(C)]
-pub struct Nearest<T: Real, R: Dim, P: Dim> {
-    pub normals: Panels<T, R, P>,
-    pub set: WorkingSet<T, R>,
+pub struct Nearest<T: Real, R: Dim, P: Dim, K: Dim> {
+    pub set: WorkingSet<T, R, K>,
     /// The limits of each normal's product with the point. A solve may widen one by a rounding error.
     pub lower: PerConstraint<T, P>,
     pub upper: PerConstraint<T, P>,
+    /// One over each normal's length, and finite even for a normal of zeros.
+    inverse_lengths: PerConstraint<T, P>,
     /// What turns a violation into a distance; zero for a constraint that is held.
     weights: PerConstraint<T, P>,
 }
 
-impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
+impl<T: Real, R: Dim, P: Dim, K: Dim> Nearest<T, R, P, K> {
+    /// Takes the squares of the lengths of a panel's normals. Overestimates only change the order of the search.
+    #[inline(always)]
+    pub fn set_lengths(&mut self, panel: usize, squares: &Lanes<T>) {
+        self.inverse_lengths
+            .set_panel(panel, &Vector::from_fn(|lane| T::ONE / squares[lane].max(T::TINY).sqrt()));
+    }
+
     /// Holds nothing. It must follow any change of the normals.
     #[inline(always)]
     pub fn release_all(&mut self) {
         self.set.clear();
-        self.weights = self.normals.inverse_lengths;
+        self.weights = self.inverse_lengths;
     }
 
     /// Holds the constraints on the `sides` given as signs, as far as they are independent, with no force.
     /// Those that are held already cost nothing, unless it must start `afresh`.
     #[inline(always)]
-    pub fn hold(&mut self, sides: &PerConstraint<T, P>, afresh: bool) {
+    pub fn hold(&mut self, normals: &impl Normals<T, R>, sides: &PerConstraint<T, P>, afresh: bool) {
         vectorised(
             #[inline(always)]
             |cpu| {
@@ -75,9 +98,9 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
                     }
                     for lane in (0..PANEL).filter(|&lane| missing[lane] != T::ZERO) {
                         let constraint = panel * PANEL + lane;
-                        let normal = self.normals.normal(constraint);
+                        let normal = normals.normal(cpu, constraint);
                         self.set.split(cpu, &normal, &mut split);
-                        if split.square > T::ZERO {
+                        if split.square > T::ZERO && !self.set.is_crowded() {
                             self.push(cpu, self.unforced(constraint, sides[constraint]), &normal, &split);
                         }
                     }
@@ -89,7 +112,12 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
     /// The point nearest to `target`, which already gives way to the forces that the working set has.
     /// A constraint that depends on others may be violated by `tolerance` before that is a conflict.
     #[inline(always)]
-    pub fn solve(&mut self, target: &Vector<T, R>, tolerance: T) -> Result<Vector<T, R>, Impasse<T>> {
+    pub fn solve(
+        &mut self,
+        normals: &mut impl Normals<T, R>,
+        target: &Vector<T, R>,
+        tolerance: T,
+    ) -> Result<Vector<T, R>, Impasse<T>> {
         vectorised(
             #[inline(always)]
             |cpu| {
@@ -97,11 +125,17 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
                     (*target, Split::zeroed(), Array::filled(T::INFINITY));
                 self.resume(cpu, &mut point);
                 for _ in 0..SEARCHES * (R::len() + PANEL * P::len()) {
-                    let Some((panel, distances)) = self.search(cpu, &point, &mut guides) else {
+                    normals.begin_search(&point);
+                    let Some((panel, distances)) = self.search(cpu, normals, &point, &mut guides) else {
                         return Ok(point);
                     };
-                    guides[panel] =
-                        self.enforce_panel(cpu, (panel, distances), (&mut point, &mut split), tolerance)?;
+                    guides[panel] = self.enforce_panel(
+                        cpu,
+                        normals,
+                        (panel, distances),
+                        (&mut point, &mut split),
+                        tolerance,
+                    )?;
                 }
                 Err(Impasse::Cycling)
             },
@@ -116,16 +150,11 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
     #[inline(always)]
     fn unforced(&self, constraint: usize, side: T) -> Held<T> {
         let sign = if self.lower[constraint] == self.upper[constraint] { T::ZERO } else { side };
-        Held {
-            constraint,
-            side,
-            force: T::ZERO,
-            signed_length: sign / self.normals.inverse_lengths[constraint],
-        }
+        Held { constraint, side, force: T::ZERO, signed_length: sign / self.inverse_lengths[constraint] }
     }
 
     #[inline(always)]
-    fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R>) {
+    fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R, K>) {
         self.set.push(cpu, held, normal, split);
         self.weights[held.constraint] = T::ZERO;
     }
@@ -133,18 +162,18 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
     #[inline(always)]
     fn release(&mut self, cpu: Cpu, slot: usize, point: &mut Vector<T, R>) {
         let constraint = self.set.held[slot].constraint;
-        self.weights[constraint] = self.normals.inverse_lengths[constraint];
+        self.weights[constraint] = self.inverse_lengths[constraint];
         self.set.remove(cpu, slot, point);
     }
 
     /// Moves onto the held constraints, and lets go of those that pull.
     #[inline(always)]
     fn resume(&mut self, cpu: Cpu, point: &mut Vector<T, R>) {
-        let mut excess = cpu.dots(self.set.normals(), point);
+        let mut excess = cpu.dots::<T, R, K>(self.set.normals(), point);
         for (excess, held) in excess.as_mut_slice().iter_mut().zip(self.set.members()) {
             *excess -= self.limit(held);
         }
-        let forces = cpu.dots(self.set.duals(), &cpu.combine(self.set.duals(), excess.as_slice()));
+        let forces = cpu.dots::<T, R, K>(self.set.duals(), &cpu.combine(self.set.duals(), excess.as_slice()));
         cpu.add_scaled(point, -T::ONE, &cpu.combine(self.set.normals(), forces.as_slice()));
         for slot in 0..self.set.len() {
             // Since the last solve, a range may have become an equality, or the reverse.
@@ -167,14 +196,20 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
     /// A panel with a constraint that is about the most violated, and the distances to its limits. The `guides` are
     /// the panels' largest distances when they were last seen. Those with none wait until no other has one.
     #[inline(always)]
-    fn search(&self, cpu: Cpu, point: &Vector<T, R>, guides: &mut Vector<T, P>) -> Option<(usize, Lanes<T>)> {
+    fn search(
+        &self,
+        cpu: Cpu,
+        normals: &impl Normals<T, R>,
+        point: &Vector<T, R>,
+        guides: &mut Vector<T, P>,
+    ) -> Option<(usize, Lanes<T>)> {
         let (mut furthest, mut worst, mut is_seen) = (T::ZERO, None, Array::<bool, P>::zeros());
         for is_last_pass in [false, true] {
             for panel in 0..P::len() {
                 if is_seen[panel] || !(is_last_pass || T::of(STILL_VIOLATED) * guides[panel] > furthest) {
                     continue;
                 }
-                let (distances, largest) = self.distances(cpu, panel, point);
+                let (distances, largest) = self.distances(cpu, normals, panel, point);
                 (guides[panel], is_seen[panel]) = (largest, true);
                 if largest > furthest {
                     (furthest, worst) = (largest, Some((panel, distances)));
@@ -189,9 +224,15 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
 
     /// How far the constraints of a panel are from holding, and the largest of that and zero.
     #[inline(always)]
-    fn distances(&self, cpu: Cpu, panel: usize, point: &Vector<T, R>) -> (Lanes<T>, T) {
+    fn distances(
+        &self,
+        cpu: Cpu,
+        normals: &impl Normals<T, R>,
+        panel: usize,
+        point: &Vector<T, R>,
+    ) -> (Lanes<T>, T) {
         let (values, lower, upper) =
-            (self.normals.values(cpu, panel, point), self.lower.panel(panel), self.upper.panel(panel));
+            (normals.values(cpu, panel, point), self.lower.panel(panel), self.upper.panel(panel));
         let (mut distances, mut largest) = (values, cpu.splat(T::ZERO));
         for q in Lanes::<T>::quads() {
             let violations =
@@ -208,8 +249,9 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
     fn enforce_panel(
         &mut self,
         cpu: Cpu,
+        normals: &impl Normals<T, R>,
         (panel, mut distances): (usize, Lanes<T>),
-        (point, split): (&mut Vector<T, R>, &mut Split<T, R>),
+        (point, split): (&mut Vector<T, R>, &mut Split<T, R, K>),
         tolerance: T,
     ) -> Result<T, Impasse<T>> {
         let mut least = -T::INFINITY;
@@ -223,7 +265,7 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
                 return Ok(furthest);
             }
             let constraint = panel * PANEL + lane;
-            let normal = self.normals.normal(constraint);
+            let normal = normals.normal(cpu, constraint);
             let value = cpu.dot(&normal, point);
             let (below, above) = (self.lower[constraint] - value, value - self.upper[constraint]);
             if !(below.max(above) * self.weights[constraint] > least) {
@@ -242,7 +284,7 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
         &mut self,
         cpu: Cpu,
         (mut new, normal, mut violation): (Held<T>, &Vector<T, R>, T),
-        (point, split): (&mut Vector<T, R>, &mut Split<T, R>),
+        (point, split): (&mut Vector<T, R>, &mut Split<T, R, K>),
         tolerance: T,
     ) -> Result<(), Impasse<T>> {
         let Held { constraint, side, .. } = new;
@@ -272,6 +314,7 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
             cpu.add_scaled(point, -side * rise, &split.rest);
             match blocker.filter(|_| room < needed) {
                 Some(slot) => self.release(cpu, slot, point),
+                None if self.set.is_crowded() => return Err(Impasse::Crowded),
                 None => {
                     self.push(cpu, new, normal, split);
                     return Ok(());
@@ -283,8 +326,8 @@ impl<T: Real, R: Dim, P: Dim> Nearest<T, R, P> {
 
     /// The held constraint whose force is used up first as that of `new` rises, and the rise that does it.
     #[inline(always)]
-    fn first_spent(&self, new: &Held<T>, split: &Split<T, R>) -> (Option<usize>, T) {
-        let rounding = T::NEGLIGIBLE / self.normals.inverse_lengths[new.constraint];
+    fn first_spent(&self, new: &Held<T>, split: &Split<T, R, K>) -> (Option<usize>, T) {
+        let rounding = T::NEGLIGIBLE / self.inverse_lengths[new.constraint];
         // Working with inverses lets a force that grows lose the comparison, with no branch to mispredict.
         let (mut first, mut fastest) = (0, T::ZERO);
         for (slot, (held, &share)) in self.set.members().iter().zip(split.shares.as_slice()).enumerate() {

@@ -2,7 +2,8 @@
 
 use bytemuck::Zeroable;
 
-use crate::linalg::{Array, Const, Cpu, Dim, Matrix, Vector};
+use super::nearest::Normals;
+use crate::linalg::{Array, Const, Cpu, Dim, Vector};
 use crate::model::PANEL;
 use crate::scalar::Real;
 
@@ -50,8 +51,6 @@ impl<T: Real, P: Dim> core::ops::IndexMut<usize> for PerConstraint<T, P> {
 #[repr(C, align(32))]
 pub struct Panels<T: Real, R: Dim, P: Dim> {
     coordinates: Array<Array<Lanes<T>, R>, P>,
-    /// One over each normal's length, and finite even for a normal of zeros.
-    pub inverse_lengths: PerConstraint<T, P>,
     /// The coordinates of a panel are zero from here on. No control moves an earlier state, so this
     /// halves the work on a horizon.
     depths: Array<usize, P>,
@@ -70,36 +69,42 @@ impl<T: Real, R: Dim, P: Dim> Panels<T, R, P> {
         self.coordinates[k / PANEL][coordinate][k % PANEL] = value;
     }
 
-    #[inline(always)]
-    pub fn normal(&self, k: usize) -> Vector<T, R> {
-        let Some(panel) = self.coordinates.as_slice().get(k / PANEL) else { return Vector::zeros() };
-        Vector::from_fn(|j| panel[j][k % PANEL])
-    }
-
     /// Takes the normals to the coordinates along `directions`, of which the `j`th is zero before `j`.
+    /// `measured` is given the squares of each panel's lengths.
     #[inline(always)]
-    pub fn change_basis(&mut self, cpu: Cpu, directions: &Matrix<T, R, R>) {
+    pub fn change_basis(
+        &mut self,
+        cpu: Cpu,
+        directions: &[Vector<T, R>],
+        mut measured: impl FnMut(usize, &Lanes<T>),
+    ) {
         for p in 0..P::len() {
             let panel = &mut self.coordinates[p];
             let is_used =
                 |lanes: &Lanes<T>| lanes.0.iter().fold(false, |any, &value| any | (value != T::ZERO));
             let depth = panel.as_slice().iter().rposition(is_used).map_or(0, |last| last + 1);
             let mut squares = Lanes::<T>::zeros();
-            for j in 0..depth {
+            for (j, direction) in directions.iter().enumerate().take(depth) {
                 let terms = panel.as_slice().get(j..depth).unwrap_or(&[]);
-                let along = cpu.combine(terms, directions[j].as_slice().get(j..).unwrap_or(&[]));
+                let along = cpu.combine(terms, direction.as_slice().get(j..).unwrap_or(&[]));
                 panel[j] = along;
                 cpu.add_products(&mut squares, &along, &along);
             }
-            self.inverse_lengths
-                .set_panel(p, &Vector::from_fn(|lane| T::ONE / squares[lane].max(T::TINY).sqrt()));
+            measured(p, &squares);
             self.depths[p] = depth;
         }
     }
+}
 
-    /// The values of the constraints of one panel.
+impl<T: Real, R: Dim, P: Dim> Normals<T, R> for &Panels<T, R, P> {
     #[inline(always)]
-    pub fn values(&self, cpu: Cpu, panel: usize, point: &Vector<T, R>) -> Lanes<T> {
+    fn normal(&self, _: Cpu, k: usize) -> Vector<T, R> {
+        let Some(panel) = self.coordinates.as_slice().get(k / PANEL) else { return Vector::zeros() };
+        Vector::from_fn(|j| panel[j][k % PANEL])
+    }
+
+    #[inline(always)]
+    fn values(&self, cpu: Cpu, panel: usize, point: &Vector<T, R>) -> Lanes<T> {
         cpu.combine(
             self.coordinates[panel].as_slice(),
             point.as_slice().get(..self.depths[panel]).unwrap_or(&[]),

@@ -110,10 +110,40 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
         }
     }
 
+    /// The variables that a stage defines, each after its place there.
+    #[inline(always)]
+    pub fn defined(stage: usize) -> impl Iterator<Item = (usize, u16)> {
+        tables::<C>(stage)
+            .0
+            .iter()
+            .map(|pair| pair[1])
+            .take_while(|&variable| variable != u16::MAX)
+            .enumerate()
+    }
+
+    /// Visits the slope of the `i`th of those in each input.
+    #[inline(always)]
+    pub fn for_each_slope(&self, stage: usize, i: usize, mut visit: impl FnMut(u16, S::Scalar)) {
+        for (column, &input) in self.slopes[stage].as_slice().iter().zip(tables::<C>(stage).1) {
+            visit(input, self.scales[stage][i] * column[i]);
+        }
+    }
+
     /// Sets the moves of the defined variables in `step` that, with those of the free ones, cancel the
     /// rows' `excess`.
     #[inline(always)]
     pub fn follow(&self, excess: &RowVector<S>, step: &mut Point<S>) {
+        self.follow_after(excess, step, |_, _, _| {});
+    }
+
+    /// The same, with each stage's free variables set by `control` just before it.
+    #[inline(always)]
+    pub fn follow_after(
+        &self,
+        excess: &RowVector<S>,
+        step: &mut Point<S>,
+        control: impl Fn(Cpu, usize, &mut Point<S>),
+    ) {
         if !Self::exist() {
             return;
         }
@@ -121,6 +151,7 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
             #[inline(always)]
             |cpu| {
                 for stage in 0..C::Stages::len() {
+                    control(cpu, stage, step);
                     let (definitions, inputs) = tables::<C>(stage);
                     let mut sums = Vector::<S::Scalar, C::Height>::zeros();
                     let (rows, defined) =
@@ -138,6 +169,17 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
     /// Sets the multipliers that cancel the `slopes` in the defined variables, and adds their forces to all.
     #[inline(always)]
     pub fn balance(&self, slopes: &mut Point<S>, multipliers: &mut RowVector<S>) {
+        self.balance_before(slopes, multipliers, |_, _, _| {});
+    }
+
+    /// The same, with `control` given the slopes just after each stage.
+    #[inline(always)]
+    pub fn balance_before(
+        &self,
+        slopes: &mut Point<S>,
+        multipliers: &mut RowVector<S>,
+        mut control: impl FnMut(Cpu, usize, &mut Point<S>),
+    ) {
         if !Self::exist() {
             return;
         }
@@ -156,6 +198,7 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
                     if stage >= C::GIVEN {
                         Self::add_dots(cpu, (&self.slopes[stage], inputs), &forces, slopes);
                     }
+                    control(cpu, stage, slopes);
                 }
             },
         );

@@ -25,31 +25,38 @@ pub struct Held<T> {
 /// A normal, split into a combination of those that are held and what is at right angles to them.
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Split<T: Real, R: Dim> {
+pub struct Split<T: Real, R: Dim, K: Dim> {
     /// Only those of the slots in use have a meaning.
-    pub shares: Vector<T, R>,
+    pub shares: Vector<T, K>,
     pub rest: Vector<T, R>,
     /// The square of the length of `rest`, or zero if that is only rounding.
     pub square: T,
 }
 
+/// Up to `K` normals with `R` coordinates.
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 #[repr(C, align(32))]
-pub struct WorkingSet<T: Real, R: Dim> {
-    normals: Matrix<T, R, R>,
+pub struct WorkingSet<T: Real, R: Dim, K: Dim> {
+    normals: Matrix<T, K, R>,
     /// The shortest move that changes one held constraint by 1, and no other.
-    duals: Matrix<T, R, R>,
-    pub held: Array<Held<T>, R>,
+    duals: Matrix<T, K, R>,
+    pub held: Array<Held<T>, K>,
     count: usize,
     /// The updates whose rounding errors the duals carry.
     pub updates: usize,
 }
 
-impl<T: Real, R: Dim> WorkingSet<T, R> {
+impl<T: Real, R: Dim, K: Dim> WorkingSet<T, R, K> {
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.count.min(R::len())
+        self.count.min(K::len())
+    }
+
+    /// Whether it has no room for another normal, although one could be independent.
+    #[inline(always)]
+    pub fn is_crowded(&self) -> bool {
+        K::len() < R::len() && self.len() == K::len()
     }
 
     #[inline(always)]
@@ -73,7 +80,7 @@ impl<T: Real, R: Dim> WorkingSet<T, R> {
     }
 
     #[inline(always)]
-    pub fn split(&self, cpu: Cpu, normal: &Vector<T, R>, split: &mut Split<T, R>) {
+    pub fn split(&self, cpu: Cpu, normal: &Vector<T, R>, split: &mut Split<T, R, K>) {
         let whole = cpu.dot(normal, normal);
         for (share, dual) in split.shares.as_mut_slice().iter_mut().zip(self.duals()) {
             *share = cpu.dot(dual, normal);
@@ -81,7 +88,7 @@ impl<T: Real, R: Dim> WorkingSet<T, R> {
         cpu.subtract_combination(normal, self.normals(), split.shares.as_slice(), &mut split.rest);
         split.square = cpu.dot(&split.rest, &split.rest);
         if !(split.square > T::of(CANCELLED) * whole) {
-            let (rough, corrections) = (split.rest, cpu.dots(self.duals(), &split.rest));
+            let (rough, corrections) = (split.rest, cpu.dots::<T, R, K>(self.duals(), &split.rest));
             cpu.subtract_combination(&rough, self.normals(), corrections.as_slice(), &mut split.rest);
             cpu.add_scaled(&mut split.shares, T::ONE, &corrections);
             split.square = cpu.dot(&split.rest, &split.rest);
@@ -93,7 +100,7 @@ impl<T: Real, R: Dim> WorkingSet<T, R> {
 
     /// Adds a constraint whose normal is independent of the others.
     #[inline(always)]
-    pub fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R>) {
+    pub fn push(&mut self, cpu: Cpu, held: Held<T>, normal: &Vector<T, R>, split: &Split<T, R, K>) {
         let (slot, inverse_square) = (self.len(), T::ONE / split.square);
         let Some((others, [dual, ..])) = self.duals.as_mut_slice().split_at_mut_checked(slot) else { return };
         for (entry, &rest) in dual.as_mut_slice().iter_mut().zip(split.rest.as_slice()) {
