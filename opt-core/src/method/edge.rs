@@ -17,8 +17,8 @@ use crate::scalar::Real;
 const FIRST_LOOK: usize = 100;
 /// An edge within this share of a variable's travel has jammed it.
 const HAIR: f64 = 1e-4;
-/// How far behind the start the waiting variables stand in each new try, in lengths of their way to the edge.
-const RETREATS: [f64; 2] = [0.0, 3.0];
+/// How far behind the start the waiting variables stand in the second new try, in lengths of their way to the edge.
+const RETREAT: f64 = 3.0;
 const SETTLING_TRIALS: usize = 100;
 /// The others have settled when a step gains this share of all that they have gained.
 const SETTLED: f64 = 1e-6;
@@ -32,7 +32,7 @@ pub fn solve<S: Shape>(
     factors: &mut DenseFactors<S>,
 ) -> Result<Optimal, Reason> {
     let (start, budget) = (point.x, run.limits.max_iterations);
-    let mut retreats = RETREATS.map(S::Scalar::of).into_iter();
+    let mut retreats = [Real::ZERO, S::Scalar::of(RETREAT)].into_iter();
     loop {
         run.limits.max_iterations = budget.min(run.iterations.saturating_mul(2).max(FIRST_LOOK));
         let outcome = GillMurray::default().run(run, point, factors);

@@ -14,8 +14,10 @@ use crate::scalar::Real;
 /// The guesses of a round: first unrelated ones, and then variations on the best so far.
 const GUESSES: usize = 40;
 const VARIATIONS: usize = 40;
-/// The decades on each side of 1 that hold the unit, in turn.
-const DECADES: [f64; 4] = [2.5, 3.5, 2.5, 10.0];
+/// The decades on each side of 1 that hold the unit: in every second round, and in those between by turns.
+const DECADES: f64 = 2.5;
+const WIDER_DECADES: f64 = 3.5;
+const WIDEST_DECADES: f64 = 10.0;
 /// How often a guess takes the sign that the start has not.
 const OTHER_SIGN: f64 = 0.2;
 /// Among more nonlinear variables than this, guesses find nothing.
@@ -26,7 +28,7 @@ pub fn rounds<S: Shape>() -> usize {
     if (1..=MOST_GUESSED).contains(&nonlinear::<S>().count()) { MANY_RESTARTS } else { 1 }
 }
 
-/// Round 0 is the user's `start`, projected. The others guess, and every second one also varies the `best` ending.
+/// Round 0 is the user's `start`, projected. The others guess, and every third one only varies the `best` ending.
 pub fn suggest<S: Shape>(
     heights: &mut Heights<S>,
     model: &impl Model<S>,
@@ -35,7 +37,11 @@ pub fn suggest<S: Shape>(
     round: usize,
 ) -> Option<Point<S>> {
     let mut guesser = Guesser { bounds, start, state: scramble(round as u32) };
-    let decades = DECADES.map(S::Scalar::of).get(round % DECADES.len()).copied().unwrap_or(Real::ONE);
+    let decades = match round % 4 {
+        1 => Real::of(WIDER_DECADES),
+        3 => Real::of(WIDEST_DECADES),
+        _ => Real::of(DECADES),
+    };
     let (mut leader, mut least) = (*start, S::Scalar::INFINITY);
     for turn in 0..if round == 0 { 1 } else { GUESSES + VARIATIONS } {
         let mut x = match turn {
