@@ -1,6 +1,7 @@
 //! Quadratic programmes whose factors are kept, and receding horizons.
 
 mod dense;
+mod gauss_newton;
 mod horizons;
 mod long;
 mod shifts;

@@ -2,6 +2,7 @@
 
 pub mod descent;
 pub mod feasible;
+pub mod gauss_newton;
 pub mod kept;
 pub mod kkt;
 pub mod krylov;

@@ -8,7 +8,7 @@ pub(super) const METHODS: &[Method] = &[
         name: "sqp",
         accepts: Accepts::Anything,
         options: &[
-            ("hessian", Kind::Choice("SqpHessian", &["exact", "bfgs"])),
+            ("hessian", Kind::Choice("SqpHessian", &["exact", "bfgs", "gauss_newton"])),
             ("penalty_rule", Kind::Choice("PenaltyRule", &["per_row", "uniform"])),
         ],
     },

@@ -124,6 +124,14 @@ pub(super) fn check_fit(problem: &Problem, model: &Model, errors: &mut Errors) -
         error.combine(at.error(format!("`{name}` cannot take this: it must be whole")));
         return Err(errors.push(error));
     }
+    let mut options = model.method.options.iter().filter(|option| matches!(option.kind, Kind::Choice(..)));
+    if let Some(option) = options.find(|option| option.value.to_string() == "gauss_newton")
+        && !model.is_sum_of_squares()
+    {
+        let message =
+            "`gauss_newton` needs an objective that is a sum of squares with positive weights; use `exact`";
+        return Err(errors.push(syn::Error::new_spanned(&option.value, message)));
+    }
     let (Some(attribute), Some(Obstacle { at, needs, is })) =
         (&problem.method, obstacle(model.method.method.accepts, problem, model))
     else {

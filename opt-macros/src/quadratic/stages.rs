@@ -57,13 +57,19 @@ pub(super) fn find(model: &Model, jacobian: &[Vec<u32>]) -> Vec<Stage> {
     levels.iter().flat_map(|level| level.chunks(height)).map(stage).collect()
 }
 
-/// How far `variable` is ahead of the first in a `row` that is of its array, if it is the last. The next state
-/// is a whole stage ahead.
-fn lead(model: &Model, row: &[u32], variable: u32) -> u32 {
+/// How far `variable` is ahead of the first in a `row` that is of its array, if it is the last: along the first axis,
+/// and in all. The next state is a whole stage ahead, and the last of several controls is not.
+fn lead(model: &Model, row: &[u32], variable: u32) -> [usize; 2] {
     let fields = &model.variables.fields;
-    let array = |j: u32| fields.partition_point(|field| field.offset <= j as usize);
+    let array = |j: u32| fields.partition_point(|field| field.offset <= j as usize) - 1;
     let kin: Vec<u32> = row.iter().copied().filter(|&j| array(j) == array(variable)).collect();
-    if kin.last() == Some(&variable) { variable - kin[0] } else { 0 }
+    let field = &fields[array(variable)];
+    let stage = |j: u32| (j as usize - field.offset) / field.sizes.iter().skip(1).product::<usize>();
+    if kin.last() == Some(&variable) {
+        [stage(variable) - stage(kin[0]), (variable - kin[0]) as usize]
+    } else {
+        [0; 2]
+    }
 }
 
 /// The variables that a row could be solved for, each after whether it stands alone as a term, as in

@@ -44,3 +44,9 @@ fn what_would_not_end_is_refused() {
         assert!(found.len() == 1 && found[0].contains(cause), "{found:?}");
     }
 }
+
+#[test]
+fn gauss_newton_needs_a_sum_of_squares() {
+    let found = errors("#[method(sqp, hessian = gauss_newton)] var x; min exp(x)");
+    assert!(found[0].contains("needs an objective that is a sum of squares"), "{found:?}");
+}

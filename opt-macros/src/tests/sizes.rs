@@ -68,3 +68,18 @@ fn a_recurrence_is_written_out_only_if_it_is_short_or_has_no_feedback() {
         [false, true, false]
     );
 }
+
+#[test]
+fn a_long_horizon_has_a_law_for_each_stage_and_memory_in_proportion() {
+    let analysis = |horizon: usize| {
+        let text = format!(
+            "const N = {horizon}; var level[N + 1], taps[N][3]; min norm_squared(level - 9) + norm_squared(taps);
+             subject to level[0] == 0, level[k + 1] == leak * level[k] + sum(taps[k]) for k in 0..N; bounds 0 <= taps <= 1"
+        );
+        programs(&text).unwrap().quadratic.unwrap().0
+    };
+    let [short, long, longer] = [10, 300, 600].map(analysis);
+    assert!(short.feedback.is_none());
+    assert_eq!((long.stages.len(), long.law_sizes()), (301, [4, 1, 8]));
+    assert!(longer.numbers() <= 2 * long.numbers());
+}

@@ -41,7 +41,27 @@ fn branches() -> bool {
     found.is_ok_and(|found| (found.vars.crates, found.vars.rush) == (3.0, 1.0))
 }
 
+problem! {
+    /// So long that it is solved with a feedback law for each stage.
+    #[scalar(f32)]
+    #[method(dual_active_set)]
+    struct Fill { leak: f32 }
+    const N = 60;
+    var level[N + 1], taps[N][3];
+    min norm_squared(level - 9) + norm_squared(taps);
+    subject to level[0] == 0, level[k + 1] == leak * level[k] + sum(taps[k]) for k in 0..N, sum(taps[0]) <= 2;
+    bounds 0 <= taps <= 1;
+}
+
+fn sweeps() -> bool {
+    let fill = black_box(Fill { leak: 0.5 });
+    let found = black_box(&mut fill.solver()).solve_from(&fill, black_box(Start::Model));
+    found.is_ok_and(|found| {
+        firmware::models::is_near(&[found.vars.level[1], found.vars.level[2]], &[2.0, 4.0], 1e-3)
+    })
+}
+
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::bench::exit(searches() && branches())
+    firmware::bench::exit(searches() && branches() && sweeps())
 }

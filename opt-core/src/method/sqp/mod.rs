@@ -17,7 +17,7 @@ use crate::engine::{
 use crate::linalg::Vector;
 use crate::model::{Form, RowVector, Shape};
 use crate::parts::qp::Qp;
-use crate::parts::{restoration, symmetry};
+use crate::parts::{gauss_newton, restoration, symmetry};
 use crate::scalar::{Real, Scalar};
 
 /// The setbacks that make a stall.
@@ -54,6 +54,8 @@ pub enum SqpHessian {
     Exact,
     /// Powell's damped BFGS approximation, from the identity.
     Bfgs,
+    /// For a sum of squares, the products of its residuals' slopes, with no curvature of theirs or of the rows.
+    GaussNewton,
 }
 
 /// How [`Sqp`] chooses the weights of its merit function.
@@ -85,6 +87,9 @@ impl<S: Shape> Algorithm<S> for Sqp<S::Scalar> {
         point: &mut Iterate<S>,
         qp: &mut Qp<S>,
     ) -> Result<Optimal, Reason> {
+        if self.hessian == SqpHessian::GaussNewton {
+            gauss_newton::check::<S>(Self::NAME)?;
+        }
         run.preside(point, qp, |run, point, qp, cue| {
             match cue {
                 Cue::Start => symmetry::leave_ridge(run, point)?,
@@ -176,8 +181,9 @@ impl<S: Shape> SqpDescent<S> {
             qp.step = qp.step * Real::of(CIRCLING_SHARE);
         }
         let step = search::along_step(run, point, qp, &self.merit, slope, self.subproblem.radius);
-        let is_newton =
-            !(self.is_bfgs || qp.convexified || self.subproblem.is_elastic()) && self.setbacks.count == 0;
+        let is_newton = self.subproblem.hessian == SqpHessian::Exact
+            && !(qp.convexified || self.subproblem.is_elastic())
+            && self.setbacks.count == 0;
         self.before_newton = (is_newton && step.length == Real::ONE).then_some(point.multipliers);
         move_multipliers(point, &estimate, step.length);
         let bfgs_damping = before.map(|(x, slopes)| {

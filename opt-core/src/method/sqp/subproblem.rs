@@ -5,6 +5,7 @@ use super::merit::Merit;
 use super::search::MeritStep;
 use crate::engine::{Hold, Host, Iterate, Run};
 use crate::model::{Bounds, Form, Point, Shape};
+use crate::parts::gauss_newton;
 use crate::parts::qp::Qp;
 use crate::scalar::Real;
 
@@ -12,7 +13,7 @@ use crate::scalar::Real;
 const ELASTIC_STEPS: usize = 8;
 
 pub struct Subproblem<S: Shape> {
-    hessian: SqpHessian,
+    pub hessian: SqpHessian,
     /// How far a step should go, relative to the variables, where the model has no minimum.
     pub radius: S::Scalar,
     /// How much the objective changes when a variable moves by its size.
@@ -42,6 +43,8 @@ impl<S: Shape> Subproblem<S> {
     ) -> Option<S::Scalar> {
         if self.hessian == SqpHessian::Exact {
             point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
+        } else if S::is_sum_of_squares() && self.hessian == SqpHessian::GaussNewton {
+            gauss_newton::evaluate(run.model, &point.x, &mut point.hessian);
         }
         qp.linearise(run.bounds, point);
         self.choose_damping(point, qp);
@@ -77,7 +80,7 @@ impl<S: Shape> Subproblem<S> {
 
     #[inline]
     fn load_hessian(&self, point: &Iterate<S>, qp: &mut Qp<S>) {
-        if self.hessian == SqpHessian::Exact {
+        if self.hessian != SqpHessian::Bfgs {
             point.hessian.to_dense(&mut qp.hessian);
         }
     }
