@@ -12,6 +12,10 @@ mod syntax;
 
 mod lower;
 
+mod convexity;
+
+mod lift;
+
 mod plan;
 
 mod quadratic;
@@ -79,6 +83,7 @@ fn expand(root: &TokenStream, input: TokenStream) -> TokenStream {
 fn expand_model(root: &TokenStream, problem: &Problem, mut errors: Errors) -> TokenStream {
     let Lowered { item, rust_names, model } = lower::lower(problem, &mut errors);
     let code = model.and_then(|mut model| {
+        convexity::report_faults(&mut model, lower::whole_model(problem), &mut errors)?;
         let programs =
             Programs::new(&mut model).map_err(|cause| errors.report(lower::whole_model(problem), cause))?;
         let listing: Option<Checked<String>> = problem.show_derivatives.map(|at| {

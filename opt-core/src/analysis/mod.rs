@@ -29,7 +29,7 @@ pub use verdict::Verdict;
 use crate::api::types::Static;
 use crate::api::{Definition, Number, Placement, Problem, Solution, VectorN};
 use crate::linalg::Vector;
-use crate::model::Parametric;
+use crate::model::{Model, Parametric};
 use crate::scalar::Real;
 
 /// A `W` in place, or in a box if the dense matrices of `P` are too large for a stack.
@@ -73,6 +73,15 @@ pub trait Analyse: Problem {
     /// If the parameters are invalid, or the objective is not a quadratic.
     fn convexity(&self) -> Result<Convexity, Error> {
         ask(self, Convexity::of::<Static<Self>>)
+    }
+
+    /// Whether the whole model is proved convex with these data, so that any solution of it is a global one.
+    ///
+    /// The proof follows the rules of disciplined convex programming. A model that they do not cover
+    /// may be convex all the same.
+    #[must_use]
+    fn is_proved_convex(&self) -> bool {
+        self.bind().is_ok_and(|model| model.has_convex_objective() && model.has_convex_rows())
     }
 
     /// The residual norm, standard errors and covariance at a solution of a sum of squares,

@@ -5,7 +5,9 @@ use bytemuck::Zeroable;
 use super::Cause;
 use crate::engine::{Iterate, Units};
 use crate::linalg::{Array, Dim, Vector};
-use crate::model::{Bounds, InputError, JointVector, Model, Point, Shape, rows_of, variables_of};
+use crate::model::{
+    Bounds, InputError, JointVector, Model, Point, Shape, check_convexity, rows_of, variables_of,
+};
 use crate::scalar::Real;
 
 /// A variable's bounds, or a row of `subject to`, by its position in the model.
@@ -72,6 +74,7 @@ impl<S: Shape> Site<S> {
     pub fn survey(&mut self, model: &impl Model<S>, x: &Point<S>, tolerance: S::Scalar) -> Result<(), Cause> {
         InputError::unless(tolerance > Real::ZERO && tolerance < Real::ONE, "tolerance", "between 0 and 1")?;
         self.bounds.load(model)?;
+        check_convexity(model)?;
         if let Some(variable) = x.indices().find(|&j| !x[j].is_finite()) {
             return Err(Cause::PointNotFinite(variable));
         }

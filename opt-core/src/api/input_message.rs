@@ -38,6 +38,11 @@ pub(crate) fn describe_input(
              model, as in `let sized: [[f64; 3]; 3] = {name};`, or make it a field"
         ),
         InputError::Table(error) => write!(out, "{error}"),
+        InputError::NotConvex { part } => write!(
+            out,
+            "with these data the {part} cannot be proved convex, as `#[convex]` asks; look for a weight or a bound \
+             of the wrong sign, or a matrix that is not semidefinite"
+        ),
         InputError::CrossedBounds { variable } => {
             write!(out, "the bounds of `{}` cross, or are NaN", name(variables, variable))
         }

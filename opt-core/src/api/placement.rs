@@ -15,7 +15,7 @@ pub const fn is_too_large<S: Shape, A: Algorithm<S>>() -> bool {
 /// The same for any method, none of which holds more than a few dense matrices.
 pub const fn is_too_large_if_dense<S: Shape>() -> bool {
     type Joint<S> = crate::linalg::Matrix<<S as Shape>::Scalar, <S as Shape>::Joint, <S as Shape>::Joint>;
-    cfg!(feature = "std") && size_of::<Joint<S>>() > LARGEST_IN_PLACE / 3
+    cfg!(feature = "std") && size_of::<Joint<S::Lifted>>() > LARGEST_IN_PLACE / 3
 }
 
 pub trait Placement {

@@ -24,6 +24,6 @@ pub use run::{Host, Run};
 pub use scatter::{scatter, scramble};
 pub use setbacks::Setbacks;
 pub use settings::{Limits, Settings};
-pub use state::{Origin, Resume, State};
 pub use undetermined::{Lack, Undetermined};
+pub use state::{Origin, Resume, State};
 pub use units::Units;

@@ -1,5 +1,7 @@
 //! One solve as a method sees it: the model, the limits, and the record of its progress.
 
+use core::ops::ControlFlow;
+
 use bytemuck::Zeroable;
 
 use super::judge::Schedule;
@@ -151,7 +153,41 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
     }
 
     #[inline]
-    fn consider(&mut self, point: &Iterate<S>) {
+    pub fn best_point(&self) -> Point<S> {
+        self.best.x
+    }
+
+    /// The violation and the objective there.
+    #[inline]
+    pub fn standing(&self) -> [S::Scalar; 2] {
+        [self.best.violation, self.best.objective]
+    }
+
+    /// Counts and shows a step on a lifted model, which has led the user's to `point`. Details with a number for each
+    /// variable or row would show the added ones, and are left out.
+    pub fn pass_on(&mut self, point: &Iterate<S>, step: &Iteration<'_, S::Scalar>) -> ControlFlow<()> {
+        self.iterations += 1;
+        let is_plain =
+            |detail: &&(_, _)| matches!(detail.1, Detail::Number(_) | Detail::Count(_) | Detail::Word(_));
+        let (mut details, mut count) = ([("", Detail::Count(0)); MOST_DETAILS], 0);
+        for (slot, &detail) in details.iter_mut().zip(step.details.iter().filter(is_plain)) {
+            (*slot, count) = (detail, count + 1);
+        }
+        let multipliers = point.multipliers * sense::<S>();
+        self.observer.observe(&Iteration {
+            number: self.iterations,
+            point: point.x.as_slice(),
+            multipliers: multipliers.as_slice(),
+            objective: point.objective * sense::<S>(),
+            violation: self.bounds.violation(&point.rows),
+            details: details.get(..count).unwrap_or(&[]),
+            ..*step
+        })
+    }
+
+    /// Keeps an evaluated point if it is the best so far.
+    #[inline]
+    pub fn consider(&mut self, point: &Iterate<S>) {
         let mut violation = self.bounds.violation(&point.rows);
         if violation > Real::ZERO
             && violation <= self.limits.feasibility_tolerance

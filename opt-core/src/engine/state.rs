@@ -8,7 +8,7 @@ use super::{
     Units, first_point,
 };
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape};
+use crate::model::{Bounds, InputError, Model, Point, RowVector, Shape, check_convexity};
 use crate::scalar::Real;
 
 /// Where a solve begins.
@@ -33,7 +33,7 @@ pub struct State<S: Shape, A: Algorithm<S>> {
     /// Where a warm start begins. After a failure it is the last iterate, not the best, so that
     /// solves on a small budget make progress together.
     pub resume: Resume<S>,
-    units: Units<S>,
+    pub units: Units<S>,
     best: Best<S>,
     workspace: A::Workspace,
 }
@@ -48,6 +48,16 @@ pub struct Resume<S: Shape> {
 }
 
 impl<S: Shape> Resume<S> {
+    #[inline]
+    pub fn of(point: &Iterate<S>) -> Self {
+        Self {
+            is_set: true,
+            x: point.x,
+            multipliers: point.multipliers,
+            bound_multipliers: point.bound_multipliers,
+        }
+    }
+
     /// Moves each stage of a horizon one earlier, and repeats the last.
     #[inline]
     pub fn shift(&mut self) {
@@ -294,6 +304,7 @@ impl<S: Shape, A: Algorithm<S>> State<S, A> {
             return Err(InputError::Unsupported { method: A::NAME, needs: "no integer variables" });
         }
         self.bounds.load(model)?;
+        check_convexity(model)?;
         A::ACCEPTS.check(A::NAME, &self.bounds)
     }
 

@@ -13,6 +13,7 @@ mod held;
 mod jet;
 mod lanes;
 mod products;
+mod semidefinite;
 mod sequence;
 mod stumpff;
 mod tables;
@@ -35,6 +36,7 @@ pub use lanes::*;
 pub use nalgebra::SVector;
 pub use opt_macros::{compile, compile_functions};
 pub use products::add_block_products;
+pub use semidefinite::doubt_matrices;
 pub use stumpff::*;
 pub use tables::{check_table, exists, look_up};
 pub use tape::*;
@@ -44,8 +46,8 @@ pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_
 pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
 pub use crate::model::{
-    Bounds, Condensed, Form, Hessian, Jacobian, KktPattern, Model, Parametric, Partial, Point, Residual,
-    RowVector, Shape, Smoothness, class,
+    Bounds, Condensed, Cone, Form, Hessian, Jacobian, KktPattern, Lifted, Model, Parametric, Partial, Point,
+    Residual, Rewriting, RowVector, Shape, Smoothness, Switch, class,
 };
 pub use crate::scalar::Real;
 pub use crate::{__in_lanes as in_lanes, __placement as placement, __sizes as sizes};

@@ -8,7 +8,9 @@ use crate::table::{self, Column, Spline, Storage, Surface};
 #[inline(always)]
 pub fn look_up<T: Real>(x: T, xs: &Column<impl Fn(usize) -> T>, ys: &Column<impl Fn(usize) -> T>) -> [T; 6] {
     let [value, slope] = table::interp(x, xs, ys);
-    [value, slope, T::ZERO, T::ZERO, T::ZERO, T::ZERO]
+    // A function of one number leaves two places free for the ends of the piece.
+    let [from, to] = xs.ends_of_piece(x);
+    [value, slope, from, T::ZERO, to, T::ZERO]
 }
 
 #[inline]

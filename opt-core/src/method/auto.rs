@@ -19,6 +19,7 @@ use crate::scalar::Scalar;
 ///
 /// | model | methods |
 /// | --- | --- |
+/// | one with kinks | as below, on a smooth model that is equivalent; a conic path first if that has cones |
 /// | a convex quadratic programme | `dual_active_set`, then as below if that leaves a doubt |
 /// | large and sparse | `interior_point` |
 /// | other constrained ones | `sqp`, then `interior_point` from the start if that fails |
@@ -223,7 +224,7 @@ impl<S: Shape> Strategy<S> for class::Curve {
 }
 
 /// With fewer iterations than this, a second method would only starve the first.
-const LEAST_SHARED_BUDGET: usize = 500;
+pub(super) const LEAST_SHARED_BUDGET: usize = 500;
 
 impl<S: Shape> Strategy<S> for class::Constrained {
     type Workspace = (WorkspaceOf<Sqp<S::Scalar>, S>, WorkspaceOf<InteriorPoint<S::Scalar>, S>);
@@ -265,7 +266,7 @@ fn interior_point_twice<S: Shape>(
     }
 }
 
-fn is_worth_another_method(reason: Reason) -> bool {
+pub(super) fn is_worth_another_method(reason: Reason) -> bool {
     match reason {
         Reason::Infeasible(conflict) => conflict.is_local(),
         reason => matches!(reason, Reason::Stalled | Reason::IterationLimit),
@@ -287,6 +288,6 @@ fn return_to<S: Shape>(
 }
 
 /// A diagnosis says more than a stall does. But a method that ran out of budget might have refuted it.
-fn more_telling(first: Reason, second: Reason) -> Reason {
+pub(super) fn more_telling(first: Reason, second: Reason) -> Reason {
     if matches!((first, second), (Reason::Infeasible(_), Reason::Stalled)) { first } else { second }
 }

@@ -10,6 +10,7 @@ mod frank_wolfe;
 mod gradient;
 mod gradient_projection;
 mod interior_point;
+mod kinked;
 mod levenberg_marquardt;
 mod minos;
 mod murtagh_saunders;

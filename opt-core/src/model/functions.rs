@@ -1,6 +1,7 @@
 //! The functions of a model whose parameters have their values.
 
-use super::{Bounds, Hessian, Jacobian, Point, RowVector, Shape};
+use super::lifted::Unlifted;
+use super::{Bounds, Hessian, InputError, Jacobian, Lifted, Point, RowVector, Shape};
 
 /// Minimise `f(x)` with `x` and the rows `c(x)` inside their [`Bounds`].
 ///
@@ -43,6 +44,38 @@ pub trait Model<S: Shape> {
     /// returns the parameters that [`Condensed::MATRIX_DATA`](super::Condensed::MATRIX_DATA) refers to.
     fn at_origin(&self, _gradient: &mut Point<S>, _rows: &mut RowVector<S>) -> Option<&[S::Scalar]> {
         None
+    }
+
+    /// Whether `f` is proved convex within the bounds.
+    #[inline]
+    fn has_convex_objective(&self) -> bool {
+        false
+    }
+
+    /// Whether each row is proved convex where it has an upper limit, and concave where it has a lower one.
+    #[inline]
+    fn has_convex_rows(&self) -> bool {
+        S::rows_are_linear()
+    }
+
+    /// The smooth model that stands in for this one, if it has kinks and the data press them as the macro supposed.
+    #[inline]
+    fn lifted(&self) -> Option<impl Lifted<S::Lifted>> {
+        None::<Unlifted>
+    }
+}
+
+/// Refuses the data that a `#[convex]` model is not proved convex for.
+#[inline(always)]
+pub fn check_convexity<S: Shape>(model: &impl Model<S>) -> Result<(), InputError> {
+    match () {
+        () if S::is_convex() && !model.has_convex_objective() => {
+            Err(InputError::NotConvex { part: "objective" })
+        }
+        () if S::is_convex() && !model.has_convex_rows() => {
+            Err(InputError::NotConvex { part: "constraints" })
+        }
+        () => Ok(()),
     }
 }
 

@@ -105,6 +105,12 @@ pub enum InputError {
     },
     /// The table of an `interp` cannot be interpolated.
     Table(TableError),
+    /// A `#[convex]` model has a weight of the wrong sign, or a matrix that is not semidefinite.
+    #[non_exhaustive]
+    NotConvex {
+        /// `"objective"` or `"constraints"`.
+        part: &'static str,
+    },
 }
 
 impl InputError {

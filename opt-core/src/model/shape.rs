@@ -2,7 +2,7 @@
 
 use core::fmt::Debug;
 
-use super::{KktPattern, Point, RowVector};
+use super::{KktPattern, Point, Rewriting, RowVector};
 use crate::linalg::{Dim, Element};
 use crate::scalar::{Real, Scalar};
 
@@ -12,7 +12,7 @@ use crate::scalar::{Real, Scalar};
 pub trait Shape: Element {
     type Scalar: Scalar;
 
-    // `sizes!` writes these seven.
+    // `sizes!` writes these eight.
     type Variables: Dim;
     type Rows: Dim;
     /// Variables plus rows.
@@ -23,6 +23,8 @@ pub trait Shape: Element {
     type HessianEntries: Dim;
     /// The numbers that the sparse factor of [`kkt_pattern`](Self::kkt_pattern) holds.
     type FactorEntries: Dim;
+    /// The shape of [`Model::lifted`](super::Model::lifted), or else this one.
+    type Lifted: Shape<Scalar = Self::Scalar>;
 
     /// One of [`class`], from which `auto` chooses.
     type Class;
@@ -33,6 +35,8 @@ pub trait Shape: Element {
 
     /// The variables that must be whole, in order.
     const INTEGERS: &'static [u16] = &[];
+    /// For a shape that is the lifting of another.
+    const REWRITING: Rewriting = Rewriting::NONE;
 
     /// Whether the user wrote `max`. A [`Model`](super::Model) then minimises the negative.
     fn maximises() -> bool;
@@ -59,6 +63,11 @@ pub trait Shape: Element {
     /// Whether the minimised objective is known never to be negative.
     #[inline]
     fn is_never_negative() -> bool {
+        false
+    }
+    /// Whether the model is convex for all data, or else refuses those that it is not proved convex for.
+    #[inline]
+    fn is_convex() -> bool {
         false
     }
     #[inline(always)]
@@ -158,8 +167,11 @@ pub mod class {
     /// A quadratic programme that can be [`Condensed`](crate::model::Condensed) as `C` says, and is otherwise of
     /// the class `General`. `FOR_AUTO` says whether `auto` condenses it.
     pub struct Quadratic<General, C, const FOR_AUTO: bool>(General, C);
+    /// A model of the class `General` that has a [`Lifted`](crate::model::Lifted) form. `FOR_AUTO` says whether
+    /// `auto` uses that.
+    pub struct Kinked<General, const HAS_CONES: bool, const FOR_AUTO: bool>(General);
 
-    /// `FOR_AUTO` where the condensed form takes more memory than the general one, which firmware may not have.
+    /// `FOR_AUTO` where the other form takes more memory than the general one, which firmware may not have.
     pub const IF_ROOMY: bool = cfg!(feature = "std");
 }
 
@@ -171,6 +183,10 @@ macro_rules! __sizes {
         $crate::generated::Const<{ $len }, { $crate::generated::room($len) }>
     };
     (variables $n:expr, rows $m:expr, jacobian $jacobian:expr, hessian $hessian:expr, factor $factor:expr) => {
+        $crate::__sizes!(variables $n, rows $m, jacobian $jacobian, hessian $hessian, factor $factor, lifted Self);
+    };
+    (variables $n:expr, rows $m:expr, jacobian $jacobian:expr, hessian $hessian:expr, factor $factor:expr, lifted $lifted:ty) => {
+        type Lifted = $lifted;
         type Variables = $crate::__sizes!(@dim $n);
         type Rows = $crate::__sizes!(@dim $m);
         type Joint = $crate::__sizes!(@dim $n + $m);

@@ -1,5 +1,6 @@
 //! The pieces that methods are built from.
 
+pub mod conic;
 pub mod descent;
 pub mod feasible;
 pub mod gauss_newton;

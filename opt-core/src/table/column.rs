@@ -30,6 +30,16 @@ impl<T: Real, F: Fn(usize) -> T> Column<F> {
         first
     }
 
+    /// The range of that piece. The end pieces go on for ever.
+    #[inline]
+    pub(crate) fn ends_of_piece(&self, x: T) -> [T; 2] {
+        let first = self.piece(x);
+        [
+            if first > 0 { (self.at)(first) } else { -T::INFINITY },
+            if first + 2 < self.len { (self.at)(first + 1) } else { T::INFINITY },
+        ]
+    }
+
     /// The change across the piece that begins at `first`.
     #[inline(always)]
     pub(super) fn step(&self, first: usize) -> T {

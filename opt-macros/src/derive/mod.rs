@@ -4,7 +4,9 @@ pub(crate) mod flow;
 mod formulas;
 mod kernel;
 mod layout;
+mod lifted;
 mod programs;
+mod proofs;
 mod rules;
 mod scaled;
 mod sweep;
@@ -18,7 +20,9 @@ pub(crate) use formulas::formulas;
 pub(crate) use kernel::operations;
 use layout::Entry;
 pub(crate) use layout::{Array, CHAINED, Layout, Pattern};
+pub(crate) use lifted::Lifted;
 pub(crate) use programs::{DataSquare, Programs, values};
+pub(crate) use proofs::ProofPrograms;
 
 /// The derivatives pass one of the limits.
 #[derive(Debug)]

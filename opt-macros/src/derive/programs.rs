@@ -1,8 +1,9 @@
 //! Plans and differentiates each set of functions that the generated code evaluates.
 
 use super::flow::{Flow, schedule};
-use super::{Array, Derived, Needs, Program, derive};
+use super::{Array, Derived, Lifted, Needs, Program, ProofPrograms, derive};
 use crate::graph::{Degree, Graph, Loop, Node, Op, Role, Source};
+use crate::lift::{Lifting, lift};
 use crate::lower::{Model, Sensitivity, Square, Squares};
 use crate::plan::{Kernel, hoist, plan};
 use crate::quadratic::{Quadratic, analyse};
@@ -23,6 +24,9 @@ pub(crate) struct Programs {
     pub(crate) extended: Option<Program>,
     /// For a quadratic programme: its analysis, and its gradient and rows at the origin.
     pub(crate) quadratic: Option<(Quadratic, [Program; 2])>,
+    /// What checks that the objective is convex, and the rows.
+    pub(crate) proofs: [ProofPrograms; 2],
+    pub(crate) lifted: Option<Lifted>,
 }
 
 /// A term of a sum of squares inside run-time loops. The nodes are those of `kernel`.
@@ -36,7 +40,8 @@ pub(crate) struct DataSquare {
 
 impl Programs {
     pub(crate) fn new(model: &mut Model) -> Derived<Self> {
-        let mut programs = Self::general(model)?;
+        let lifting = lift(model);
+        let mut programs = Self::general(model, lifting)?;
         let layout = &programs.functions.layout;
         if let Some(found) = analyse(model, &layout[Array::Slope(Role::Row)].rows, &layout[Array::Hessian]) {
             let [gradient, rows] = [&found.gradient_at_origin, &found.rows_at_origin]
@@ -46,7 +51,8 @@ impl Programs {
         Ok(programs)
     }
 
-    fn general(model: &mut Model) -> Derived<Self> {
+    fn general(model: &mut Model, mut lifting: Option<Lifting>) -> Derived<Self> {
+        let proofs = ProofPrograms::new(model);
         let Model { graph, variables, rows, .. } = model;
         let n = variables.names.len();
         let Squares { terms: squares, visits, .. } = model.squares.as_ref().unwrap_or(Squares::NONE);
@@ -57,7 +63,12 @@ impl Programs {
         let mut roots = functions.clone();
         roots.extend(squares.iter().flat_map(|square| [square.residual, square.weight]));
         roots.extend(visits);
+        let written = roots.len();
+        roots.extend(lifting.iter().flat_map(|lifting| &lifting.functions));
         let hoisted: Vec<Node> = hoist(graph, &mut roots);
+        if let Some(lifting) = &mut lifting {
+            lifting.functions = roots.split_off(written);
+        }
         let visitor = visits.and_then(|_| roots.pop()).map(|root| Kernel::of_rows(graph, &[root]));
         let (lean, terms) = roots.split_at(functions.len());
         let (fixed, over_data): (Vec<_>, Vec<_>) =
@@ -71,7 +82,9 @@ impl Programs {
         };
         Ok(Self {
             quadratic: None,
+            proofs,
             extended: model.sensitivity.as_ref().map(extend).transpose()?,
+            lifted: lifting.and_then(|lifting| Lifted::new(graph, lifting).ok()),
             functions: derive(plan(graph, Some(lean[0]), &lean[1..]), n, Needs::Curvature)?,
             hoisted: values(graph, &hoisted)?,
             bounds: [lower?, upper?, row_lower?, row_upper?],

@@ -5,11 +5,13 @@
 
 mod batches;
 mod block;
+mod convexity;
 mod data;
 mod definition;
 mod flow;
 mod lanes;
 mod library;
+mod lifted;
 mod mistakes;
 mod names;
 mod nest;
@@ -87,9 +89,11 @@ fn contents(model: &Model, programs: &Programs) -> TokenStream {
         .map(|(sensitivity, program)| parametric::parametric(model, sensitivity, program));
     let (binding, model_methods): (TokenStream, TokenStream) =
         (binding(model, &programs.hoisted), model_methods(model, programs));
+    let ([proofs, convexity], [lifted, lifting]) =
+        (convexity::proofs(programs, precision), lifted::lifted(model, programs));
     quote! {
-        #shape #functions #squares #binding #parametric
-        impl<D: Data> __g::Model<Shape> for Bound<'_, D> { #model_methods #residuals }
+        #shape #functions #squares #binding #parametric #proofs #lifted
+        impl<D: Data> __g::Model<Shape> for Bound<'_, D> { #model_methods #residuals #convexity #lifting }
     }
 }
 
@@ -136,27 +140,33 @@ fn model_methods(model: &Model, programs: &Programs) -> TokenStream {
         .zip(sides)
         .map(|(program, side)| fill(model, program, &quote!(bounds.#side.0)));
     let start: TokenStream = fill(model, &programs.start, &quote!(x.0));
-    let at_origin = quadratic::at_origin(model, programs);
+    let (at_origin, evaluations) = (quadratic::at_origin(model, programs), evaluations(&quote!(self)));
     quote! {
-        #at_origin
+        #at_origin #evaluations
         #[inline]
         fn bounds(&self, bounds: &mut __g::Bounds<Shape>) { let model = self; #(#bounds)* }
         #[inline]
         fn start(&self, x: &mut __g::Point<Shape>) { let model = self; #start }
+    }
+}
+
+/// The methods of `Model` that call the module `functions`, with this `Bound`.
+fn evaluations(bound: &TokenStream) -> TokenStream {
+    quote! {
         #[inline]
         fn values(&self, x: &__g::Point<Shape>, rows: &mut __g::RowVector<Shape>) -> T {
-            functions::values(self, &x.0, &mut rows.0)
+            functions::values(#bound, &x.0, &mut rows.0)
         }
         #[inline]
         fn slopes(
             &self, x: &__g::Point<Shape>, rows: &mut __g::RowVector<Shape>,
             gradient: &mut __g::Point<Shape>, jacobian: &mut __g::Jacobian<Shape>,
         ) -> T {
-            functions::slopes(self, &x.0, &mut rows.0, &mut gradient.0, &mut jacobian.values.0)
+            functions::slopes(#bound, &x.0, &mut rows.0, &mut gradient.0, &mut jacobian.values.0)
         }
         #[inline]
         fn curvature(&self, x: &__g::Point<Shape>, weight: T, multipliers: &__g::RowVector<Shape>, hessian: &mut __g::Hessian<Shape>) {
-            functions::curvature(self, &x.0, weight, &multipliers.0, &mut hessian.values.0);
+            functions::curvature(#bound, &x.0, weight, &multipliers.0, &mut hessian.values.0);
         }
     }
 }

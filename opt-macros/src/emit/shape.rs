@@ -4,27 +4,17 @@ use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::numbers::{array, whole, words};
-use crate::derive::{Array, Programs};
-use crate::graph::{Degree, Role};
+use crate::derive::{Array, Program, Programs};
+use crate::graph::{Degree, Graph, Node, Role};
 use crate::lower::{Curve, Field, Model};
 use crate::{catalog, horizon, kkt};
 
 pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let program = &programs.functions;
-    let (variables, rows): (usize, usize) = (model.variables.names.len(), model.rows.names.len());
-    let cells =
-        |array: Array| program.layout[array].cells().map(|cell| cell.map(|index| index as u16)).collect();
-    let (jacobian, hessian): (Vec<[u16; 2]>, Vec<[u16; 2]>) =
-        (cells(Array::Slope(Role::Row)), cells(Array::Hessian));
-    let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
-    let (is_sum_of_squares, is_curve) = (model.is_sum_of_squares(), model.curve().is_some());
-    let (factor_operations, entries) =
-        (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
-    let structure =
-        catalog::Structure { variables, rows, is_sum_of_squares, is_curve, factor_operations, entries };
+    let (structure, algebra) = algebra(program, model.is_sum_of_squares(), programs.lifted.is_some());
+    let structure = catalog::Structure { is_curve: model.curve().is_some(), ..structure };
     let (class, condensed) = super::quadratic::class(programs, &structure);
-    let [n, m, jacobian, hessian] = [variables, rows, jacobian.len(), hessian.len()].map(whole);
-    let [factor, kkt_pattern] = analysis.entries_and_pattern(&quote!(__g));
+    let class = super::lifted::class(programs, class);
     let (variable_names, row_names): (String, String) =
         (model.variables.names.join("\n"), model.rows.names.join("\n"));
     let (vars, vars_methods) = named_vector("Vars", &model.variables.fields, &quote!(__g::Point<Self>));
@@ -32,51 +22,8 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
         named_vector("Multipliers", &model.rows.fields, &quote!(__g::RowVector<Self>));
     let shifts =
         words(horizon::shifts(model, &program.layout[Array::Slope(Role::Row)].rows).into_iter().flatten());
-    let structure: TokenStream = structure_methods(model);
-    quote! {
-        #vars #multipliers #condensed
-
-        #[derive(Clone, Copy, __g::Zeroable)]
-        #[bytemuck(crate = "__g::bytemuck")]
-        pub struct Shape;
-
-        impl __g::Shape for Shape {
-            type Scalar = T;
-            __g::sizes!(variables #n, rows #m, jacobian #jacobian, hessian #hessian, factor #factor);
-            type Class = #class;
-            type Vars = Vars;
-            type Multipliers = Multipliers;
-
-            #structure
-            #[inline] fn jacobian_pattern() -> &'static [[u16; 2]] { functions::JACOBIAN.cells }
-            #[inline] fn hessian_pattern() -> &'static [[u16; 2]] { functions::HESSIAN.cells }
-            #[inline] fn row_starts() -> [&'static [u32]; 2] { [functions::JACOBIAN.starts, functions::HESSIAN.starts] }
-            #[inline] fn shifts() -> &'static [u16] { #shifts }
-            #[inline] fn kkt_pattern() -> __g::KktPattern { #kkt_pattern }
-            #[inline] fn variable_names() -> &'static str { #variable_names }
-            #[inline] fn row_names() -> &'static str { #row_names }
-            #vars_methods #multipliers_methods
-        }
-    }
-}
-
-fn structure_methods(model: &Model) -> TokenStream {
-    let form: TokenStream = match model.graph.facts(model.objective).degree {
-        Degree::Constant => quote!(Constant),
-        Degree::Linear => quote!(Linear),
-        Degree::Quadratic => quote!(Quadratic),
-        Degree::General => quote!(General),
-    };
-    let linear: Vec<bool> = model.rows.functions.iter().map(|&row| model.is_linear(row)).collect();
-    let all_are_linear: bool = !linear.contains(&false);
-    let row_is_linear: TokenStream = if all_are_linear || !linear.contains(&true) {
-        quote!(#all_are_linear)
-    } else {
-        let flags: TokenTree = array(linear.iter().map(|flag| format_ident!("{flag}")));
-        quote!(*__g::at(&#flags, row))
-    };
-    let (maximises, is_sum_of_squares, has_bounds) =
-        (model.maximises, model.is_sum_of_squares(), model.has_bounds());
+    let forms = forms(&model.graph, model.objective, &model.rows.functions);
+    let (maximises, has_bounds) = (model.maximises, model.has_bounds());
     let smoothness = model.kink.map_or(quote!(Smooth), |name| quote!(Kinked(#name)));
     let ranges = &model.variables.ranges;
     let is_boxed = ranges
@@ -85,29 +32,86 @@ fn structure_methods(model: &Model) -> TokenStream {
         .chain(&ranges.upper)
         .all(|&bound| model.graph.value(bound).is_some_and(f64::is_finite));
     let is_never_negative = model.graph.facts(model.objective).is_never_negative;
-    let linear_variables =
-        model.curve().map(|Curve { linear }| quote!(#[inline] fn linear_variables() -> u64 { #linear }));
-    let integers = Vec::from_iter(model.variables.integers.keys().map(|&j| whole(j)));
-    let integers =
-        (!integers.is_empty()).then(|| quote!(const INTEGERS: &'static [u16] = &[#(#integers),*];));
+    let is_convex = super::convexity::is_always_convex(model, programs);
+    let linear_variables = model.curve().map_or(0, |Curve { linear }| *linear);
     let has_edge = model.rows.functions.is_empty() && model.graph.has_domain_edge(model.objective);
-    let has_edge = has_edge.then(|| {
-        quote!(
-            #[inline]
-            fn has_domain_edge() -> bool {
-                true
-            }
-        )
-    });
     quote! {
-        #linear_variables #has_edge #integers
-        #[inline] fn is_boxed() -> bool { #is_boxed }
-        #[inline] fn is_never_negative() -> bool { #is_never_negative }
-        #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }
-        #[inline] fn maximises() -> bool { #maximises }
-        #[inline] fn objective_form() -> __g::Form { __g::Form::#form }
+        #vars #multipliers #condensed
+
+        #[derive(Clone, Copy, __g::Zeroable)]
+        #[bytemuck(crate = "__g::bytemuck")]
+        pub struct Shape;
+
+        impl __g::Shape for Shape {
+            #algebra #forms
+            type Class = #class;
+            type Vars = Vars;
+            type Multipliers = Multipliers;
+
+            #[inline] fn linear_variables() -> u64 { #linear_variables }
+            #[inline] fn has_domain_edge() -> bool { #has_edge }
+            #[inline] fn is_boxed() -> bool { #is_boxed }
+            #[inline] fn is_never_negative() -> bool { #is_never_negative }
+            #[inline] fn is_convex() -> bool { #is_convex }
+            #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }
+            #[inline] fn maximises() -> bool { #maximises }
+            #[inline] fn has_bounds() -> bool { #has_bounds }
+            #[inline] fn shifts() -> &'static [u16] { #shifts }
+            #[inline] fn variable_names() -> &'static str { #variable_names }
+            #[inline] fn row_names() -> &'static str { #row_names }
+            #vars_methods #multipliers_methods
+        }
+    }
+}
+
+/// The sizes and patterns of the program in the module `functions`.
+pub(super) fn algebra(
+    program: &Program,
+    is_sum_of_squares: bool,
+    is_lifted: bool,
+) -> (catalog::Structure, TokenStream) {
+    let (variables, rows) = (program.variables, program.layout[Array::Value(Role::Row)].len());
+    let cells =
+        |array: Array| program.layout[array].cells().map(|cell| cell.map(|index| index as u16)).collect();
+    let (jacobian, hessian): (Vec<[u16; 2]>, Vec<[u16; 2]>) =
+        (cells(Array::Slope(Role::Row)), cells(Array::Hessian));
+    let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
+    let (factor_operations, entries) =
+        (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
+    let structure = catalog::Structure { variables, rows, is_sum_of_squares, is_curve: false, factor_operations, entries };
+    let [n, m, jacobian, hessian] = [variables, rows, jacobian.len(), hessian.len()].map(whole);
+    let [factor, kkt_pattern] = analysis.entries_and_pattern(&quote!(__g));
+    let lifted = is_lifted.then(|| quote!(, lifted lifted::Shape));
+    let items = quote! {
+        type Scalar = T;
+        __g::sizes!(variables #n, rows #m, jacobian #jacobian, hessian #hessian, factor #factor #lifted);
         #[inline] fn is_sum_of_squares() -> bool { #is_sum_of_squares }
-        #[inline] fn has_bounds() -> bool { #has_bounds }
+        #[inline] fn jacobian_pattern() -> &'static [[u16; 2]] { functions::JACOBIAN.cells }
+        #[inline] fn hessian_pattern() -> &'static [[u16; 2]] { functions::HESSIAN.cells }
+        #[inline] fn row_starts() -> [&'static [u32]; 2] { [functions::JACOBIAN.starts, functions::HESSIAN.starts] }
+        #[inline] fn kkt_pattern() -> __g::KktPattern { #kkt_pattern }
+    };
+    (structure, items)
+}
+
+/// The methods that say which functions are linear.
+pub(super) fn forms(graph: &Graph, objective: Node, rows: &[Node]) -> TokenStream {
+    let form: TokenStream = match graph.facts(objective).degree {
+        Degree::Constant => quote!(Constant),
+        Degree::Linear => quote!(Linear),
+        Degree::Quadratic => quote!(Quadratic),
+        Degree::General => quote!(General),
+    };
+    let linear: Vec<bool> = rows.iter().map(|&row| graph.facts(row).degree <= Degree::Linear).collect();
+    let all_are_linear: bool = !linear.contains(&false);
+    let row_is_linear: TokenStream = if all_are_linear || !linear.contains(&true) {
+        quote!(#all_are_linear)
+    } else {
+        let flags: TokenTree = array(linear.iter().map(|flag| format_ident!("{flag}")));
+        quote!(*__g::at(&#flags, row))
+    };
+    quote! {
+        #[inline] fn objective_form() -> __g::Form { __g::Form::#form }
         #[inline] fn rows_are_linear() -> bool { #all_are_linear }
         #[inline] fn row_is_linear(row: usize) -> bool { #row_is_linear }
     }

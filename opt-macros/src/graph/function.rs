@@ -13,7 +13,7 @@ macro_rules! functions {
         pub(crate) enum Function { $($(#[$doc])* $function,)* }
 
         static TABLE: &[(Function, Entry)] = {
-            use Function::*;
+            use {Bend::*, Function::*, Trend::*};
             &[$(($function, $entry),)*]
         };
     };
@@ -25,47 +25,47 @@ functions! {
     Sin: builtin("sin").folds(|u, _| u.sin()).tame().rule(|| [Cos.of(U), -V]),
     Cos: builtin("cos").folds(|u, _| u.cos()).tame().rule(|| [-Sin.of(U), -V]),
     Tan: builtin("tan").folds(|u, _| u.tan()).rule(|| [ONE + V.pow(2), V * (ONE + V.pow(2)) * 2.0]),
-    Asin: builtin("asin").folds(|u, _| u.asin()).needs(UNIT_INTERVAL).rule(arc_sine),
-    Acos: builtin("acos").folds(|u, _| u.acos()).needs(UNIT_INTERVAL).rule(|| arc_sine().map(|part| -part)),
-    Atan: builtin("atan").folds(|u, _| u.atan()).tame()
+    Asin: builtin("asin").shaped(Rises, WithSign).folds(|u, _| u.asin()).needs(UNIT_INTERVAL).rule(arc_sine),
+    Acos: builtin("acos").shaped(Falls, AgainstSign).folds(|u, _| u.acos()).needs(UNIT_INTERVAL).rule(|| arc_sine().map(|part| -part)),
+    Atan: builtin("atan").shaped(Rises, AgainstSign).folds(|u, _| u.atan()).tame()
         .rule(|| [(ONE + U.pow(2)).pow(-1), U * (ONE + U.pow(2)).pow(-2) * -2.0]),
-    Sinh: builtin("sinh").folds(|u, _| u.sinh()).rule(|| [Cosh.of(U), V]),
-    Cosh: builtin("cosh").folds(|u, _| u.cosh()).never_negative().rule(|| [Sinh.of(U), V]),
-    Tanh: builtin("tanh").folds(|u, _| u.tanh()).tame().rule(|| [ONE - V.pow(2), V * (ONE - V.pow(2)) * -2.0]),
-    Exp: builtin("exp").folds(|u, _| u.exp()).never_negative().rule(|| [V, V]),
-    Ln: builtin("ln").folds(|u, _| u.ln()).needs(POSITIVE).rule(|| [U.pow(-1), -U.pow(-2)]),
-    Log10: builtin("log10").folds(|u, _| u.log10()).needs(POSITIVE)
+    Sinh: builtin("sinh").shaped(Rises, WithSign).folds(|u, _| u.sinh()).rule(|| [Cosh.of(U), V]),
+    Cosh: builtin("cosh").shaped(Outwards, Up).folds(|u, _| u.cosh()).never_negative().rule(|| [Sinh.of(U), V]),
+    Tanh: builtin("tanh").shaped(Rises, AgainstSign).folds(|u, _| u.tanh()).tame().rule(|| [ONE - V.pow(2), V * (ONE - V.pow(2)) * -2.0]),
+    Exp: builtin("exp").shaped(Rises, Up).folds(|u, _| u.exp()).never_negative().rule(|| [V, V]),
+    Ln: builtin("ln").shaped(Rises, Down).folds(|u, _| u.ln()).needs(POSITIVE).rule(|| [U.pow(-1), -U.pow(-2)]),
+    Log10: builtin("log10").shaped(Rises, Down).folds(|u, _| u.log10()).needs(POSITIVE)
         .rule(|| [U.pow(-1) * LOG10_E, U.pow(-2) * -LOG10_E]),
-    Sqrt: builtin("sqrt").folds(|u, _| u.sqrt()).never_negative()
+    Sqrt: builtin("sqrt").shaped(Rises, Down).folds(|u, _| u.sqrt()).never_negative()
         .needs("a square root needs a number that is at least 0").rule(|| [V.pow(-1) * 0.5, V.pow(-3) * -0.25]),
-    Cbrt: builtin("cbrt").folds(|u, _| u.cbrt()).rule(|| [V.pow(-2) * (1.0 / 3.0), V.pow(-5) * (-2.0 / 9.0)]),
-    Abs: builtin("abs").folds(|u, _| u.abs()).tame().never_negative().kinked(),
+    Cbrt: builtin("cbrt").shaped(Rises, AgainstSign).folds(|u, _| u.cbrt()).rule(|| [V.pow(-2) * (1.0 / 3.0), V.pow(-5) * (-2.0 / 9.0)]),
+    Abs: builtin("abs").shaped(Outwards, Up).folds(|u, _| u.abs()).tame().never_negative().kinked(),
     Atan2: builtin("atan2").binary().folds(f64::atan2),
     Hypot: builtin("hypot").binary().folds(f64::hypot).never_negative().kinked(),
     Pow: builtin("powf").binary().folds(f64::powf).needs("this exponent needs a positive base"),
     Min: builtin("min").binary().folds(f64::min).tame().kinked().computed_by("least"),
     Max: builtin("max").binary().folds(f64::max).tame().kinked().computed_by("greatest"),
 
-    Asinh: yielding("asinh").folds(|u, _| u.asinh()).rule(|| {
+    Asinh: yielding("asinh").shaped(Rises, AgainstSign).folds(|u, _| u.asinh()).rule(|| {
         let slope = Sqrt.of(ONE + U.pow(2)).pow(-1);
         [slope.clone(), -(U * slope.clone()) * slope.pow(2)]
     }),
-    Acosh: yielding("acosh").folds(|u, _| u.acosh()).needs("`acosh` needs a number that is at least 1").rule(|| {
+    Acosh: yielding("acosh").shaped(Rises, Down).folds(|u, _| u.acosh()).needs("`acosh` needs a number that is at least 1").rule(|| {
         let slope = (Sqrt.of(U - ONE) * Sqrt.of(U + ONE)).pow(-1);
         [slope.clone(), -(U * slope.clone()) * slope.pow(2)]
     }),
-    Atanh: yielding("atanh").folds(|u, _| u.atanh()).needs("`atanh` needs a number between -1 and 1").rule(|| {
+    Atanh: yielding("atanh").shaped(Rises, WithSign).folds(|u, _| u.atanh()).needs("`atanh` needs a number between -1 and 1").rule(|| {
         let rest = (ONE - U) * (ONE + U);
         [rest.clone().pow(-1), U * rest.pow(-2) * 2.0]
     }),
-    Ln1p: yielding("ln_1p").folds(|u, _| u.ln_1p()).needs("`ln_1p` needs a number above -1")
+    Ln1p: yielding("ln_1p").shaped(Rises, Down).folds(|u, _| u.ln_1p()).needs("`ln_1p` needs a number above -1")
         .rule(|| [(ONE + U).pow(-1), -(ONE + U).pow(-2)]),
-    ExpM1: yielding("exp_m1").folds(|u, _| u.exp_m1()).rule(|| [Exp.of(U), Exp.of(U)]),
-    Softplus: yielding("softplus").tame().rule(|| [Sigmoid.of(U), Sigmoid.of(U) * Sigmoid.of(-U)]),
-    Sigmoid: yielding("sigmoid").tame()
+    ExpM1: yielding("exp_m1").shaped(Rises, Up).folds(|u, _| u.exp_m1()).rule(|| [Exp.of(U), Exp.of(U)]),
+    Softplus: yielding("softplus").shaped(Rises, Up).never_negative().tame().rule(|| [Sigmoid.of(U), Sigmoid.of(U) * Sigmoid.of(-U)]),
+    Sigmoid: yielding("sigmoid").shaped(Rises, AgainstSign).never_negative().tame()
         .rule(|| [V * Sigmoid.of(-U), -(V * Sigmoid.of(-U)) * Tanh.of(U * 0.5)]),
-    Erf: yielding("erf").tame().rule(error_function),
-    Erfc: yielding("erfc").tame().rule(|| error_function().map(|part| -part)),
+    Erf: yielding("erf").shaped(Rises, AgainstSign).tame().rule(error_function),
+    Erfc: yielding("erfc").shaped(Falls, WithSign).never_negative().tame().rule(|| error_function().map(|part| -part)),
     LnGamma: yielding("ln_gamma").rule(|| [Digamma.of(U), Trigamma.of(U)]),
 
     Digamma: internal("digamma"),
@@ -76,6 +76,11 @@ functions! {
     Quotient: internal("quotient").binary().folds(|a, b| (a / b).trunc()).computed_by("quotient"),
     /// Its argument with no derivative, for a shift or a pivot on which the whole result does not depend.
     Frozen: internal("frozen").folds(|u, _| u).tame().computed_by("frozen"),
+    /// A length rounded off at zero, as a function of its square: the barrier of its epigraph, minimised over that.
+    Rounded: internal("rounded").never_negative().computed_by("rounded").rule(|| {
+        let root = Sqrt.of(ONE + U);
+        [(ONE + root.clone()).pow(-1) * 0.5, root.clone().pow(-1) * (ONE + root).pow(-2) * -0.25]
+    }),
     /// Stumpff's functions of `θ²`. The first two are `sin(θ) / θ` and `(1 - cos(θ)) / θ²`.
     Stumpff1: internal("stumpff1").tame().computed_by("stumpff1")
         .rule(|| [(Stumpff3.of(U) - Stumpff2.of(U)) * 0.5, (Stumpff3.of(U) + (Stumpff5.of(U) - Stumpff4.of(U)) * 3.0) * 0.25]),
@@ -98,6 +103,25 @@ fn arc_sine() -> [Formula; 2] {
 fn error_function() -> [Formula; 2] {
     let slope = Function::Exp.of(-U.pow(2)) * FRAC_2_SQRT_PI;
     [slope.clone(), U * slope * -2.0]
+}
+
+/// How a function of one number moves as that grows.
+#[derive(Clone, Copy)]
+pub(crate) enum Trend {
+    Rises,
+    Falls,
+    /// It rises with the number's magnitude.
+    Outwards,
+}
+
+/// Which way its graph curves.
+#[derive(Clone, Copy)]
+pub(crate) enum Bend {
+    Up,
+    Down,
+    /// Up for positive numbers, and down for negative ones.
+    WithSign,
+    AgainstSign,
 }
 
 /// What a name means in a model.
@@ -128,6 +152,8 @@ pub(crate) struct Entry {
     pub(crate) is_tame: bool,
     pub(crate) is_never_negative: bool,
     pub(crate) has_kink: bool,
+    /// On its whole domain, which must be an interval.
+    pub(crate) shape: Option<(Trend, Bend)>,
 }
 
 const fn builtin(name: &'static str) -> Entry {
@@ -142,6 +168,7 @@ const fn builtin(name: &'static str) -> Entry {
         is_tame: false,
         is_never_negative: false,
         has_kink: false,
+        shape: None,
     }
 }
 
@@ -180,6 +207,10 @@ impl Entry {
 
     const fn never_negative(self) -> Self {
         Self { is_never_negative: true, ..self }
+    }
+
+    const fn shaped(self, trend: Trend, bend: Bend) -> Self {
+        Self { shape: Some((trend, bend)), ..self }
     }
 
     const fn kinked(self) -> Self {

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use facts::{Degree, Facts};
 pub(crate) use formula::Formula;
-pub(crate) use function::{Function, Standing};
+pub(crate) use function::{Bend, Function, Standing, Trend};
 pub(crate) use lists::Scan;
 pub(crate) use op::{Comparison, Loop, Op, Role, Source};
 

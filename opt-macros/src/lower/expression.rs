@@ -10,7 +10,18 @@ use crate::syntax::{Expr, ExprKind, Operator};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn value(&mut self, expr: &'a Expr) -> Checked<Value> {
-        self.nested(expr.extent, |lowerer| lowerer.evaluate(expr))
+        let value = self.nested(expr.extent, |lowerer| lowerer.evaluate(expr))?;
+        if let Some(extents) = &mut self.extents {
+            let nodes = match &value {
+                Value::Scalar(node) => std::slice::from_ref(node),
+                Value::Array(array) => array.nodes(),
+                _ => &[],
+            };
+            for &node in nodes {
+                extents.entry(node).or_insert(expr.extent);
+            }
+        }
+        Ok(value)
     }
 
     pub(super) fn scalar(&mut self, expr: &'a Expr) -> Checked<Node> {

@@ -15,10 +15,10 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Loss {
+pub(crate) struct Loss {
     kind: Kind,
-    pub(super) residual: Node,
-    scale: Node,
+    pub(crate) residual: Node,
+    pub(crate) scale: Node,
 }
 
 impl Lowerer<'_> {
@@ -33,6 +33,11 @@ impl Lowerer<'_> {
 }
 
 impl Loss {
+    /// In its residual, for a positive scale.
+    pub(crate) fn is_convex(self) -> bool {
+        matches!(self.kind, Kind::Huber | Kind::SoftL1)
+    }
+
     fn value(self, graph: &mut Graph) -> Node {
         let square = graph.powi(self.residual, 2);
         match self.kind {

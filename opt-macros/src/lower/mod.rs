@@ -44,6 +44,7 @@ pub(crate) use captures::{Access, Captures, Column, Demand, External, Fit, Frame
 pub(crate) use fields::Item;
 use indices::Division;
 pub(crate) use library::{PlainFunction, plain_function};
+pub(crate) use losses::Loss;
 pub(crate) use misspelt::{Lookalike, RustNames};
 pub(crate) use model::*;
 use names::{Binding, Local};
@@ -144,6 +145,8 @@ struct Lowerer<'a> {
     variables: Variables,
     objective: Node,
     rows: Rows,
+    /// See [`Model::extents`].
+    extents: Option<FxHashMap<Node, Extent>>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -188,6 +191,7 @@ impl<'a> Lowerer<'a> {
             variables: Variables::default(),
             objective: Node::ZERO,
             rows: Rows::default(),
+            extents: problem.convex.map(|_| FxHashMap::default()),
         }
     }
 
@@ -261,6 +265,8 @@ impl<'a> Lowerer<'a> {
             maximises: self.problem.objective.as_ref().is_some_and(|objective| objective.maximises),
             rows: self.rows,
             sensitivity,
+            losses: self.losses,
+            extents: self.extents,
         };
         method::check_fit(self.problem, &model, self.errors)?;
         Ok(model)

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, TokenStream};
+use rustc_hash::FxHashMap;
 
-use super::Captures;
+use super::{Captures, Loss};
 use crate::catalog;
 use crate::errors::Extent;
 use crate::graph::{Degree, Graph, Loop, Node};
@@ -24,6 +25,10 @@ pub(crate) struct Model {
     /// A function with a kink that the variables pass through.
     pub(crate) kink: Option<&'static str>,
     pub(crate) sensitivity: Option<Sensitivity>,
+    /// The terms that are robust losses. Their branches meet smoothly.
+    pub(crate) losses: FxHashMap<Node, Loss>,
+    /// Under `#[convex]`: where each term is first written.
+    pub(crate) extents: Option<FxHashMap<Node, Extent>>,
 }
 
 impl Model {
@@ -100,7 +105,7 @@ pub(crate) struct Rows {
     pub(crate) ranges: Ranges,
     pub(crate) functions: Vec<Node>,
     /// The constraint that each comes from.
-    pub(super) origins: Vec<Extent>,
+    pub(crate) origins: Vec<Extent>,
     pub(super) is_equality: Vec<bool>,
 }
 

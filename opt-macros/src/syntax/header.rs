@@ -8,7 +8,7 @@ use super::{MethodAttribute, Name, Problem};
 use crate::errors::listed;
 use crate::{limits, spelling};
 
-const ATTRIBUTES: [&str; 5] = ["method", "scalar", "sensitivity", "show_derivatives", "variant"];
+const ATTRIBUTES: [&str; 6] = ["convex", "method", "scalar", "sensitivity", "show_derivatives", "variant"];
 
 pub(crate) fn is_integer_type(name: &str) -> bool {
     name.strip_prefix(['i', 'u']).is_some_and(|width| ["8", "16", "32", "64", "128", "size"].contains(&width))
@@ -92,6 +92,7 @@ impl Cursor {
                 problem.variants.push(self.parenthesised("#[variant(Long, N = 40)]", Self::variant)?);
                 false
             }
+            "convex" => problem.convex.replace(span).is_some(),
             "sensitivity" => problem.sensitivity.replace(span).is_some(),
             "show_derivatives" => problem.show_derivatives.replace(span).is_some(),
             _ => {

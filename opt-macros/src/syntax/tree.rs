@@ -13,6 +13,7 @@ pub(crate) struct Problem {
     pub(crate) fields: Vec<Name>,
     pub(crate) method: Option<MethodAttribute>,
     pub(crate) scalar: Option<Name>,
+    pub(crate) convex: Option<Span>,
     pub(crate) sensitivity: Option<Span>,
     pub(crate) show_derivatives: Option<Span>,
     pub(crate) constants: Vec<Definition>,

@@ -2,7 +2,7 @@
 //!
 //! Where no step lowers the violation, the rows press against each other with some forces. If those rows are
 //! linear, the forces must be a certificate (Farkas): their combination of the rows is violated everywhere
-//! within the bounds. A conflict with a curved row is only ever called local.
+//! within the bounds. The same holds of convex rows, which lie beyond their tangents. Any other conflict is local.
 
 use super::{Hearing, Hold, Holds};
 use crate::engine::Conflict;
@@ -60,7 +60,17 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
                 return Diagnosis::Unclear;
             }
         }
-        Diagnosis::Conflict(Conflict::among(&self.point.multipliers, certificate.is_none()))
+        let is_proved = certificate.is_some()
+            || (!S::rows_are_linear() && self.model.has_convex_rows() && self.tangents_conflict(&main));
+        Diagnosis::Conflict(Conflict::among(&self.point.multipliers, !is_proved))
+    }
+
+    /// Whether the combination of the rows' tangents is violated wherever the tolerance can tell it from level.
+    fn tangents_conflict(&self, forces: &RowVector<S>) -> bool {
+        let Combination { value, rounding, slopes } = self.combine(forces);
+        let far =
+            slopes.magnitudes().times_each(&self.sizes) * (S::Scalar::ONE / S::Scalar::TOLERANCE.sqrt());
+        value - self.reliefs(&slopes).min_each(&far).dot(&Vector::filled(Real::ONE)) > rounding
     }
 
     /// The forces without those that point to no limit, or weigh less than `share` of the heaviest.

@@ -55,8 +55,9 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         {
             return None;
         }
-        let firm = self.without_weak_holds(&forecast.newton);
-        let may_be_saddle = firm.is_some() || forecast.newton.curvature != Curvature::Positive;
+        let firm = if S::is_convex() { None } else { self.without_weak_holds(&forecast.newton) };
+        let may_be_saddle =
+            !S::is_convex() && (firm.is_some() || forecast.newton.curvature != Curvature::Positive);
         if !may_be_saddle
             && forecast.unsteady.max_abs() == Real::ZERO
             && S::smoothness() == Smoothness::Smooth
@@ -87,7 +88,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         if length.is_none() && S::smoothness() != Smoothness::Smooth {
             length = self.leave_kink(&base, &newton.holds);
         }
-        length.or_else(|| self.leave_saddle(&base, saddle?))
+        length.or_else(|| self.leave_saddle(&base, saddle.filter(|_| !S::is_convex())?))
     }
 
     #[inline]

@@ -17,6 +17,7 @@ mod feasibility;
 mod forecast;
 mod hearing;
 mod holds;
+mod lifted;
 mod newton;
 mod ray;
 mod schedule;

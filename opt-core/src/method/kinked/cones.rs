@@ -1,0 +1,230 @@
+//! Solves a lifted model with cones.
+//!
+//! The conic path finds the solution, and which cones it is at the tip of. With those pinned there, the model is
+//! smooth, and the general methods finish and judge it. The forces on a pinned cone must lie in the cone.
+
+use bytemuck::Zeroable;
+
+use super::session::{Posed, Session, Workspace};
+use crate::engine::{Detail, Host, Iteration, Observer, Reason, Resume, Run};
+use crate::method::auto::Strategy;
+use crate::model::{Bounds, Cone, Lifted, Shape};
+use crate::parts::conic::{ConicPath, Errors, length};
+use crate::scalar::Real;
+
+/// The steps in which a warm start, or the end of the path, must lead to a solution.
+const FINISH: usize = 10;
+/// Those that the general methods get for a model that the path has failed on.
+const DIAGNOSIS: usize = 500;
+
+/// Whether a workspace has room for the path.
+pub struct Cones<const ANY: bool>;
+
+pub trait Room<L: Shape>: 'static {
+    type Path: Zeroable + Send + Sync;
+
+    fn path(room: &mut Self::Path) -> Option<&mut ConicPath<L>>;
+}
+
+impl<L: Shape> Room<L> for Cones<true> {
+    type Path = ConicPath<L>;
+
+    #[inline(always)]
+    fn path(room: &mut Self::Path) -> Option<&mut ConicPath<L>> {
+        Some(room)
+    }
+}
+
+impl<L: Shape> Room<L> for Cones<false> {
+    type Path = ();
+
+    #[inline(always)]
+    fn path((): &mut ()) -> Option<&mut ConicPath<L>> {
+        None
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Keeper {
+    /// The path, which needs no limits for it.
+    Path,
+    Row,
+    /// Bounds that pin it at its tip.
+    Pin,
+}
+
+/// Sets the limits that keep a cone in this way.
+fn keep<L: Shape>(bounds: &mut Bounds<L>, cone: Cone, keeper: Keeper) {
+    let (infinity, t) = (L::Scalar::INFINITY, cone.height());
+    let reach = if keeper == Keeper::Pin { Real::ZERO } else { infinity };
+    cone.components().for_each(|j| (bounds.lower[j], bounds.upper[j]) = (-reach, reach));
+    // The row divides by the height.
+    let tip = L::Scalar::TINY.sqrt().sqrt();
+    (bounds.lower[t], bounds.upper[t], bounds.row_upper[usize::from(cone.row)]) = match keeper {
+        Keeper::Path => (-infinity, infinity, infinity),
+        Keeper::Row => (L::Scalar::NOISE, infinity, Real::ZERO),
+        Keeper::Pin => (tip, tip, infinity),
+    };
+}
+
+fn is_pinned<L: Shape>(bounds: &Bounds<L>, cone: Cone) -> bool {
+    bounds.lower[cone.height()] == bounds.upper[cone.height()]
+}
+
+impl<S, H, L, M, C> Session<'_, '_, S, H, L, M, C>
+where
+    S: Shape,
+    H: Host<S>,
+    L: Shape<Scalar = S::Scalar, Class: Strategy<L>>,
+    M: Lifted<L>,
+    C: Room<L>,
+{
+    pub(super) fn solve_cones(&mut self, is_warm: bool, most: usize) -> Result<(), Reason> {
+        if L::REWRITING.cones.is_empty() {
+            return self.solve_tightly(is_warm, most);
+        }
+        let first = self.work.state.resume;
+        if is_warm && self.finish_from_here()? {
+            return Ok(());
+        }
+        self.work.state.resume = first;
+        if self.follow_path(most)? {
+            return Ok(());
+        }
+        self.work.state.resume = first;
+        for &cone in L::REWRITING.cones {
+            keep(&mut self.work.bounds, cone, Keeper::Row);
+            let x = &mut self.work.state.resume.x;
+            x[cone.height()] = x[cone.height()].max(Real::ONE);
+        }
+        match self.solve_smooth(false, most.min(DIAGNOSIS)) {
+            Ok(()) | Err(Reason::Stalled) => self.finish_from_here()?.then_some(()).ok_or(Reason::Stalled),
+            failure => failure,
+        }
+    }
+
+    /// Pins the cones that the point is at the tip of, and says whether that leads to a solution.
+    fn finish_from_here(&mut self) -> Result<bool, Reason> {
+        let (Workspace { state, bounds, .. }, near) = (&mut *self.work, self.user.run.limits.near());
+        for &cone in L::REWRITING.cones {
+            keep(bounds, cone, if state.resume.x[cone.height()] <= near { Keeper::Pin } else { Keeper::Row });
+        }
+        Ok(self.finish()? && self.tips_hold())
+    }
+
+    /// Only the end of the budget and an observer's stop are errors here.
+    fn finish(&mut self) -> Result<bool, Reason> {
+        match self.solve_tightly(true, FINISH) {
+            Err(reason @ (Reason::IterationLimit | Reason::Stopped)) => Err(reason),
+            outcome => Ok(outcome.is_ok() && self.is_clear_of_tips()),
+        }
+    }
+
+    /// So near its tip, a cone's row curves too sharply for the judge to tell a short step from none.
+    fn is_clear_of_tips(&self) -> bool {
+        let Workspace { state, bounds, .. } = &*self.work;
+        let (sizes, point) = (state.units.sizes(&state.point.x), &state.point);
+        L::REWRITING.cones.iter().all(|&cone| {
+            let (t, is_slack) = (cone.height(), point.multipliers[usize::from(cone.row)] == Real::ZERO);
+            is_pinned(bounds, cone)
+                || (is_slack && point.bound_multipliers[t] == Real::ZERO)
+                || point.x[t] > self.user.run.limits.near() * sizes[t]
+        })
+    }
+
+    fn tips_hold(&self) -> bool {
+        let (forces, share) =
+            (&self.work.state.point.bound_multipliers, S::Scalar::ONE - self.user.run.limits.tolerance);
+        let mut pinned = L::REWRITING.cones.iter().filter(|&&cone| is_pinned(&self.work.bounds, cone));
+        pinned.all(|&cone| share * length(cone, forces) <= -forces[cone.height()])
+    }
+
+    /// Says whether the path has led to a solution.
+    #[inline(never)]
+    fn follow_path(&mut self, most: usize) -> Result<bool, Reason> {
+        let (limits, tolerance) = (self.limits(most), self.user.run.limits.tolerance);
+        let Some(errors) = self.travel(limits)? else { return Ok(false) };
+        if errors.largest() > tolerance.sqrt() {
+            return self.unless_cut_short(Err(Reason::IterationLimit)).map_or_else(
+                |reason| if reason == Reason::Stalled { Ok(false) } else { Err(reason) },
+                |()| Ok(false),
+            );
+        }
+        let Workspace { state, bounds, path, .. } = &mut *self.work;
+        let Some(path) = C::path(path) else { return Ok(false) };
+        let (inside, objective) = (Resume::of(&state.point), state.point.objective);
+        let mut pinned = *bounds;
+        L::REWRITING.cones.iter().for_each(|&cone| keep(&mut pinned, cone, Keeper::Row));
+        path.hand_over(bounds, &mut state.point, |cone| keep(&mut pinned, cone, Keeper::Pin));
+        (*bounds, state.resume) = (pinned, Resume::of(&state.point));
+        let handed = state.resume;
+
+        // Where the forces are not unique, the path has the ones that prove the point optimal.
+        let is_certified = errors.largest() <= tolerance && (L::is_convex() || errors.is_convex_nearby);
+        if self.finish()? {
+            let is_as_good = self.work.state.point.objective <= objective + tolerance * errors.scale;
+            if self.tips_hold() {
+                return Ok(true);
+            } else if is_certified && is_as_good && self.stays_near(&inside) {
+                self.settle_at(&Resume { x: self.work.state.point.x, ..handed });
+                return Ok(true);
+            }
+        }
+        if is_certified {
+            self.settle_at(&Resume { x: inside.x, ..handed });
+            self.blur = self.blur.max(tolerance * errors.scale);
+        }
+        Ok(is_certified)
+    }
+
+    fn stays_near(&self, other: &Resume<L>) -> bool {
+        let state = &self.work.state;
+        (state.point.x - other.x)
+            .is_within(&(state.units.sizes(&other.x) * self.user.run.limits.tolerance.sqrt()))
+    }
+
+    pub(super) fn settle_at(&mut self, place: &Resume<L>) {
+        let state = &mut self.work.state;
+        (state.resume, state.point.x) = (*place, place.x);
+        (state.point.multipliers, state.point.bound_multipliers) =
+            (place.multipliers, place.bound_multipliers);
+        state.point.evaluate(self.model);
+    }
+
+    fn travel(
+        &mut self,
+        limits: crate::engine::Limits<S::Scalar>,
+    ) -> Result<Option<Errors<S::Scalar>>, Reason> {
+        let (Workspace { state, bounds, start, path }, user) = (&mut *self.work, &mut self.user);
+        let Some(path) = C::path(path) else { return Ok(None) };
+        state.point.x = state.resume.x;
+        for &cone in L::REWRITING.cones {
+            keep(bounds, cone, Keeper::Path);
+            state.point.x[cone.height()] = state.point.x[cone.height()].max(L::Scalar::TOLERANCE);
+        }
+        bounds.project(&mut state.point.x);
+        let (posed, mut is_stopped) =
+            (Posed { model: self.model, bounds, start, has_convex_rows: || false }, false);
+        let errors =
+            path.follow((&posed, bounds, &limits), &mut state.point, |point, step_length, barrier| {
+                if !Run::<S, H>::WATCHED {
+                    user.run.iterations += 1;
+                    return true;
+                }
+                let iteration = Iteration {
+                    number: user.run.iterations + 1,
+                    point: point.x.as_slice(),
+                    multipliers: point.multipliers.as_slice(),
+                    objective: point.objective,
+                    violation: bounds.violation(&point.rows),
+                    stationarity: point.residuals(bounds).stationarity,
+                    step_length,
+                    details: &[("step", Detail::Word("conic")), ("barrier", Detail::Number(barrier))],
+                };
+                is_stopped = user.observe(&iteration).is_break();
+                !is_stopped
+            });
+        state.resume = Resume::of(&state.point);
+        if is_stopped { Err(Reason::Stopped) } else { Ok(errors) }
+    }
+}

@@ -1,0 +1,116 @@
+//! Sharpens the kinks in loops over data, which the lifted model rounds off.
+//!
+//! The rounding is a barrier, so the solutions for ever smaller widths lie on a path that ends in a straight line.
+//! Each is predicted from the last two. The slope of a rounded kink is a subgradient of the sharp one to within the
+//! rounding, so the last solution is optimal to within that.
+
+use super::Room;
+use super::session::Session;
+use crate::engine::{Host, Reason};
+use crate::linalg::Vector;
+use crate::method::auto::Strategy;
+use crate::model::{Lifted, RowVector, Shape};
+use crate::scalar::Real;
+
+/// The first width takes between these shares off the kinks. The search for it moves by this factor.
+const FIRST_SHARES: [f64; 2] = [0.1, 0.6];
+const SEARCH_FACTOR: f64 = 6.0;
+const SEARCH_STEPS: usize = 30;
+/// The factors from one width to the next: the first, and the boldest.
+const NARROWING: [f64; 2] = [0.1, 1e-3];
+/// A width that takes no more steps than this was well predicted, so the next factor is bolder.
+const QUICK: usize = 3;
+const STEPS_PER_WIDTH: usize = 100;
+const MOST_WIDTHS: usize = 40;
+
+impl<S, H, L, M, C> Session<'_, '_, S, H, L, M, C>
+where
+    S: Shape,
+    H: Host<S>,
+    L: Shape<Scalar = S::Scalar, Class: Strategy<L>>,
+    M: Lifted<L>,
+    C: Room<L>,
+{
+    pub(super) fn solve_rounded(&mut self, is_warm: bool, most: usize) -> Result<(), Reason> {
+        let Some(dial) = L::REWRITING.rounding else { return self.solve_cones(is_warm, most) };
+        let (first, limits) = (self.first_width(dial), self.user.run.limits);
+        let [timid, bold] = NARROWING.map(S::Scalar::of);
+        let (mut width, mut factor) = (if is_warm { first * timid } else { first }, timid);
+        self.set_dial(dial, width);
+        self.solve_cones(is_warm, most.min(2 * STEPS_PER_WIDTH))?;
+        let mut slope = Vector::zeros();
+        for _ in 0..MOST_WIDTHS {
+            let (reached, before) = (self.work.state.resume, self.user.run.iterations);
+            let mut is_enough = false;
+            if width <= limits.tolerance.sqrt() * first {
+                let [sharp, flat] = self.extremes(dial);
+                let rounded = (self.work.state.point.objective, self.work.state.point.rows);
+                self.blur = S::Scalar::of(2.0) * (rounded.0 - sharp.0).abs();
+                let is_close =
+                    distance::<L>(&rounded, &sharp) <= limits.tolerance * distance::<L>(&flat, &sharp);
+                is_enough = is_close || width <= (limits.tolerance * S::Scalar::NOISE).sqrt() * first;
+                let rows_hold = self.work.bounds.violation(&sharp.1) <= limits.feasibility_tolerance;
+                if (is_close && rows_hold) || width <= S::Scalar::EPSILON * first {
+                    return Ok(());
+                }
+            }
+            self.work.state.resume.x.add_scaled((factor - Real::ONE) * width, &slope);
+            self.set_dial(dial, factor * width);
+            match self.solve_cones(true, STEPS_PER_WIDTH) {
+                Ok(()) => {}
+                // The rounding of the data has come to exceed that of the kinks.
+                Err(Reason::Stalled) if is_enough => {
+                    self.set_dial(dial, width);
+                    self.settle_at(&reached);
+                    return Ok(());
+                }
+                failure => return failure,
+            }
+            slope =
+                (self.work.state.resume.x - reached.x) * (S::Scalar::ONE / ((factor - Real::ONE) * width));
+            width *= factor;
+            factor =
+                if self.user.run.iterations - before <= QUICK { (factor * timid).max(bold) } else { timid };
+        }
+        Err(Reason::Stalled)
+    }
+
+    fn first_width(&self, dial: usize) -> S::Scalar {
+        let [sharp, flat] = self.extremes(dial);
+        let [least, most] = FIRST_SHARES.map(|share| S::Scalar::of(share) * distance::<L>(&flat, &sharp));
+        let (mut width, mut last_factor) = (S::Scalar::ONE, S::Scalar::ZERO);
+        for _ in 0..SEARCH_STEPS {
+            let factor = match distance::<L>(&self.rounded_by(dial, width), &sharp) {
+                blur if blur < least => S::Scalar::of(SEARCH_FACTOR),
+                blur if blur > most => S::Scalar::of(1.0 / SEARCH_FACTOR),
+                _ => break,
+            };
+            if last_factor != Real::ZERO && factor != last_factor {
+                break;
+            }
+            (width, last_factor) = (width * factor, factor);
+        }
+        width
+    }
+
+    /// The functions with their kinks as written, and with them rounded away altogether.
+    fn extremes(&self, dial: usize) -> [(S::Scalar, RowVector<L>); 2] {
+        let tiny = S::Scalar::TINY.sqrt().sqrt();
+        [tiny, S::Scalar::ONE / tiny].map(|width| self.rounded_by(dial, width))
+    }
+
+    #[inline(never)]
+    fn rounded_by(&self, dial: usize, width: S::Scalar) -> (S::Scalar, RowVector<L>) {
+        let (mut x, mut rows) = (self.work.state.resume.x, Vector::zeros());
+        x[dial] = width;
+        let objective = self.model.values(&x, &mut rows);
+        L::REWRITING.cones.iter().for_each(|cone| rows[usize::from(cone.row)] = Real::ZERO);
+        (objective, rows)
+    }
+}
+
+fn distance<L: Shape>(a: &(L::Scalar, RowVector<L>), b: &(L::Scalar, RowVector<L>)) -> L::Scalar {
+    let mut differences = a.1 - b.1;
+    L::REWRITING.cones.iter().for_each(|cone| differences[usize::from(cone.row)] = Real::ZERO);
+    (a.0 - b.0).abs() + differences.max_abs()
+}

@@ -1,0 +1,305 @@
+//! A primal-dual interior-point method for a model with second-order cones.
+//!
+//! It takes Mehrotra's predictor and corrector steps in the scaling of Nesterov and Todd, to which the tip of a cone
+//! is a point like any other. It has no restoration: what it cannot solve is left to the general methods.
+
+mod cone;
+mod limits;
+mod newton;
+mod start;
+
+use bytemuck::Zeroable;
+
+use self::cone::Scaling;
+use self::newton::Direction;
+use super::kkt::{Inertia, Kkt};
+use crate::engine::{Iterate, Limits, Units};
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, variables_of};
+use crate::scalar::Real;
+
+/// A convex model needs about 15. One that needs more than this is infeasible or unbounded, or is far from convex.
+const MOST_STEPS: usize = 80;
+/// The share of the way to the nearest limit that a step goes.
+const REACH: f64 = 0.99;
+/// This many steps in a row that are this short are a jam.
+const JAM: (usize, f64) = (5, 1e-3);
+const HALVINGS: usize = 12;
+/// The barrier stays above this share of what it would be if it fell with the residuals.
+const LAG: f64 = 1e-2;
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct ConicPath<S: Shape> {
+    kkt: Kkt<S>,
+    units: Units<S>,
+    /// The variables, and a value for each row, all strictly inside their limits.
+    values: JointVector<S>,
+    /// The multipliers of the lower and of the upper limits.
+    forces: [JointVector<S>; 2],
+    /// Those of the cones, at their variables.
+    duals: Point<S>,
+    scaling: Scaling<S>,
+    direction: Direction<S>,
+}
+
+/// How far a point is from a solution. Each is relative, and `scale` is the change in the objective that counts as 1.
+#[derive(Clone, Copy)]
+pub struct Errors<T> {
+    pub rows: T,
+    pub slopes: T,
+    pub gap: T,
+    pub scale: T,
+    /// Whether the curvature needed no correction in the last step.
+    pub is_convex_nearby: bool,
+}
+
+impl<T: Real> Errors<T> {
+    pub fn largest(&self) -> T {
+        if (self.rows + self.slopes + self.gap).is_nan() {
+            T::INFINITY
+        } else {
+            self.rows.max(self.slopes).max(self.gap)
+        }
+    }
+}
+
+impl<S: Shape> ConicPath<S> {
+    /// Follows the path from `point.x` as far as it can. `record` gets each point with its step length and barrier,
+    /// and says whether to go on. The cones' rows play no part.
+    pub fn follow(
+        &mut self,
+        (model, bounds, limits): (&impl Model<S>, &Bounds<S>, &Limits<S::Scalar>),
+        point: &mut Iterate<S>,
+        mut record: impl FnMut(&Iterate<S>, S::Scalar, S::Scalar) -> bool,
+    ) -> Option<Errors<S::Scalar>> {
+        self.begin(model, bounds, point)?;
+        let mut errors = self.errors(bounds, point);
+        let (first_barrier, first_residual) =
+            (self.barrier(bounds, Real::ZERO), errors.rows.max(errors.slopes));
+        let mut short_steps = 0;
+        for _ in 0..MOST_STEPS.min(limits.max_iterations) {
+            let barrier = self.barrier(bounds, Real::ZERO);
+            let floor =
+                S::Scalar::of(LAG) * first_barrier * (errors.rows.max(errors.slopes) / first_residual);
+            let Some(length) = self.step(model, bounds, point, (barrier, floor.min(barrier))) else { break };
+            errors = self.errors(bounds, point);
+            short_steps = if length < Real::of(JAM.1) { short_steps + 1 } else { 0 };
+            let is_done = errors.largest() <= limits.tolerance
+                && bounds.violation(&self.plain_rows(point)) <= limits.feasibility_tolerance;
+            if !record(point, length, barrier)
+                || is_done
+                || short_steps == JAM.0
+                || point.x.max_abs() > Real::DIVERGED
+            {
+                break;
+            }
+        }
+        Some(errors)
+    }
+
+    fn step(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        (barrier, floor): (S::Scalar, S::Scalar),
+    ) -> Option<S::Scalar> {
+        let one = S::Scalar::ONE;
+        (self.factorise(model, bounds, point) == Inertia::Right).then_some(())?;
+        self.aim(bounds, point, Real::ZERO, false);
+        let gain =
+            (self.barrier(bounds, self.longest_step(bounds).min(one)) / barrier).clamp(Real::ZERO, one);
+        let target = (barrier * gain * gain * gain).max(floor);
+        let before = self.merits(bounds, point.objective, &point.rows, target, Real::ZERO);
+        // The corrected direction need not descend.
+        for (is_corrected, trials) in [(true, 2), (false, HALVINGS)] {
+            self.aim(bounds, point, target, is_corrected);
+            let mut length = (S::Scalar::of(REACH) * self.longest_step(bounds)).min(one);
+            for _ in 0..trials {
+                if self.accepts(model, bounds, before, target, length) {
+                    self.advance(point, length);
+                    return self.evaluate(model, point).then_some(length);
+                }
+                length *= Real::of(0.5);
+            }
+        }
+        None
+    }
+
+    /// A step must lower the barrier function or the residuals of the rows, unless its model is exact.
+    fn accepts(
+        &self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        [objective, residual]: [S::Scalar; 2],
+        barrier: S::Scalar,
+        length: S::Scalar,
+    ) -> bool {
+        let is_linear = |row: usize| S::row_is_linear(row) || Self::is_cone_row(row);
+        if S::objective_form() <= crate::model::Form::Quadratic && (0..S::Rows::len()).all(is_linear) {
+            return self.direction.values.is_finite();
+        }
+        let (x, mut rows) =
+            (variables_of::<S>(&self.values.plus(length, &self.direction.values)), Vector::zeros());
+        let value = model.values(&x, &mut rows);
+        let [new_objective, new_residual] = self.merits(bounds, value, &rows, barrier, length);
+        let noise = S::Scalar::NOISE * S::Scalar::of_count(S::Rows::len());
+        let is_lower = new_objective <= objective + S::Scalar::NOISE * (objective.abs() + self.kkt.unit);
+        (new_objective + new_residual).is_finite()
+            && ((residual > noise && new_residual < residual)
+                || (is_lower && new_residual <= residual + Real::ONE))
+    }
+
+    /// The barrier function and the sum of the rows' relative residuals, this far along the direction.
+    fn merits(
+        &self,
+        bounds: &Bounds<S>,
+        objective: S::Scalar,
+        rows: &RowVector<S>,
+        barrier: S::Scalar,
+        length: S::Scalar,
+    ) -> [S::Scalar; 2] {
+        let values = self.values.plus(length, &self.direction.values);
+        let (mut logarithms, mut residual) = (S::Scalar::ZERO, S::Scalar::ZERO);
+        limits::for_each(bounds, |limit| logarithms += limit.slack(&values).ln());
+        let x = variables_of::<S>(&values);
+        for &cone in S::REWRITING.cones {
+            logarithms += S::Scalar::of(0.5) * cone::determinant(cone, &x).ln();
+        }
+        for row in (0..S::Rows::len()).filter(|&row| !limits::is_free(bounds, S::Variables::len() + row)) {
+            residual += (rows[row] - values[S::Variables::len() + row]).abs() * self.kkt.row_weights[row];
+        }
+        [objective - barrier * logarithms, residual]
+    }
+
+    fn advance(&mut self, point: &mut Iterate<S>, length: S::Scalar) {
+        let Direction { values, forces, duals, multipliers } = &self.direction;
+        self.values.add_scaled(length, values);
+        self.forces[0].add_scaled(length, &forces[0]);
+        self.forces[1].add_scaled(length, &forces[1]);
+        self.duals.add_scaled(length, duals);
+        point.multipliers.add_scaled(length, multipliers);
+    }
+
+    fn evaluate(&self, model: &impl Model<S>, point: &mut Iterate<S>) -> bool {
+        point.x = variables_of::<S>(&self.values);
+        point.bound_multipliers = variables_of::<S>(&(self.forces[1] - self.forces[0])) - self.duals;
+        point.evaluate(model)
+    }
+
+    fn is_cone_row(row: usize) -> bool {
+        S::REWRITING.cones.binary_search_by_key(&row, |cone| usize::from(cone.row)).is_ok()
+    }
+
+    fn plain_rows(&self, point: &Iterate<S>) -> RowVector<S> {
+        let mut rows = point.rows;
+        S::REWRITING.cones.iter().for_each(|cone| rows[usize::from(cone.row)] = Real::ZERO);
+        rows
+    }
+
+    /// The sum of the products of slacks and multipliers this far along the direction, and their number.
+    fn gap(&self, bounds: &Bounds<S>, length: S::Scalar) -> (S::Scalar, usize) {
+        let (direction, mut gap, mut count) = (&self.direction, S::Scalar::ZERO, S::REWRITING.cones.len());
+        let values = self.values.plus(length, &direction.values);
+        limits::for_each(bounds, |limit| {
+            gap += limit.slack(&values) * (limit.of(&self.forces) + length * limit.of(&direction.forces));
+            count += 1;
+        });
+        (gap + variables_of::<S>(&values).dot(&self.duals.plus(length, &direction.duals)), count)
+    }
+
+    fn barrier(&self, bounds: &Bounds<S>, length: S::Scalar) -> S::Scalar {
+        let (gap, count) = self.gap(bounds, length);
+        gap / S::Scalar::of_count(count.max(1))
+    }
+
+    /// How far along the direction the first slack or multiplier leaves its cone.
+    fn longest_step(&self, bounds: &Bounds<S>) -> S::Scalar {
+        let (direction, mut rate) = (&self.direction, S::Scalar::ZERO);
+        limits::for_each(bounds, |limit| {
+            let of_slack = -limit.change(&direction.values) / limit.slack(&self.values);
+            rate = rate.max(of_slack).max(-limit.of(&direction.forces) / limit.of(&self.forces));
+        });
+        let (x, step) = (variables_of::<S>(&self.values), variables_of::<S>(&direction.values));
+        for &cone in S::REWRITING.cones {
+            rate = rate.max(cone::leaving_rate(cone, &x, &step)).max(cone::leaving_rate(
+                cone,
+                &self.duals,
+                &direction.duals,
+            ));
+        }
+        S::Scalar::ONE / rate
+    }
+
+    fn errors(&mut self, bounds: &Bounds<S>, point: &Iterate<S>) -> Errors<S::Scalar> {
+        self.kkt.measure(bounds, point);
+        let (n, sizes) = (S::Variables::len(), self.kkt.scaling.sizes);
+        // An offset makes a variable's size far too large, and one in the objective does that to its value.
+        let effect = |sizes: &Point<S>| (point.gradient.magnitudes() + point.hessian.reach(sizes)).dot(sizes);
+        let least = effect(&sizes.min_each(&Vector::filled(Real::ONE))) / S::Scalar::of_count(n);
+        let scale = point.objective.abs().min(effect(&sizes)).max(least);
+        let scale = if scale > Real::TINY { scale } else { Real::ONE };
+        let slopes = point.lagrangian_gradient(&point.multipliers) + point.bound_multipliers;
+        let (mut rows, mut unbalanced) = (S::Scalar::ZERO, S::Scalar::ZERO);
+        for node in (0..S::Joint::len()).filter(|&node| node < n || !limits::is_free(bounds, node)) {
+            let slope = match node.checked_sub(n) {
+                None => slopes[node],
+                Some(row) => {
+                    rows = rows.max((point.rows[row] - self.values[node]).abs() * self.kkt.row_weights[row]);
+                    self.forces[1][node] - self.forces[0][node] - point.multipliers[row]
+                }
+            };
+            if !limits::is_fixed(bounds, node) {
+                unbalanced = unbalanced.max(slope.abs() * self.kkt.size(node));
+            }
+        }
+        let is_convex_nearby = self.kkt.shift <= S::Scalar::TOLERANCE;
+        Errors {
+            rows,
+            slopes: unbalanced / scale,
+            gap: self.gap(bounds, Real::ZERO).0 / scale,
+            scale,
+            is_convex_nearby,
+        }
+    }
+
+    /// Gives the point the multipliers that it has in the model with the cones' rows, and none for limits that do not
+    /// hold it. Calls `at_tip` on each cone that it is at the tip of.
+    pub fn hand_over(
+        &self,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        mut at_tip: impl FnMut(crate::model::Cone),
+    ) {
+        let n = S::Variables::len();
+        // On the path, the product of the two is all but zero. The smaller is the one that ends at zero.
+        let holds = |node: usize, slack: S::Scalar, force: S::Scalar| {
+            slack / self.kkt.size(node) < force * self.kkt.size(node) / self.kkt.unit
+        };
+        let mut is_held =
+            JointVector::<S>::from_fn(|node| Real::of_count(limits::is_fixed(bounds, node).into()));
+        limits::for_each(bounds, |limit| {
+            if holds(limit.node, limit.slack(&self.values), limit.of(&self.forces)) {
+                is_held[limit.node] = Real::ONE;
+            }
+        });
+        point.multipliers = Vector::from_fn(|row| point.multipliers[row] * is_held[n + row]);
+        point.bound_multipliers = Vector::from_fn(|j| point.bound_multipliers[j] * is_held[j]);
+        for &cone in S::REWRITING.cones {
+            let (t, [length, pull]) =
+                (cone.height(), [&point.x, &self.duals].map(|vector| cone::length(cone, vector)));
+            let is_vanishing = point.x[t] <= S::Scalar::TOLERANCE.sqrt() * self.kkt.size(t);
+            if holds(t, point.x[t], self.duals[t] - pull)
+                || (is_vanishing && holds(t, point.x[t], self.duals[t]))
+            {
+                (cone.components().start..=t).for_each(|j| point.bound_multipliers[j] = -self.duals[j]);
+                at_tip(cone);
+            } else if holds(t, point.x[t] - length, self.duals[t]) {
+                point.multipliers[usize::from(cone.row)] = S::Scalar::of(0.5) * self.duals[t];
+            }
+        }
+    }
+}
+
+pub use self::cone::length;

@@ -1,0 +1,144 @@
+//! Newton's equations on the path.
+//!
+//! A cone's scaling has the pattern of its row's derivatives, so it takes their places in the KKT matrix.
+
+use bytemuck::Zeroable;
+
+use super::{ConicPath, limits};
+use crate::engine::Iterate;
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, rows_of, variables_of};
+use crate::parts::kkt::Inertia;
+use crate::scalar::Real;
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Direction<S: Shape> {
+    pub values: JointVector<S>,
+    pub forces: [JointVector<S>; 2],
+    pub duals: Point<S>,
+    pub multipliers: RowVector<S>,
+}
+
+impl<S: Shape> ConicPath<S> {
+    /// Leaves the scalings in the point's derivatives.
+    pub(super) fn factorise(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+    ) -> Inertia {
+        let n = S::Variables::len();
+        point.evaluate_hessian(model, Real::ONE, point.multipliers);
+        self.kkt.set_unit(self.unit(point));
+        let mut diagonal = JointVector::<S>::zeros();
+        limits::for_each(bounds, |limit| {
+            diagonal[limit.node] += limit.of(&self.forces) / limit.slack(&self.values)
+        });
+        for node in 0..S::Joint::len() {
+            diagonal[node] = match (node < n, limits::is_fixed(bounds, node)) {
+                (true, true) => self.kkt.rigid(node),
+                (true, false) => diagonal[node],
+                (false, true) => Real::ZERO,
+                (false, false) => -(S::Scalar::ONE / diagonal[node]).min(self.kkt.rigid(node)),
+            };
+        }
+        let mut is_scaled = RowVector::<S>::zeros();
+        for &cone in S::REWRITING.cones {
+            let row = usize::from(cone.row);
+            diagonal[n + row] = -self.scaling.update(cone, &point.x, &self.duals);
+            (cone.components().start..=cone.height()).for_each(|j| diagonal[j] += self.scaling.diagonal[j]);
+            // The row has no units but the scaling's, and its pivot is never in doubt.
+            (is_scaled[row], self.kkt.natural[n + row]) = (Real::ONE, -diagonal[n + row]);
+        }
+        for (&[i, j], slope) in S::jacobian_pattern().iter().zip(point.jacobian.values.as_mut_slice()) {
+            if is_scaled[usize::from(i)] > Real::ZERO {
+                *slope = self.scaling.row[usize::from(j)];
+            }
+        }
+        for (&[i, j], entry) in S::hessian_pattern().iter().zip(point.hessian.values.as_mut_slice()) {
+            *entry += if i == j { Real::ZERO } else { self.scaling.links[usize::from(j)] };
+        }
+        self.kkt.diagonal = diagonal;
+        self.kkt.convexify(point, Real::ZERO)
+    }
+
+    /// The size of a change in the objective.
+    pub(super) fn unit(&self, point: &Iterate<S>) -> S::Scalar {
+        let scaling = &self.kkt.scaling;
+        let effect =
+            scaling.effect(&point.gradient).max(scaling.effect(&point.hessian.reach(&scaling.sizes)));
+        if effect > Real::TINY { effect } else { Real::ONE }
+    }
+
+    /// Finds the direction to the point of the path with this barrier. If it `is_corrected`, it allows for the
+    /// curvature that the last direction shows.
+    #[inline(never)]
+    pub(super) fn aim(
+        &mut self,
+        bounds: &Bounds<S>,
+        point: &Iterate<S>,
+        barrier: S::Scalar,
+        is_corrected: bool,
+    ) {
+        let (n, direction) = (S::Variables::len(), &mut self.direction);
+        if !is_corrected {
+            (direction.values, direction.duals) = (Vector::zeros(), Vector::zeros());
+        }
+        // What the multipliers become if nothing moves.
+        let mut pushes = JointVector::<S>::zeros();
+        limits::for_each(bounds, |limit| {
+            let product = if is_corrected {
+                limit.change(&direction.values) * limit.of(&direction.forces)
+            } else {
+                Real::ZERO
+            };
+            let force = (barrier - product) / limit.slack(&self.values);
+            limit.set(&mut direction.forces, force);
+            pushes[limit.node] += limit.inwards() * force;
+        });
+        let (mut pulls, mut earlier) = (Point::<S>::zeros(), variables_of::<S>(&direction.values));
+        for &cone in S::REWRITING.cones {
+            self.scaling.aim(cone, barrier, &mut earlier, &mut direction.duals);
+            (cone.components().start..=cone.height()).for_each(|j| pulls[j] = earlier[j]);
+        }
+
+        let slopes = point.lagrangian_gradient(&point.multipliers);
+        let mut solution = JointVector::<S>::from_fn(|node| match node.checked_sub(n) {
+            None if limits::is_fixed(bounds, node) => Real::ZERO,
+            None => pushes[node] + pulls[node] - slopes[node],
+            Some(_) if limits::is_free(bounds, node) => Real::ZERO,
+            Some(row) if limits::is_fixed(bounds, node) => self.values[node] - point.rows[row],
+            Some(row) => {
+                self.values[node]
+                    - point.rows[row]
+                    - self.kkt.diagonal[node] * (point.multipliers[row] + pushes[node])
+            }
+        });
+        self.kkt.solve(point, &mut solution);
+
+        let step =
+            Point::<S>::from_fn(|j| if limits::is_fixed(bounds, j) { Real::ZERO } else { solution[j] });
+        let changes = point.jacobian.times(&step);
+        direction.multipliers = rows_of::<S>(&solution);
+        direction.values = Vector::from_fn(|node| match node.checked_sub(n) {
+            None => step[node],
+            Some(_) if limits::is_fixed(bounds, node) || limits::is_free(bounds, node) => Real::ZERO,
+            // The two are equal, but the first has less rounding for a row that is held.
+            Some(row) if -self.kkt.diagonal[node] < self.kkt.natural[node] => {
+                -self.kkt.diagonal[node] * (point.multipliers[row] + solution[node] + pushes[node])
+            }
+            Some(row) => point.rows[row] - self.values[node] + changes[row],
+        });
+        limits::for_each(bounds, |limit| {
+            let share = S::Scalar::ONE + limit.change(&direction.values) / limit.slack(&self.values);
+            let change = limit.of(&direction.forces) - share * limit.of(&self.forces);
+            limit.set(&mut direction.forces, change);
+        });
+        for &cone in S::REWRITING.cones {
+            let force = core::mem::replace(&mut direction.multipliers[usize::from(cone.row)], Real::ZERO);
+            self.scaling.yield_to(cone, &step, force, &mut pulls);
+        }
+        direction.duals = pulls - self.duals;
+    }
+}

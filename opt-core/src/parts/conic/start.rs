@@ -1,0 +1,100 @@
+//! The first point of the path.
+
+use super::{ConicPath, cone, limits};
+use crate::engine::Iterate;
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, JointVector, Model, Shape, join, variables_of};
+use crate::parts::kkt::Inertia;
+use crate::scalar::Real;
+
+/// The share of its size by which a variable starts inside its bounds, and a row inside its limits.
+const BOUND_MARGIN: f64 = 1e-2;
+const ROW_MARGIN: f64 = 0.5;
+/// The first barrier, as a share of a change in the objective.
+const FIRST_BARRIER: f64 = 0.1;
+
+impl<S: Shape> ConicPath<S> {
+    /// A trial step tells how far the rows and cones have to move, and each then starts that far inside its limits.
+    /// Otherwise a model in large units would spend many short steps on making room.
+    pub(super) fn begin(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+    ) -> Option<()> {
+        let n = S::Variables::len();
+        point.note_fixed(bounds);
+        point.multipliers = Vector::zeros();
+        point.evaluate(model).then_some(())?;
+        self.units.estimate(model, bounds, point);
+        self.kkt.reset(&self.units);
+        self.kkt.measure(bounds, point);
+        point.evaluate_hessian(model, Real::ONE, Vector::zeros());
+        let mut margins = JointVector::<S>::from_fn(|node| {
+            self.kkt.size(node) * Real::of(if node < n { BOUND_MARGIN } else { ROW_MARGIN })
+        });
+        S::REWRITING.cones.iter().for_each(|cone| margins[cone.height()] = self.kkt.size(cone.height()));
+        let (start, mut barrier) = (point.x, S::Scalar::of(FIRST_BARRIER) * self.unit(point));
+        self.centre(model, bounds, point, &margins, barrier)?;
+
+        if self.factorise(model, bounds, point) == Inertia::Right {
+            self.aim(bounds, point, barrier, false);
+            let moves = self.direction.values.magnitudes();
+            if moves.is_finite() {
+                (n..S::Joint::len()).for_each(|node| margins[node] = margins[node].max(moves[node]));
+                for &cone in S::REWRITING.cones {
+                    let t = cone.height();
+                    margins[t] = margins[t].max(moves[t] + cone::length(cone, &moves));
+                }
+                let (mut work, mut count) = (S::Scalar::ZERO, S::REWRITING.cones.len());
+                limits::for_each(bounds, |limit| {
+                    work += (limit.of(&self.direction.forces) * margins[limit.node]).abs();
+                    count += 1;
+                });
+                for cone in S::REWRITING.cones {
+                    work += (self.direction.duals[cone.height()] * margins[cone.height()]).abs();
+                }
+                barrier = barrier.max(work / S::Scalar::of_count(count.max(1)));
+            }
+        }
+        point.x = start;
+        self.centre(model, bounds, point, &margins, barrier)
+    }
+
+    /// Moves inside the limits by these margins, and gives each the multiplier that it has on the path.
+    fn centre(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        margins: &JointVector<S>,
+        barrier: S::Scalar,
+    ) -> Option<()> {
+        let inside = |node: usize, value: S::Scalar| {
+            let (lower, upper) = bounds.range(node);
+            let margin = margins[node].min(S::Scalar::of(0.5) * (upper - lower));
+            value.max(lower + margin).min(upper - margin)
+        };
+        point.x = Vector::from_fn(|j| inside(j, point.x[j]));
+        self.duals = Vector::zeros();
+        for &cone in S::REWRITING.cones {
+            let t = cone.height();
+            point.x[t] = cone::length(cone, &point.x) + margins[t];
+            let factor = barrier / cone::determinant(cone, &point.x);
+            cone.components().for_each(|j| self.duals[j] = -factor * point.x[j]);
+            self.duals[t] = factor * point.x[t];
+        }
+        point.evaluate(model).then_some(())?;
+        let values = join::<S>(&point.x, &point.rows);
+        self.values = Vector::from_fn(|node| {
+            if node < S::Variables::len() { values[node] } else { inside(node, values[node]) }
+        });
+        (self.forces, self.direction) = bytemuck::Zeroable::zeroed();
+        limits::for_each(bounds, |limit| limit.set(&mut self.forces, barrier / limit.slack(&self.values)));
+        let forces = self.forces[1] - self.forces[0];
+        point.multipliers = crate::model::rows_of::<S>(&forces);
+        point.bound_multipliers = variables_of::<S>(&forces) - self.duals;
+        self.kkt.measure(bounds, point);
+        Some(())
+    }
+}
