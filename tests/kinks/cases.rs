@@ -87,11 +87,11 @@ problem! {
         norm(u[k]) <= 1 for k in 0..N;
 }
 
-/// A minimum-fuel transfer that coasts. Ipopt on the squared form gives 5.308659.
+/// A minimum-fuel transfer that coasts. Clarabel and SCS give 5.3093585.
 #[test]
 fn a_transfer_coasts() {
     let s = Fuel { r0: [30.0, 10.0, 20.0], v0: [1.0, -1.0, 0.0] }.solve().unwrap();
-    assert!((s.objective - 5.308659).abs() < 1e-5 && s.iterations <= 50, "{s}");
+    assert!((s.objective - 5.3093585).abs() < 1e-7 && s.iterations <= 50, "{s}");
 }
 
 problem! {

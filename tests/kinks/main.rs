@@ -1,5 +1,6 @@
 //! Models with `abs`, `min`, `max`, `norm`, `if` and `interp`, and proofs of convexity.
 
+mod analysis;
 mod cases;
 mod cones;
 mod convexity;

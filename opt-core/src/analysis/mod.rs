@@ -7,6 +7,7 @@ mod direction;
 mod error;
 mod first_order;
 mod fit;
+mod kink;
 mod point;
 mod quadratic;
 mod report;

@@ -51,7 +51,10 @@ impl<P: Problem> Analysis<P> {
         let mut study: Stored<P, Study<P::Shape>> = Zeroable::zeroed();
         let study: &mut Study<P::Shape> = study.get_or_create();
         let dependent: Option<Constraint> = study.begin(model, x, tolerance)?;
-        let verdict: Verdict = Verdict::of(study, model, dependent.is_none());
+        let mut verdict: Verdict = Verdict::of(study, model, dependent.is_none());
+        if const { !<P::Shape as Shape>::Lifted::REWRITING.is_none() } {
+            verdict = super::kink::reconsider::<P>(verdict, study, model);
+        }
         let eigenvalues: Point<P::Shape> = reduce_in_model_units(study);
         let mut axes: Stored<P, Square<P::Shape>> = Zeroable::zeroed();
         study.frame.axes.copy_to(axes.get_or_create().as_mut_slice());
@@ -150,7 +153,7 @@ pub(super) fn all_as_written<S: Shape, D: Dim>(values: &Vector<S::Scalar, D>) ->
 }
 
 /// The verdict was reached in scaled units, but the user expects the model's own.
-fn reduce_in_model_units<S: Shape>(study: &mut Study<S>) -> Point<S> {
+pub(super) fn reduce_in_model_units<S: Shape>(study: &mut Study<S>) -> Point<S> {
     study.hold(&study.active());
     let rank: usize = study.frame.rank;
     study.frame.reset();

@@ -84,13 +84,13 @@ impl<P: Problem> Display for Failure<P> {
     }
 }
 
-/// A minimum on a kink has no slope of zero to find, however long the search.
+/// A minimum on a kink has no slope of zero to find, however long the search. Only `auto` rewrites kinks.
 fn advise<S: Shape>(out: &mut fmt::Formatter<'_>, otherwise: &str) -> fmt::Result {
     match S::smoothness() {
         Smoothness::Kinked(function) => write!(
             out,
-            "`{function}` gives the model a kink, and no number of iterations finds a solution that lies on one; \
-             if this one may, rewrite the term with constraints"
+            "`{function}` gives the model a kink, where the solution may lie; the method `auto` solves most such \
+             models, and otherwise it helps to write the term with `abs`, `max` or `norm`, or to smooth it"
         ),
         Smoothness::Smooth | Smoothness::Unknown => out.write_str(otherwise),
     }

@@ -35,7 +35,7 @@ pub struct State<S: Shape, A: Algorithm<S>> {
     pub resume: Resume<S>,
     pub units: Units<S>,
     best: Best<S>,
-    workspace: A::Workspace,
+    pub workspace: A::Workspace,
 }
 
 #[derive(Clone, Copy, Zeroable)]

@@ -47,7 +47,7 @@ pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
 pub use crate::model::{
     Bounds, Condensed, Cone, Form, Hessian, Jacobian, KktPattern, Lifted, Model, Parametric, Partial, Point,
-    Residual, Rewriting, RowVector, Shape, Smoothness, Switch, class,
+    Residual, Rewriting, Rounding, RowVector, Shape, Smoothness, Switch, class,
 };
 pub use crate::scalar::Real;
 pub use crate::{__in_lanes as in_lanes, __placement as placement, __sizes as sizes};

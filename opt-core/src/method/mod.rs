@@ -28,6 +28,7 @@ pub use frank_wolfe::FrankWolfe;
 pub use gradient::{Conjugacy, ConjugateGradient, ConjugateStep, SteepestDescent, conjugate_directions};
 pub use gradient_projection::GradientProjection;
 pub use interior_point::{BarrierUpdate, InteriorPoint};
+pub(crate) use kinked::Inquiry;
 pub use levenberg_marquardt::LevenbergMarquardt;
 pub use minos::Minos;
 pub use murtagh_saunders::MurtaghSaunders;

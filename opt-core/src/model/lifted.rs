@@ -3,6 +3,8 @@
 use core::ops::Range;
 
 use super::{Bounds, Hessian, Jacobian, Model, Point, RowVector, Shape};
+use crate::linalg::{Dim, Vector};
+use crate::scalar::Real;
 
 /// What the added variables and rows of a lifted shape are for.
 ///
@@ -13,8 +15,7 @@ pub struct Rewriting {
     pub switches: &'static [Switch],
     /// The dial that is 1 where the switches follow their anchors, and 0 where they are as written.
     pub pinning: Option<usize>,
-    /// The dial that holds the width over which the kinks in loops are rounded off.
-    pub rounding: Option<usize>,
+    pub rounding: Option<Rounding>,
     /// Whether some kink is pressed so that solutions tend to lie on it. Otherwise the model as written is tried first.
     pub comes_first: bool,
 }
@@ -22,6 +23,11 @@ pub struct Rewriting {
 impl Rewriting {
     pub const NONE: Self =
         Self { cones: &[], switches: &[], pinning: None, rounding: None, comes_first: false };
+
+    #[must_use]
+    pub const fn is_none(self) -> bool {
+        !self.comes_first && self.pinning.is_none() && self.rounding.is_none()
+    }
 }
 
 /// The variable `last`, called `t`, is at least the length of those from `first` up to it, called `v`.
@@ -53,6 +59,30 @@ impl Cone {
 pub struct Switch {
     pub anchor: u16,
     pub row: u16,
+}
+
+/// The dials of the kinks in loops.
+#[derive(Clone, Copy)]
+pub struct Rounding {
+    /// That over which they are rounded off.
+    pub width: usize,
+    /// A factor on their slopes.
+    pub steepening: usize,
+}
+
+impl Rounding {
+    /// `x`, with the kinks rounded by this width and no steeper.
+    #[must_use]
+    pub fn set<T: Real, D: Dim>(self, mut x: Vector<T, D>, width: T) -> Vector<T, D> {
+        (x[self.width], x[self.steepening]) = (width, T::ONE);
+        x
+    }
+
+    /// A width that leaves them as written.
+    #[must_use]
+    pub fn sharp<T: Real>() -> T {
+        T::TINY.sqrt().sqrt()
+    }
 }
 
 /// Its own `bounds` and `start` say nothing.

@@ -16,7 +16,7 @@ pub use functions::{Model, Residual, check_convexity};
 pub use input_error::InputError;
 pub use joint::{JointVector, join, rows_of, variables_of};
 pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};
-pub use lifted::{Cone, Lifted, Rewriting, Switch};
+pub use lifted::{Cone, Lifted, Rewriting, Rounding, Switch};
 pub use parametric::{Parametric, Partial};
 pub use quadratic::{Condensed, PANEL};
 pub use shape::{Form, Shape, Smoothness, class, is_linear, is_quadratic_program, nonlinear, sense};

@@ -53,7 +53,8 @@ impl Prover<'_> {
             return Doubt::NONE;
         }
         if let Some(&loss) = self.losses.get(&node) {
-            let doubt = self.magnitude_is_convex(loss.residual).and(self.ask(loss.scale, Lies(Up)), self.graph);
+            let doubt =
+                self.magnitude_is_convex(loss.residual).and(self.ask(loss.scale, Lies(Up)), self.graph);
             return if loss.is_convex() && side == Up { doubt } else { Doubt::FATAL };
         }
         let (op, [a, b, _]) = self.graph.parts(node);

@@ -71,7 +71,9 @@ impl Prover<'_> {
         let (op, [a, ..]) = self.graph.parts(deepest);
         let is_linear = self.graph.facts(a).degree <= Degree::Linear;
         match op {
-            _ if self.losses.contains_key(&node) => "only `huber` and `soft_l1` of a linear residual are".to_owned(),
+            _ if self.losses.contains_key(&node) => {
+                "only `huber` and `soft_l1` of a linear residual are".to_owned()
+            }
             Op::Mul if self.graph.facts(deepest).degree == Degree::Quadratic => {
                 "it multiplies variables, and no squares beside it make up for that".to_owned()
             }

@@ -84,8 +84,11 @@ fn shape(model: &Model, programs: &Programs, Lifted { lifting, functions, .. }: 
         .map(|[first, last, row]| quote!(__g::Cone { first: #first, last: #last, row: #row }));
     let switches = switches.iter().map(|switch| switch.map(whole));
     let switches = switches.map(|[anchor, row]| quote!(__g::Switch { anchor: #anchor, row: #row }));
-    let [pinning, rounding] =
-        [pinning, rounding].map(|dial| dial.map(whole).map_or(quote!(None), |dial| quote!(Some(#dial))));
+    let pinning = pinning.map(whole).map_or(quote!(None), |dial| quote!(Some(#dial)));
+    let rounding = rounding.map(|dials| dials.map(whole)).map_or(
+        quote!(None),
+        |[width, steepening]| quote!(Some(__g::Rounding { width: #width, steepening: #steepening })),
+    );
     quote! {
         #[derive(Clone, Copy, __g::Zeroable)]
         #[bytemuck(crate = "__g::bytemuck")]

@@ -33,7 +33,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
         .all(|&bound| model.graph.value(bound).is_some_and(f64::is_finite));
     let is_never_negative = model.graph.facts(model.objective).is_never_negative;
     let is_convex = super::convexity::is_always_convex(model, programs);
-    let linear_variables = model.curve().map_or(0, |Curve { linear }| *linear);
+    let linear_variables = model.curve().map_or(0, |Curve { linear }| linear);
     let has_edge = model.rows.functions.is_empty() && model.graph.has_domain_edge(model.objective);
     quote! {
         #vars #multipliers #condensed
@@ -78,7 +78,14 @@ pub(super) fn algebra(
     let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
     let (factor_operations, entries) =
         (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
-    let structure = catalog::Structure { variables, rows, is_sum_of_squares, is_curve: false, factor_operations, entries };
+    let structure = catalog::Structure {
+        variables,
+        rows,
+        is_sum_of_squares,
+        is_curve: false,
+        factor_operations,
+        entries,
+    };
     let [n, m, jacobian, hessian] = [variables, rows, jacobian.len(), hessian.len()].map(whole);
     let [factor, kkt_pattern] = analysis.entries_and_pattern(&quote!(__g));
     let lifted = is_lifted.then(|| quote!(, lifted lifted::Shape));

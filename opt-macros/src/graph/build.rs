@@ -91,6 +91,8 @@ impl Graph {
             Op::Powi(exponent) => self.simpler_integer_power(a, exponent),
             Op::Call(Function::Pow) => self.simpler_power(a, b),
             Op::Call(Function::Abs) if self.facts(a).is_never_negative => Some(a),
+            Op::Call(Function::Max) if self.value(a) == Some(f64::NEG_INFINITY) => Some(b),
+            Op::Call(Function::Min) if self.value(a) == Some(f64::INFINITY) => Some(b),
             Op::Select if b == c => Some(b),
             Op::Select => self.value(a).map(|holds| if holds == 0.0 { c } else { b }),
             Op::Sum(_) if a == Node::ZERO => Some(a),

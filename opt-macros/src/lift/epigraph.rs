@@ -32,7 +32,15 @@ impl Lifter<'_> {
         let value = self.guarded(guard, kink);
         let (_, height) = self.add_variable(value, bounds);
         for piece in curved {
-            let excess = self.graph.sub(piece, height);
+            let excess = match self.graph.parts(piece) {
+                // A filter has left the piece out. Its row then holds with room to spare.
+                (Op::Select, [is_used, piece, neutral]) if neutral == self.free[near] => {
+                    let (excess, room) =
+                        (self.graph.sub(piece, height), self.graph.constant([-1.0, 1.0][near]));
+                    self.graph.select(is_used, excess, room)
+                }
+                _ => self.graph.sub(piece, height),
+            };
             self.add_row(excess, self.towards(-side));
         }
         height

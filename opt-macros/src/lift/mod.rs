@@ -40,7 +40,7 @@ pub(crate) struct Layout {
     pub(crate) cones: Vec<[usize; 3]>,
     pub(crate) switches: Vec<[usize; 2]>,
     pub(crate) pinning: Option<usize>,
-    pub(crate) rounding: Option<usize>,
+    pub(crate) rounding: Option<[usize; 2]>,
     pub(crate) comes_first: bool,
 }
 

@@ -2,9 +2,9 @@
 //!
 //! Where no step lowers the violation, the rows press against each other with some forces. If those rows are
 //! linear, the forces must be a certificate (Farkas): their combination of the rows is violated everywhere
-//! within the bounds. The same holds of convex rows, which lie beyond their tangents. Any other conflict is local.
+//! within the bounds. A conflict with a curved row is local, unless the rows are convex and their tangents bear it out.
 
-use super::{Hearing, Hold, Holds};
+use super::{Hearing, Hold, Holds, tangents_conflict};
 use crate::engine::Conflict;
 use crate::linalg::{Dim, Vector};
 use crate::model::{Model, Point, RowVector, Shape};
@@ -61,16 +61,15 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             }
         }
         let is_proved = certificate.is_some()
-            || (!S::rows_are_linear() && self.model.has_convex_rows() && self.tangents_conflict(&main));
+            || (!S::rows_are_linear()
+                && self.model.has_convex_rows()
+                && tangents_conflict(
+                    (self.model, self.bounds),
+                    self.point,
+                    (&main, &Vector::zeros()),
+                    &self.sizes,
+                ));
         Diagnosis::Conflict(Conflict::among(&self.point.multipliers, !is_proved))
-    }
-
-    /// Whether the combination of the rows' tangents is violated wherever the tolerance can tell it from level.
-    fn tangents_conflict(&self, forces: &RowVector<S>) -> bool {
-        let Combination { value, rounding, slopes } = self.combine(forces);
-        let far =
-            slopes.magnitudes().times_each(&self.sizes) * (S::Scalar::ONE / S::Scalar::TOLERANCE.sqrt());
-        value - self.reliefs(&slopes).min_each(&far).dot(&Vector::filled(Real::ONE)) > rounding
     }
 
     /// The forces without those that point to no limit, or weigh less than `share` of the heaviest.

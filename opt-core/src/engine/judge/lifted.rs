@@ -4,6 +4,7 @@
 //! that this is feasible there and no higher.
 
 use super::Optimal;
+use super::ray::PACE;
 use crate::engine::{Conflict, Host, Iterate, Reason, Run};
 use crate::linalg::Vector;
 use crate::model::{Point, RowVector, Shape};
@@ -34,6 +35,30 @@ impl<S: Shape, H: Host<S>> Run<'_, S, H> {
                 *slopes - point.lagrangian_gradient(&point.multipliers) - point.bound_multipliers;
             Optimal(())
         })
+    }
+
+    /// Whether the objective keeps pace on a straight way from a feasible `home`, with the rows held but for the error
+    /// of that way. It goes as far as a solve may, so that no finite limit is left ahead.
+    pub fn falls_along(&self, point: &mut Iterate<S>, home: &Point<S>, way: &Point<S>) -> bool {
+        let (error, horizon) = (
+            (S::Scalar::TOLERANCE * S::Scalar::NOISE).sqrt(),
+            S::Scalar::DIVERGED * home.max_abs().max(Real::ONE),
+        );
+        let (way, mut objectives) = (*way * (horizon / way.max_abs()), [Real::ZERO; 3]);
+        for (objective, share) in objectives.iter_mut().zip([Real::ZERO, Real::of(0.5), Real::ONE]) {
+            point.x = home.plus(share, &way);
+            self.bounds.project(&mut point.x);
+            point.evaluate(self.model);
+            let allowed =
+                point.jacobian.reach(&point.x.magnitudes().max_each(&Vector::filled(Real::ONE))) * error;
+            let holds = |row: usize| {
+                self.bounds.row_violation(row, point.rows[row]) <= allowed[row].max(self.limits.near())
+            };
+            *objective = if allowed.indices().all(holds) { point.objective } else { S::Scalar::NAN };
+        }
+        let ([first, middle, last], blur) =
+            (objectives, S::Scalar::TOLERANCE * point.gradient.magnitudes().dot(&way.magnitudes()));
+        first - middle > blur && middle - last > S::Scalar::of(PACE) * (first - middle)
     }
 
     /// For a conflict in the lifted model, in which the user's rows have these forces.

@@ -22,6 +22,7 @@ mod newton;
 mod ray;
 mod schedule;
 mod solution;
+mod tangents;
 
 use core::convert::Infallible;
 
@@ -33,6 +34,7 @@ use self::ray::may_fall_for_ever;
 pub use self::schedule::Schedule;
 use self::solution::Finding;
 pub use self::solution::Opinion;
+pub use self::tangents::tangents_conflict;
 use super::{Culprit, Detail, Host, Iterate, Reason, Run};
 use crate::model::{InputError, Shape};
 use crate::scalar::Real;

@@ -12,7 +12,7 @@ const SIDEWAYS: f64 = 0.01;
 const STRETCH: f64 = 10.0;
 const STRIDES: usize = 60;
 /// Each stride must gain this share of the best so far. `ln(x)` does, and no fall that has a floor.
-const PACE: f64 = 0.9;
+pub(super) const PACE: f64 = 0.9;
 /// Rounding may be blamed for a turn only after a fall of this many times the first objective.
 const DEEP: f64 = 1e6;
 /// The Newton steps that may bring a stride back onto the rows.

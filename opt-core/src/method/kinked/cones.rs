@@ -3,46 +3,17 @@
 //! The conic path finds the solution, and which cones it is at the tip of. With those pinned there, the model is
 //! smooth, and the general methods finish and judge it. The forces on a pinned cone must lie in the cone.
 
-use bytemuck::Zeroable;
-
+use super::Kit;
 use super::session::{Posed, Session, Workspace};
 use crate::engine::{Detail, Host, Iteration, Observer, Reason, Resume, Run};
-use crate::method::auto::Strategy;
 use crate::model::{Bounds, Cone, Lifted, Shape};
-use crate::parts::conic::{ConicPath, Errors, length};
+use crate::parts::conic::{Errors, length};
 use crate::scalar::Real;
 
 /// The steps in which a warm start, or the end of the path, must lead to a solution.
 const FINISH: usize = 10;
 /// Those that the general methods get for a model that the path has failed on.
 const DIAGNOSIS: usize = 500;
-
-/// Whether a workspace has room for the path.
-pub struct Cones<const ANY: bool>;
-
-pub trait Room<L: Shape>: 'static {
-    type Path: Zeroable + Send + Sync;
-
-    fn path(room: &mut Self::Path) -> Option<&mut ConicPath<L>>;
-}
-
-impl<L: Shape> Room<L> for Cones<true> {
-    type Path = ConicPath<L>;
-
-    #[inline(always)]
-    fn path(room: &mut Self::Path) -> Option<&mut ConicPath<L>> {
-        Some(room)
-    }
-}
-
-impl<L: Shape> Room<L> for Cones<false> {
-    type Path = ();
-
-    #[inline(always)]
-    fn path((): &mut ()) -> Option<&mut ConicPath<L>> {
-        None
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Keeper {
@@ -67,23 +38,26 @@ fn keep<L: Shape>(bounds: &mut Bounds<L>, cone: Cone, keeper: Keeper) {
     };
 }
 
-fn is_pinned<L: Shape>(bounds: &Bounds<L>, cone: Cone) -> bool {
+pub(super) fn is_pinned<L: Shape>(bounds: &Bounds<L>, cone: Cone) -> bool {
     bounds.lower[cone.height()] == bounds.upper[cone.height()]
 }
 
-impl<S, H, L, M, C> Session<'_, '_, S, H, L, M, C>
+impl<S, H, L, M, K> Session<'_, '_, S, H, L, M, K>
 where
     S: Shape,
     H: Host<S>,
-    L: Shape<Scalar = S::Scalar, Class: Strategy<L>>,
+    L: Shape<Scalar = S::Scalar>,
     M: Lifted<L>,
-    C: Room<L>,
+    K: Kit<L>,
 {
     pub(super) fn solve_cones(&mut self, is_warm: bool, most: usize) -> Result<(), Reason> {
-        if L::REWRITING.cones.is_empty() {
-            return self.solve_tightly(is_warm, most);
-        }
         let first = self.work.state.resume;
+        if L::REWRITING.cones.is_empty() {
+            let is_in_doubt = |reason| reason == Reason::Stalled && S::has_rows() && !is_warm;
+            let outcome = self.solve_tightly(is_warm, most);
+            return outcome
+                .map_err(|reason| if is_in_doubt(reason) { self.diagnose_stall(&first) } else { reason });
+        }
         if is_warm && self.finish_from_here()? {
             return Ok(());
         }
@@ -91,6 +65,7 @@ where
         if self.follow_path(most)? {
             return Ok(());
         }
+        self.diagnose_path(&first)?;
         self.work.state.resume = first;
         for &cone in L::REWRITING.cones {
             keep(&mut self.work.bounds, cone, Keeper::Row);
@@ -142,16 +117,12 @@ where
     /// Says whether the path has led to a solution.
     #[inline(never)]
     fn follow_path(&mut self, most: usize) -> Result<bool, Reason> {
-        let (limits, tolerance) = (self.limits(most), self.user.run.limits.tolerance);
-        let Some(errors) = self.travel(limits)? else { return Ok(false) };
-        if errors.largest() > tolerance.sqrt() {
-            return self.unless_cut_short(Err(Reason::IterationLimit)).map_or_else(
-                |reason| if reason == Reason::Stalled { Ok(false) } else { Err(reason) },
-                |()| Ok(false),
-            );
-        }
+        let tolerance = self.limits(most).tolerance;
+        let Some(errors) = self.travel(most)?.filter(|errors| errors.largest() <= tolerance.sqrt()) else {
+            return if self.limits(1).max_iterations == 0 { Err(Reason::IterationLimit) } else { Ok(false) };
+        };
         let Workspace { state, bounds, path, .. } = &mut *self.work;
-        let Some(path) = C::path(path) else { return Ok(false) };
+        let Some(path) = K::path(path) else { return Ok(false) };
         let (inside, objective) = (Resume::of(&state.point), state.point.objective);
         let mut pinned = *bounds;
         L::REWRITING.cones.iter().for_each(|&cone| keep(&mut pinned, cone, Keeper::Row));
@@ -191,20 +162,29 @@ where
         state.point.evaluate(self.model);
     }
 
-    fn travel(
-        &mut self,
-        limits: crate::engine::Limits<S::Scalar>,
-    ) -> Result<Option<Errors<S::Scalar>>, Reason> {
-        let (Workspace { state, bounds, start, path }, user) = (&mut *self.work, &mut self.user);
-        let Some(path) = C::path(path) else { return Ok(None) };
+    /// Follows the path for at most this many steps.
+    #[inline(never)]
+    pub(super) fn travel(&mut self, most: usize) -> Result<Option<Errors<S::Scalar>>, Reason> {
+        let limits = self.limits(most);
+        let (Workspace { state, bounds, start, path, .. }, user) = (&mut *self.work, &mut self.user);
+        let Some(path) = K::path(path) else { return Ok(None) };
         state.point.x = state.resume.x;
         for &cone in L::REWRITING.cones {
             keep(bounds, cone, Keeper::Path);
-            state.point.x[cone.height()] = state.point.x[cone.height()].max(L::Scalar::TOLERANCE);
+            // A tiny height would pass for a tiny unit.
+            state.point.x[cone.height()] = state.point.x[cone.height()].max(Real::ONE);
         }
         bounds.project(&mut state.point.x);
-        let (posed, mut is_stopped) =
-            (Posed { model: self.model, bounds, start, has_convex_rows: || false }, false);
+        let (posed, mut is_stopped) = (
+            Posed {
+                model: self.model,
+                bounds,
+                start,
+                heeds_objective: self.heeds_objective,
+                has_convex_rows: || false,
+            },
+            false,
+        );
         let errors =
             path.follow((&posed, bounds, &limits), &mut state.point, |point, step_length, barrier| {
                 if !Run::<S, H>::WATCHED {

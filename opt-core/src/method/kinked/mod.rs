@@ -4,14 +4,19 @@
 //! methods of its own class.
 
 mod cones;
+mod diagnosis;
+mod inquiry;
+mod kit;
 mod pieces;
 mod rounding;
 mod session;
 
 use bytemuck::Zeroable;
 
-pub use self::cones::{Cones, Room};
-pub use self::session::{Session, Workspace};
+pub use self::inquiry::Inquiry;
+use self::kit::{Kit, Using};
+use self::session::{Session, Workspace};
+use super::Auto;
 use super::auto::{LEAST_SHARED_BUDGET, Strategy, is_worth_another_method, more_telling};
 use crate::engine::{Host, Iterate, Optimal, Reason, Run};
 use crate::linalg::Vector;
@@ -28,14 +33,19 @@ pub struct Both<A, B>(A, B);
 
 impl<S, General, const HAS_CONES: bool> Strategy<S> for class::Kinked<General, HAS_CONES, true>
 where
-    S: Shape<Lifted: Shape<Class: Strategy<S::Lifted>>>,
+    S: Shape,
     General: Strategy<S>,
-    Cones<HAS_CONES>: Room<S::Lifted>,
+    Using<Auto<S::Scalar>, HAS_CONES>: Kit<S::Lifted>,
 {
-    type Workspace = Both<General::Workspace, Workspace<S::Lifted, Cones<HAS_CONES>>>;
+    type Workspace = Both<General::Workspace, Workspace<S::Lifted, Using<Auto<S::Scalar>, HAS_CONES>>>;
 
     #[inline(always)]
-    fn find_start(model: &impl Model<S>, bounds: &Bounds<S>, point: &mut Iterate<S>, both: &mut Self::Workspace) -> bool {
+    fn find_start(
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        both: &mut Self::Workspace,
+    ) -> bool {
         General::find_start(model, bounds, point, &mut both.0)
     }
 
@@ -93,7 +103,12 @@ impl<S: Shape, General: Strategy<S>, const HAS_CONES: bool> Strategy<S>
     type Workspace = General::Workspace;
 
     #[inline(always)]
-    fn find_start(model: &impl Model<S>, bounds: &Bounds<S>, point: &mut Iterate<S>, workspace: &mut Self::Workspace) -> bool {
+    fn find_start(
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> bool {
         General::find_start(model, bounds, point, workspace)
     }
 

@@ -3,11 +3,10 @@
 //! A solution within one piece that lies on its edge is tried in the pieces across that edge. If none of them has a
 //! lower point, it is a minimum of the whole. This is the active signature method of Griewank and Walther.
 
-use super::Room;
+use super::Kit;
 use super::session::{Session, Workspace};
 use crate::engine::{Host, Reason, Resume};
 use crate::linalg::Vector;
-use crate::method::auto::Strategy;
 use crate::model::{Lifted, RowVector, Shape, Switch};
 use crate::scalar::Real;
 
@@ -19,13 +18,13 @@ const MOST_ENUMERATED: usize = 6;
 /// The share of the tolerance by which a point steps off an edge where the model jumps.
 const INSIDE: f64 = 0.1;
 
-impl<S, H, L, M, C> Session<'_, '_, S, H, L, M, C>
+impl<S, H, L, M, K> Session<'_, '_, S, H, L, M, K>
 where
     S: Shape,
     H: Host<S>,
-    L: Shape<Scalar = S::Scalar, Class: Strategy<L>>,
+    L: Shape<Scalar = S::Scalar>,
     M: Lifted<L>,
-    C: Room<L>,
+    K: Kit<L>,
 {
     pub(super) fn solve_pieces(&mut self, mut is_warm: bool) -> Result<(), Reason> {
         let Some(pinning) = L::REWRITING.pinning else { return self.solve_rounded(is_warm, usize::MAX) };
@@ -89,11 +88,13 @@ where
     /// Says whether it has moved to a solution in another piece. Otherwise the point is as it was.
     fn cross_to_lower_piece(&mut self) -> Result<bool, Reason> {
         let (home, edges) = (self.work.state.resume, self.edges());
-        let floor = self.work.state.point.objective - self.margin();
+        let [floor, ceiling] =
+            [-self.margin(), self.margin()].map(|margin| self.work.state.point.objective + margin);
         let (bounds, blur) = (self.work.bounds, self.blur);
         let on_edge =
             || L::REWRITING.switches.iter().filter(|switch| edges[usize::from(switch.row)] != Real::ZERO);
         let count = on_edge().count();
+        self.work.has_level_piece = false;
         let trials = if count <= MOST_ENUMERATED { (1 << count) - 1 } else { count + 1 };
         for trial in 0..trials {
             let is_crossed = |edge: usize| match count {
@@ -112,7 +113,12 @@ where
             self.set_anchors();
             match self.solve_rounded(true, usize::MAX) {
                 Ok(()) if self.work.state.point.objective < floor => return Ok(true),
-                Ok(()) | Err(Reason::Infeasible(_)) => {}
+                Ok(()) => {
+                    let point = &self.work.state.point;
+                    let is_slack = |switch: &Switch| point.multipliers[usize::from(switch.row)] == Real::ZERO;
+                    self.work.has_level_piece |= point.objective <= ceiling && on_edge().any(is_slack);
+                }
+                Err(Reason::Infeasible(_)) => {}
                 Err(reason) => return Err(reason),
             }
             (self.work.bounds, self.blur) = (bounds, blur);

@@ -4,33 +4,36 @@ use core::ops::ControlFlow;
 
 use bytemuck::Zeroable;
 
-use super::Room;
+use super::Kit;
 use crate::engine::{
     Host, Iterate, Iteration, Limits, Observer, Optimal, Origin, Reason, Resume, Run, State,
 };
 use crate::linalg::{Dim, Vector};
-use crate::method::Auto;
-use crate::method::auto::Strategy;
 use crate::model::{Bounds, Hessian, Jacobian, Lifted, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Workspace<L: Shape<Class: Strategy<L>>, C: Room<L>> {
+pub struct Workspace<L: Shape, K: Kit<L>> {
     /// Its `resume` is the point that the layers pass to each other.
-    pub(super) state: State<L, Auto<L::Scalar>>,
+    pub(super) state: State<L, K::Method>,
     pub(super) bounds: Bounds<L>,
     /// The model's own start, lifted.
     pub(super) start: Point<L>,
-    pub(super) path: C::Path,
+    pub(super) path: K::Path,
+    /// Whether a piece next to the solution is as low as it.
+    pub(super) has_level_piece: bool,
 }
 
-pub struct Session<'s, 'r, S: Shape, H: Host<S>, L: Shape<Class: Strategy<L>>, M, C: Room<L>> {
+pub struct Session<'s, 'r, S: Shape, H: Host<S>, L: Shape, M, K: Kit<L>> {
     pub(super) user: Relay<'s, 'r, S, H>,
     pub(super) model: &'s M,
-    pub(super) work: &'s mut Workspace<L, C>,
+    pub(super) work: &'s mut Workspace<L, K>,
     /// How far the rounding of kinks has lowered the objective.
     pub(super) blur: S::Scalar,
+    /// A looser tolerance than the user's, for a solution that is only a step on the way.
+    pub(super) slack: S::Scalar,
+    pub(super) heeds_objective: bool,
 }
 
 /// Shows the user's observer each step, in the user's variables and rows.
@@ -44,25 +47,33 @@ pub(super) struct Posed<'p, L: Shape, M, U> {
     pub model: &'p M,
     pub bounds: &'p Bounds<L>,
     pub start: &'p Point<L>,
+    pub heeds_objective: bool,
     /// Asks whether the user's rows are convex.
     pub has_convex_rows: U,
 }
 
-impl<'s, 'r, S, H, L, M, C> Session<'s, 'r, S, H, L, M, C>
+impl<'s, 'r, S, H, L, M, K> Session<'s, 'r, S, H, L, M, K>
 where
     S: Shape,
     H: Host<S>,
-    L: Shape<Scalar = S::Scalar, Class: Strategy<L>>,
+    L: Shape<Scalar = S::Scalar>,
     M: Lifted<L>,
-    C: Room<L>,
+    K: Kit<L>,
 {
     pub fn new(
         run: &'s mut Run<'r, S, H>,
         point: &'s mut Iterate<S>,
         model: &'s M,
-        work: &'s mut Workspace<L, C>,
+        work: &'s mut Workspace<L, K>,
     ) -> Self {
-        Self { user: Relay { run, point }, model, work, blur: Real::ZERO }
+        Self {
+            user: Relay { run, point },
+            model,
+            work,
+            blur: Real::ZERO,
+            slack: Real::ZERO,
+            heeds_objective: true,
+        }
     }
 
     /// Starts from the user's point, and leaves it where the lifted model's solve ends.
@@ -156,6 +167,7 @@ where
         let run = &*self.user.run;
         Limits {
             max_iterations: run.limits.max_iterations.saturating_sub(run.iterations).min(most),
+            tolerance: run.limits.tolerance.max(self.slack),
             ..run.limits
         }
     }
@@ -166,16 +178,18 @@ where
         let (limits, before, written) = (self.limits(most), self.user.run.iterations, self.user.run.model);
         let Workspace { state, bounds, start, .. } = &mut *self.work;
         let has_convex_rows = || written.has_convex_rows() && L::REWRITING.switches.is_empty();
-        let posed = Posed { model: self.model, bounds, start, has_convex_rows };
+        let posed = Posed {
+            model: self.model,
+            bounds,
+            start,
+            heeds_objective: self.heeds_objective,
+            has_convex_rows,
+        };
         state.resume.is_set = true;
         let origin = if is_warm { Origin::Warm } else { Origin::Point(state.resume.x) };
-        let outcome = state.solve(&Auto::default(), limits, &posed, &origin, &mut self.user);
+        let outcome = state.solve(&K::Method::default(), limits, &posed, &origin, &mut self.user);
         self.user.run.iterations = before + state.iterations;
-        self.unless_cut_short(outcome)
-    }
-
-    /// A share of the budget that runs out is a stall.
-    pub(super) fn unless_cut_short(&self, outcome: Result<(), Reason>) -> Result<(), Reason> {
+        // A share of the budget that runs out is a stall.
         let has_budget = self.limits(1).max_iterations > 0;
         outcome.map_err(
             |reason| if reason == Reason::IterationLimit && has_budget { Reason::Stalled } else { reason },
@@ -257,7 +271,8 @@ impl<L: Shape, M: Model<L>, U: Fn() -> bool> Model<L> for Posed<'_, L, M, U> {
 
     #[inline]
     fn values(&self, x: &Point<L>, rows: &mut RowVector<L>) -> L::Scalar {
-        self.model.values(x, rows)
+        let objective = self.model.values(x, rows);
+        if self.heeds_objective { objective } else { Real::ZERO }
     }
 
     #[inline]
@@ -268,7 +283,12 @@ impl<L: Shape, M: Model<L>, U: Fn() -> bool> Model<L> for Posed<'_, L, M, U> {
         gradient: &mut Point<L>,
         jacobian: &mut Jacobian<L>,
     ) -> L::Scalar {
-        self.model.slopes(x, rows, gradient, jacobian)
+        let objective = self.model.slopes(x, rows, gradient, jacobian);
+        if self.heeds_objective {
+            return objective;
+        }
+        gradient.fill(Real::ZERO);
+        Real::ZERO
     }
 
     #[inline]
@@ -279,7 +299,7 @@ impl<L: Shape, M: Model<L>, U: Fn() -> bool> Model<L> for Posed<'_, L, M, U> {
         multipliers: &RowVector<L>,
         hessian: &mut Hessian<L>,
     ) {
-        self.model.curvature(x, weight, multipliers, hessian);
+        self.model.curvature(x, if self.heeds_objective { weight } else { Real::ZERO }, multipliers, hessian);
     }
 
     /// The user's model has passed this check, if it had to.

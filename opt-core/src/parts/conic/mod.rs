@@ -4,6 +4,7 @@
 //! is a point like any other. It has no restoration: what it cannot solve is left to the general methods.
 
 mod cone;
+mod end;
 mod limits;
 mod newton;
 mod start;
@@ -11,11 +12,12 @@ mod start;
 use bytemuck::Zeroable;
 
 use self::cone::Scaling;
+pub use self::cone::length;
 use self::newton::Direction;
 use super::kkt::{Inertia, Kkt};
 use crate::engine::{Iterate, Limits, Units};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, variables_of};
+use crate::model::{Bounds, Form, JointVector, Model, Point, RowVector, Shape, variables_of};
 use crate::scalar::Real;
 
 /// A convex model needs about 15. One that needs more than this is infeasible or unbounded, or is far from convex.
@@ -39,6 +41,8 @@ pub struct ConicPath<S: Shape> {
     forces: [JointVector<S>; 2],
     /// Those of the cones, at their variables.
     duals: Point<S>,
+    /// See [`Errors::scale`].
+    scale: S::Scalar,
     scaling: Scaling<S>,
     direction: Direction<S>,
 }
@@ -137,7 +141,7 @@ impl<S: Shape> ConicPath<S> {
         length: S::Scalar,
     ) -> bool {
         let is_linear = |row: usize| S::row_is_linear(row) || Self::is_cone_row(row);
-        if S::objective_form() <= crate::model::Form::Quadratic && (0..S::Rows::len()).all(is_linear) {
+        if S::objective_form() <= Form::Quadratic && (0..S::Rows::len()).all(is_linear) {
             return self.direction.values.is_finite();
         }
         let (x, mut rows) =
@@ -234,12 +238,7 @@ impl<S: Shape> ConicPath<S> {
 
     fn errors(&mut self, bounds: &Bounds<S>, point: &Iterate<S>) -> Errors<S::Scalar> {
         self.kkt.measure(bounds, point);
-        let (n, sizes) = (S::Variables::len(), self.kkt.scaling.sizes);
-        // An offset makes a variable's size far too large, and one in the objective does that to its value.
-        let effect = |sizes: &Point<S>| (point.gradient.magnitudes() + point.hessian.reach(sizes)).dot(sizes);
-        let least = effect(&sizes.min_each(&Vector::filled(Real::ONE))) / S::Scalar::of_count(n);
-        let scale = point.objective.abs().min(effect(&sizes)).max(least);
-        let scale = if scale > Real::TINY { scale } else { Real::ONE };
+        let (n, scale) = (S::Variables::len(), self.scale);
         let slopes = point.lagrangian_gradient(&point.multipliers) + point.bound_multipliers;
         let (mut rows, mut unbalanced) = (S::Scalar::ZERO, S::Scalar::ZERO);
         for node in (0..S::Joint::len()).filter(|&node| node < n || !limits::is_free(bounds, node)) {
@@ -263,43 +262,4 @@ impl<S: Shape> ConicPath<S> {
             is_convex_nearby,
         }
     }
-
-    /// Gives the point the multipliers that it has in the model with the cones' rows, and none for limits that do not
-    /// hold it. Calls `at_tip` on each cone that it is at the tip of.
-    pub fn hand_over(
-        &self,
-        bounds: &Bounds<S>,
-        point: &mut Iterate<S>,
-        mut at_tip: impl FnMut(crate::model::Cone),
-    ) {
-        let n = S::Variables::len();
-        // On the path, the product of the two is all but zero. The smaller is the one that ends at zero.
-        let holds = |node: usize, slack: S::Scalar, force: S::Scalar| {
-            slack / self.kkt.size(node) < force * self.kkt.size(node) / self.kkt.unit
-        };
-        let mut is_held =
-            JointVector::<S>::from_fn(|node| Real::of_count(limits::is_fixed(bounds, node).into()));
-        limits::for_each(bounds, |limit| {
-            if holds(limit.node, limit.slack(&self.values), limit.of(&self.forces)) {
-                is_held[limit.node] = Real::ONE;
-            }
-        });
-        point.multipliers = Vector::from_fn(|row| point.multipliers[row] * is_held[n + row]);
-        point.bound_multipliers = Vector::from_fn(|j| point.bound_multipliers[j] * is_held[j]);
-        for &cone in S::REWRITING.cones {
-            let (t, [length, pull]) =
-                (cone.height(), [&point.x, &self.duals].map(|vector| cone::length(cone, vector)));
-            let is_vanishing = point.x[t] <= S::Scalar::TOLERANCE.sqrt() * self.kkt.size(t);
-            if holds(t, point.x[t], self.duals[t] - pull)
-                || (is_vanishing && holds(t, point.x[t], self.duals[t]))
-            {
-                (cone.components().start..=t).for_each(|j| point.bound_multipliers[j] = -self.duals[j]);
-                at_tip(cone);
-            } else if holds(t, point.x[t] - length, self.duals[t]) {
-                point.multipliers[usize::from(cone.row)] = S::Scalar::of(0.5) * self.duals[t];
-            }
-        }
-    }
 }
-
-pub use self::cone::length;

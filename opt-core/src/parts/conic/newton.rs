@@ -31,6 +31,7 @@ impl<S: Shape> ConicPath<S> {
         let n = S::Variables::len();
         point.evaluate_hessian(model, Real::ONE, point.multipliers);
         self.kkt.set_unit(self.unit(point));
+        self.scale = self.objective_scale(point);
         let mut diagonal = JointVector::<S>::zeros();
         limits::for_each(bounds, |limit| {
             diagonal[limit.node] += limit.of(&self.forces) / limit.slack(&self.values)
@@ -60,7 +61,8 @@ impl<S: Shape> ConicPath<S> {
             *entry += if i == j { Real::ZERO } else { self.scaling.links[usize::from(j)] };
         }
         self.kkt.diagonal = diagonal;
-        self.kkt.convexify(point, Real::ZERO)
+        // A variable with no curvature would otherwise have a pivot of zero, which costs the solves their accuracy.
+        self.kkt.convexify(point, Real::NEGLIGIBLE)
     }
 
     /// The size of a change in the objective.
@@ -69,6 +71,16 @@ impl<S: Shape> ConicPath<S> {
         let effect =
             scaling.effect(&point.gradient).max(scaling.effect(&point.hessian.reach(&scaling.sizes)));
         if effect > Real::TINY { effect } else { Real::ONE }
+    }
+
+    /// An offset makes a variable's size far too large, and one in the objective does that to its value.
+    fn objective_scale(&self, point: &Iterate<S>) -> S::Scalar {
+        let sizes = &self.kkt.scaling.sizes;
+        let effects =
+            |sizes: &Point<S>| (point.gradient.magnitudes() + point.hessian.reach(sizes)).times_each(sizes);
+        let least = effects(&sizes.min_each(&Vector::filled(Real::ONE))).max_abs();
+        let scale = point.objective.abs().min(effects(sizes).max_abs()).max(least);
+        if scale > Real::TINY { scale } else { Real::ONE }
     }
 
     /// Finds the direction to the point of the path with this barrier. If it `is_corrected`, it allows for the

@@ -3,18 +3,20 @@
 use super::{ConicPath, cone, limits};
 use crate::engine::Iterate;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, JointVector, Model, Shape, join, variables_of};
+use crate::model::{Bounds, JointVector, Model, Shape, join, rows_of, variables_of};
 use crate::parts::kkt::Inertia;
 use crate::scalar::Real;
 
 /// The share of its size by which a variable starts inside its bounds, and a row inside its limits.
 const BOUND_MARGIN: f64 = 1e-2;
 const ROW_MARGIN: f64 = 0.5;
+/// How many times its move in each trial step a row or a cone then starts inside.
+const ROOM: [f64; 2] = [10.0, 3.0];
 /// The first barrier, as a share of a change in the objective.
 const FIRST_BARRIER: f64 = 0.1;
 
 impl<S: Shape> ConicPath<S> {
-    /// A trial step tells how far the rows and cones have to move, and each then starts that far inside its limits.
+    /// Trial steps tell how far the rows and cones have to move, and each then starts well inside its limits.
     /// Otherwise a model in large units would spend many short steps on making room.
     pub(super) fn begin(
         &mut self,
@@ -35,30 +37,48 @@ impl<S: Shape> ConicPath<S> {
         });
         S::REWRITING.cones.iter().for_each(|cone| margins[cone.height()] = self.kkt.size(cone.height()));
         let (start, mut barrier) = (point.x, S::Scalar::of(FIRST_BARRIER) * self.unit(point));
-        self.centre(model, bounds, point, &margins, barrier)?;
-
-        if self.factorise(model, bounds, point) == Inertia::Right {
-            self.aim(bounds, point, barrier, false);
-            let moves = self.direction.values.magnitudes();
-            if moves.is_finite() {
-                (n..S::Joint::len()).for_each(|node| margins[node] = margins[node].max(moves[node]));
-                for &cone in S::REWRITING.cones {
-                    let t = cone.height();
-                    margins[t] = margins[t].max(moves[t] + cone::length(cone, &moves));
-                }
-                let (mut work, mut count) = (S::Scalar::ZERO, S::REWRITING.cones.len());
-                limits::for_each(bounds, |limit| {
-                    work += (limit.of(&self.direction.forces) * margins[limit.node]).abs();
-                    count += 1;
-                });
-                for cone in S::REWRITING.cones {
-                    work += (self.direction.duals[cone.height()] * margins[cone.height()]).abs();
-                }
-                barrier = barrier.max(work / S::Scalar::of_count(count.max(1)));
+        for (trial, room) in ROOM.into_iter().enumerate() {
+            self.centre(model, bounds, point, &margins, barrier)?;
+            let work = self.widen(model, bounds, point, &mut margins, (barrier, Real::of(room)));
+            // The forces in the first trial are those of margins that are too narrow.
+            if trial > 0 {
+                barrier = barrier.max(work);
             }
+            point.x = start;
         }
-        point.x = start;
         self.centre(model, bounds, point, &margins, barrier)
+    }
+
+    /// Widens the margins to the moves in a trial step. Returns the mean product of a margin and its force.
+    fn widen(
+        &mut self,
+        model: &impl Model<S>,
+        bounds: &Bounds<S>,
+        point: &mut Iterate<S>,
+        margins: &mut JointVector<S>,
+        (barrier, room): (S::Scalar, S::Scalar),
+    ) -> S::Scalar {
+        if self.factorise(model, bounds, point) != Inertia::Right {
+            return Real::ZERO;
+        }
+        self.aim(bounds, point, barrier, false);
+        let moves = self.direction.values.magnitudes() * room;
+        if !moves.is_finite() {
+            return Real::ZERO;
+        }
+        (S::Variables::len()..S::Joint::len())
+            .for_each(|node| margins[node] = margins[node].max(moves[node]));
+        let (mut work, mut count) = (S::Scalar::ZERO, S::REWRITING.cones.len());
+        for &cone in S::REWRITING.cones {
+            let t = cone.height();
+            margins[t] = margins[t].max(moves[t] + cone::length(cone, &moves));
+            work += (self.direction.duals[t] * margins[t]).abs();
+        }
+        limits::for_each(bounds, |limit| {
+            work += (limit.of(&self.direction.forces) * limit.slack(&self.values)).abs();
+            count += 1;
+        });
+        work / S::Scalar::of_count(count.max(1))
     }
 
     /// Moves inside the limits by these margins, and gives each the multiplier that it has on the path.
@@ -92,7 +112,7 @@ impl<S: Shape> ConicPath<S> {
         (self.forces, self.direction) = bytemuck::Zeroable::zeroed();
         limits::for_each(bounds, |limit| limit.set(&mut self.forces, barrier / limit.slack(&self.values)));
         let forces = self.forces[1] - self.forces[0];
-        point.multipliers = crate::model::rows_of::<S>(&forces);
+        point.multipliers = rows_of::<S>(&forces);
         point.bound_multipliers = variables_of::<S>(&forces) - self.duals;
         self.kkt.measure(bounds, point);
         Some(())

@@ -1,0 +1,40 @@
+//! The evidence that a conflict among convex rows is not local.
+//!
+//! A combination of convex rows lies above its tangent. If that is positive wherever the bounds allow, no point is
+//! feasible. The tangent must be level but for errors, and stay positive far out even with them.
+
+use super::Hold;
+use crate::engine::Iterate;
+use crate::linalg::{Dim, Vector};
+use crate::model::{Bounds, Model, Point, RowVector, Shape};
+use crate::scalar::Real;
+
+/// `pulls` are the forces of the cones, which must lie inside them. It overwrites the Hessian.
+#[inline(never)]
+pub fn tangents_conflict<S: Shape>(
+    (model, bounds): (&impl Model<S>, &Bounds<S>),
+    point: &mut Iterate<S>,
+    (forces, pulls): (&RowVector<S>, &Point<S>),
+    sizes: &Point<S>,
+) -> bool {
+    let excess = RowVector::<S>::from_fn(|i| {
+        let limit = Hold::pressed_by(forces[i]).limit(bounds.range(S::Variables::len() + i));
+        limit.map_or(Real::ZERO, |limit| point.rows[i] - limit)
+    });
+    point.evaluate_hessian(model, Real::ZERO, *forces);
+    let (mut slopes, mut terms) = (-*pulls, pulls.magnitudes());
+    point.jacobian.for_each(|i, j, slope| {
+        slopes[j] += slope * forces[i];
+        terms[j] += (slope * forces[i]).abs();
+    });
+    let magnitude = terms.dot(&point.x.magnitudes()) + forces.magnitudes().dot(&point.rows.magnitudes());
+    let share = S::Scalar::TOLERANCE.sqrt();
+    let errors = (terms + point.hessian.reach(sizes)) * share;
+    let reliefs = Point::<S>::from_fn(|j| {
+        let bound = Hold::pressed_by(-slopes[j]).limit(bounds.range(j));
+        let room = bound.map_or(Real::ZERO, |bound| (bound - point.x[j]).abs());
+        slopes[j].abs() * if slopes[j].abs() <= errors[j] { room.min(sizes[j] / share) } else { room }
+    });
+    forces.dot(&excess) - pulls.dot(&point.x) - reliefs.dot(&Vector::filled(Real::ONE))
+        > S::Scalar::NOISE * magnitude
+}
