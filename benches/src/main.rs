@@ -9,11 +9,11 @@ use opt_benches::table::Table;
 use opt_benches::{harness, problems};
 
 const USAGE: &str = "\
-usage: opt-benches [--solves] [--derivatives] [--control] [--integers] [--scaling] [--threads] [--builds] [FILTER]
+usage: opt-benches [--solves] [--derivatives] [--control] [--integers] [--kinks] [--scaling] [--threads] [--builds] [FILTER]
        opt-benches --repeat COUNT PROBLEM
 
 With no section named, all but --builds run. FILTER keeps the problems whose names contain it.
---derivatives and --integers need the feature `casadi`, and --control `daqp`.
+--derivatives and --integers need the feature `casadi`, --control `daqp`, and --kinks `clarabel`.
 --repeat only solves one problem COUNT times, for a profiler.";
 
 fn main() -> Result<()> {

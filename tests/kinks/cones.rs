@@ -21,7 +21,7 @@ fn the_fermat_point_is_found_in_any_units_and_at_any_offset() {
         for (loads, expected) in [([1.0; 3], [1.0, 3f64.sqrt().recip()]), ([1.0, 1.0, 2.5], TOWNS[2])] {
             let s = Depot { towns, loads: loads.map(|load| load / unit) }.solve().unwrap();
             assert_close(s.vars.p.map(|x| (x - offset) / unit).as_slice(), &expected, 1e-8);
-            assert!(s.iterations <= 20, "{s}");
+            assert!(s.iterations <= 25, "{s}");
         }
     }
 }

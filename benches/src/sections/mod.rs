@@ -7,6 +7,8 @@ mod control;
 mod derivatives;
 #[cfg(feature = "casadi")]
 mod integers;
+#[cfg(feature = "clarabel")]
+mod kinks;
 mod scaling;
 mod solves;
 mod threads;
@@ -33,6 +35,8 @@ pub const SECTIONS: &[Section] = &[
     Section { flag: "--control", by_default: true, run: control::run },
     #[cfg(feature = "casadi")]
     Section { flag: "--integers", by_default: true, run: integers::run },
+    #[cfg(feature = "clarabel")]
+    Section { flag: "--kinks", by_default: true, run: kinks::run },
     Section { flag: "--scaling", by_default: true, run: scaling::run },
     Section { flag: "--threads", by_default: true, run: threads::run },
     Section { flag: "--builds", by_default: false, run: builds::run },

@@ -34,6 +34,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let is_never_negative = model.graph.facts(model.objective).is_never_negative;
     let is_convex = super::convexity::is_always_convex(model, programs);
     let linear_variables = model.curve().map_or(0, |Curve { linear }| linear);
+    let integers = model.variables.integers.keys().map(|&j| whole(j));
     let has_edge = model.rows.functions.is_empty() && model.graph.has_domain_edge(model.objective);
     quote! {
         #vars #multipliers #condensed
@@ -47,6 +48,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
             type Class = #class;
             type Vars = Vars;
             type Multipliers = Multipliers;
+            const INTEGERS: &'static [u16] = &[#(#integers),*];
 
             #[inline] fn linear_variables() -> u64 { #linear_variables }
             #[inline] fn has_domain_edge() -> bool { #has_edge }

@@ -12,6 +12,8 @@ use crate::scalar::Real;
 
 /// The steps in which a warm start, or the end of the path, must lead to a solution.
 const FINISH: usize = 10;
+/// Those for a point that is a solution already, and only gains digits.
+const POLISH: usize = 3;
 /// Those that the general methods get for a model that the path has failed on.
 const DIAGNOSIS: usize = 500;
 
@@ -84,12 +86,12 @@ where
         for &cone in L::REWRITING.cones {
             keep(bounds, cone, if state.resume.x[cone.height()] <= near { Keeper::Pin } else { Keeper::Row });
         }
-        Ok(self.finish()? && self.tips_hold())
+        Ok(self.finish(FINISH)? && self.tips_hold())
     }
 
     /// Only the end of the budget and an observer's stop are errors here.
-    fn finish(&mut self) -> Result<bool, Reason> {
-        match self.solve_tightly(true, FINISH) {
+    fn finish(&mut self, most: usize) -> Result<bool, Reason> {
+        match self.solve_tightly(true, most) {
             Err(reason @ (Reason::IterationLimit | Reason::Stopped)) => Err(reason),
             outcome => Ok(outcome.is_ok() && self.is_clear_of_tips()),
         }
@@ -132,7 +134,7 @@ where
 
         // Where the forces are not unique, the path has the ones that prove the point optimal.
         let is_certified = errors.largest() <= tolerance && (L::is_convex() || errors.is_convex_nearby);
-        if self.finish()? {
+        if self.finish(if is_certified { POLISH } else { FINISH })? {
             let is_as_good = self.work.state.point.objective <= objective + tolerance * errors.scale;
             if self.tips_hold() {
                 return Ok(true);

@@ -90,7 +90,8 @@ impl<S: Shape> ConicPath<S> {
             errors = self.errors(bounds, point);
             short_steps = if length < Real::of(JAM.1) { short_steps + 1 } else { 0 };
             let is_done = errors.largest() <= limits.tolerance
-                && bounds.violation(&self.plain_rows(point)) <= limits.feasibility_tolerance;
+                && (errors.rows <= Real::NEGLIGIBLE
+                    || bounds.violation(&self.plain_rows(point)) <= limits.feasibility_tolerance);
             if !record(point, length, barrier)
                 || is_done
                 || short_steps == JAM.0
