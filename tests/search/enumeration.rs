@@ -51,6 +51,15 @@ problem! {
     bounds d.lower[j] <= n[j] <= d.upper[j] for j in 0..12;
 }
 
+problem! {
+    struct Kinked { d: Data }
+    var n[12];
+    integer n;
+    min sum(d.cost[j] * n[j] for j in 0..12) + sum(abs(sum(d.shape[i][j] * n[j] for j in 0..12)) for i in 0..6);
+    subject to d.least[i] <= sum(d.rows[i][j] * n[j] for j in 0..12) <= d.most[i] for i in 0..3;
+    bounds d.lower[j] <= n[j] <= d.upper[j] for j in 0..12;
+}
+
 fn dot(a: &[f64; N], b: &[f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
@@ -110,10 +119,11 @@ where
                 let is_whole =
                     opt_core::generated::DenseMatrix::entries(&point)[..N].iter().all(|n| n.fract() == 0.0);
                 let is_right = (sign * solution.objective - least).abs() < 1e-7;
-                assert!(is_whole && is_right && branching.gap == 0.0, "case {case}: {least}\n{solution}");
+                assert!(is_whole && is_right && branching.is_proved, "case {case}: {least}\n{solution}");
             }
             Err(failure) => {
-                let is_proved = matches!(failure.reason, Reason::Infeasible(_));
+                let is_proved =
+                    matches!(failure.reason, Reason::Infeasible(conflict) if !conflict.is_local());
                 assert!(is_proved && least == f64::INFINITY, "case {case}: {least}, {failure}");
                 infeasible += 1;
             }
@@ -144,4 +154,9 @@ fn convex_models_with_a_continuous_variable_agree() {
             if dot(&offset, &offset) <= d.radius { value } else { f64::INFINITY }
         },
     );
+}
+
+#[test]
+fn models_with_kinks_agree() {
+    agrees(4, 1.0, |d| Kinked { d }, |d, n| d.shape.iter().map(|row| dot(row, n).abs()).sum());
 }

@@ -72,11 +72,6 @@ impl Conflict {
         conflict
     }
 
-    /// The same, for rows that are known to be convex.
-    pub(crate) fn proved(self) -> Self {
-        Self { local: false, ..self }
-    }
-
     /// The positions of the first eight rows in conflict.
     pub fn rows(&self) -> impl Iterator<Item = usize> + '_ {
         self.first_rows.iter().take(self.count()).map(|&row| usize::from(row))

@@ -13,7 +13,6 @@ pub struct Relaxer<'a, S: Shape, A: Algorithm<S>, M> {
     pub limits: Limits<S::Scalar>,
     /// Those of all the solves so far.
     pub iterations: usize,
-    pub has_convex_rows: bool,
 }
 
 impl<S: Shape, A: Algorithm<S>, M: Model<S>> Relaxer<'_, S, A, M> {
@@ -45,7 +44,7 @@ impl<S: Shape, A: Algorithm<S>, M: Model<S>> Relaxer<'_, S, A, M> {
         let bounds = &self.state.bounds;
         let is_one_point = (0..S::Variables::len()).all(|j| bounds.lower[j] == bounds.upper[j]);
         match reason {
-            Reason::Infeasible(conflict) => !conflict.is_local() || self.has_convex_rows || is_one_point,
+            Reason::Infeasible(conflict) => !conflict.is_local() || is_one_point,
             Reason::NotFinite(_) => is_one_point,
             _ => false,
         }

@@ -40,10 +40,9 @@ pub fn solve<S: Shape, A: Algorithm<S>, M: Model<S>>(
         Err(error) => return (Err(error.into()), None),
         Ok(()) => {}
     }
-    let (has_convex_rows, is_convex) =
-        (S::rows_are_linear(), S::rows_are_linear() && S::objective_form() <= crate::model::Form::Linear);
+    let is_convex = model.has_convex_objective() && model.has_convex_rows();
     let mut tree = Tree {
-        relaxer: Relaxer { state, method, model, limits, iterations: 0, has_convex_rows },
+        relaxer: Relaxer { state, method, model, limits, iterations: 0 },
         memory: &mut Memory::zeroed(),
         max_nodes,
         is_convex,
@@ -254,8 +253,8 @@ impl<S: Shape, A: Algorithm<S>, M: Model<S>> Tree<'_, S, A, M> {
         match reason {
             Reason::InvalidInput(_) => return Break(reason),
             Reason::Unbounded if self.relaxer.are_integers_fixed() => return Break(reason),
-            Reason::Infeasible(conflict) if is_ruled_out && parent_bound.is_none() => {
-                return Break(Reason::Infeasible(conflict.proved()));
+            Reason::Infeasible(conflict) if !conflict.is_local() && parent_bound.is_none() => {
+                return Break(reason);
             }
             _ if is_ruled_out => return Continue(Fate::Closed("infeasible")),
             _ => {}
