@@ -23,6 +23,6 @@ pub use ldl::Ldl;
 pub use simd::can_fuse;
 #[cfg(test)]
 pub use simd::with_plain_code;
-pub use simd::{Cpu, LANES, vectorised, widest};
+pub use simd::{Cpu, LANES, Quad, vectorised, widest};
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

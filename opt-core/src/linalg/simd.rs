@@ -86,6 +86,12 @@ pub fn with_plain_code<R>(test: impl FnOnce() -> R) -> R {
 }
 
 impl Cpu {
+    /// Whether [`mul_add`](Self::mul_add) rounds only once.
+    #[inline(always)]
+    pub fn fuses(self) -> bool {
+        self.fuses && cfg!(feature = "std")
+    }
+
     /// `a * b + c`.
     #[inline(always)]
     pub fn mul_add<T: Real>(self, a: T, b: T, c: T) -> T {

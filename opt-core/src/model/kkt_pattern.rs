@@ -38,7 +38,7 @@ pub struct KktPattern {
 
 impl KktPattern {
     /// The most entries that a column with `targets` has below the diagonal.
-    pub(crate) const SHORT_COLUMN: usize = 6;
+    pub(crate) const SHORT_COLUMN: usize = 20;
 
     #[inline(always)]
     #[must_use]

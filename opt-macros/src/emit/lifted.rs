@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use super::numbers::whole;
 use super::program::ProgramWriter;
-use super::shape::{algebra, forms};
+use super::shape::{algebra, forms, limits};
 use crate::catalog;
 use crate::derive::{Lifted, Programs};
 use crate::lift::Layout;
@@ -70,7 +70,8 @@ pub(super) fn lifted(model: &Model, programs: &Programs) -> [TokenStream; 2] {
 }
 
 fn shape(model: &Model, programs: &Programs, Lifted { lifting, functions, .. }: &Lifted) -> TokenStream {
-    let (structure, algebra) = algebra(functions, false, false);
+    let limits = limits(&model.graph, [&lifting.bounds, &lifting.row_ranges]);
+    let (structure, algebra) = algebra(functions, &limits, false, false);
     let class = format_ident!("{}", catalog::class_name(&structure));
     let forms = forms(&model.graph, lifting.functions[0], &lifting.functions[1..]);
     let Layout { cones, switches, pinning, rounding, comes_first } = &lifting.layout;

@@ -6,12 +6,14 @@ use quote::{format_ident, quote};
 use super::numbers::{array, whole, words};
 use crate::derive::{Array, Program, Programs};
 use crate::graph::{Degree, Graph, Node, Role};
-use crate::lower::{Curve, Field, Model};
+use crate::lower::{Curve, Field, Model, Ranges};
 use crate::{catalog, horizon, kkt};
 
 pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let program = &programs.functions;
-    let (structure, algebra) = algebra(program, model.is_sum_of_squares(), programs.lifted.is_some());
+    let limits = limits(&model.graph, [&model.variables.ranges, &model.rows.ranges]);
+    let (structure, algebra) =
+        algebra(program, &limits, model.is_sum_of_squares(), programs.lifted.is_some());
     let structure = catalog::Structure { is_curve: model.curve().is_some(), ..structure };
     let (class, condensed) = super::quadratic::class(programs, &structure);
     let class = super::lifted::class(programs, class);
@@ -66,9 +68,21 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     }
 }
 
+/// What is known of the limits of each variable, and then of each row.
+pub(super) fn limits(graph: &Graph, ranges: [&Ranges; 2]) -> Vec<kkt::Limits> {
+    let is_missing = |limit| graph.value(limit).is_some_and(f64::is_infinite);
+    let kind = |(&lower, &upper)| match () {
+        () if is_missing(lower) && is_missing(upper) => kkt::Limits::Missing,
+        () if lower == upper => kkt::Limits::Equal,
+        () => kkt::Limits::Other,
+    };
+    ranges.iter().flat_map(|ranges| ranges.lower.iter().zip(&ranges.upper)).map(kind).collect()
+}
+
 /// The sizes and patterns of the program in the module `functions`.
 pub(super) fn algebra(
     program: &Program,
+    limits: &[kkt::Limits],
     is_sum_of_squares: bool,
     is_lifted: bool,
 ) -> (catalog::Structure, TokenStream) {
@@ -77,7 +91,7 @@ pub(super) fn algebra(
         |array: Array| program.layout[array].cells().map(|cell| cell.map(|index| index as u16)).collect();
     let (jacobian, hessian): (Vec<[u16; 2]>, Vec<[u16; 2]>) =
         (cells(Array::Slope(Role::Row)), cells(Array::Hessian));
-    let analysis: kkt::Analysis = kkt::analyse(variables, rows, &jacobian, &hessian);
+    let analysis = kkt::analyse(variables, limits, &jacobian, &hessian);
     let (factor_operations, entries) =
         (analysis.operations, jacobian.len() + hessian.len() + analysis.factor_entries);
     let structure = catalog::Structure {

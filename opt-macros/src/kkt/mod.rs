@@ -12,10 +12,13 @@ mod tests;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use self::symbolic::Tables;
+use self::symbolic::{Factor, Tables};
 
 /// A larger factor would take too long to analyse, and `interior_point` then refuses the model.
 const MOST_ENTRIES: usize = 2_000_000;
+
+/// One zero pivot makes a whole factorisation twofold, so an order that avoids them may cost this much more.
+const WORTH_PATIENCE: f64 = 1.15;
 
 /// The neighbours of each node.
 type Graph = Vec<Vec<usize>>;
@@ -30,19 +33,53 @@ pub(crate) struct Analysis {
     in_panels: Option<(usize, Tables)>,
 }
 
+/// The limits of a variable or of a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Limits {
+    Missing,
+    Equal,
+    Other,
+}
+
 /// The patterns are those of `Shape`: sorted, the Hessian's a lower triangle.
 pub(crate) fn analyse(
     variables: usize,
-    rows: usize,
+    limits: &[Limits],
     jacobian: &[[u16; 2]],
     hessian: &[[u16; 2]],
 ) -> Analysis {
     let mut entries: Vec<[usize; 2]> = Vec::with_capacity(jacobian.len() + hessian.len());
     entries.extend(jacobian.iter().map(|&[i, j]| [variables + usize::from(i), usize::from(j)]));
     entries.extend(hessian.iter().map(|&[i, j]| [usize::from(i), usize::from(j)]));
-    let graph: Graph = graph_of(variables + rows, &entries);
-    ordering::minimum_degree(&graph, variables)
-        .and_then(|order| symbolic::analyse(&graph, &order, &entries))
+    // A fixed variable is cut out of the matrix. Its entries go to its own pivot, whose rigid term drowns them.
+    for entry in &mut entries {
+        if let Some(&fixed) = entry.iter().find(|&&node| node < variables && limits[node] == Limits::Equal) {
+            *entry = [fixed; 2];
+        }
+    }
+    let graph = graph_of(limits.len(), &entries);
+    let mut is_curved = vec![false; graph.len()];
+    for &[i, _] in hessian.iter().filter(|[i, j]| i == j) {
+        is_curved[usize::from(i)] = true;
+    }
+    let is_hollow = Vec::from_iter((0..graph.len()).map(|node| {
+        !is_curved[node] && limits[node] == if node < variables { Limits::Missing } else { Limits::Equal }
+    }));
+    let is_likely_twofold = is_curved[..variables].contains(&false);
+    let factor = |is_hollow: &[bool]| {
+        let order = ordering::minimum_degree(&graph, variables, is_hollow)?;
+        Some((Factor::new(&graph, &order)?, order))
+    };
+    let mut chosen = factor(&vec![false; graph.len()]);
+    if let Some((free, _)) = &chosen
+        && is_hollow.contains(&true)
+        && let Some(patient) = factor(&is_hollow)
+        && patient.0.operations() as f64 <= WORTH_PATIENCE * free.operations() as f64
+    {
+        chosen = Some(patient);
+    }
+    chosen
+        .map(|(factor, order)| symbolic::analyse(&graph, &factor, &order, &entries, is_likely_twofold))
         .unwrap_or_else(|| Analysis {
             factor_entries: 0,
             operations: u64::MAX >> 8,

@@ -2,16 +2,20 @@
 //!
 //! An equality has a zero on the diagonal until a variable is eliminated into it, and each variable
 //! fills the diagonal of one row only. So a row waits for a variable of its own, unless waiting
-//! would cost much fill, as it does when many inequalities share a few variables.
+//! would cost much fill, as it does when many inequalities share a few variables. A *hollow* node, whose diagonal is
+//! known to be zero, waits for as long as there is any other choice.
 
 use std::collections::VecDeque;
 use std::mem::take;
 
 use super::{Graph, MOST_ENTRIES};
 
+/// What a zero pivot is taken to cost, as a degree.
+const LAST_RESORT: usize = 200;
+
 /// The nodes in the order of their elimination, or `None` if the factor is too large.
-pub(super) fn minimum_degree(graph: &Graph, variables: usize) -> Option<Vec<usize>> {
-    let mut elimination: Elimination = Elimination::new(graph, variables);
+pub(super) fn minimum_degree(graph: &Graph, variables: usize, is_hollow: &[bool]) -> Option<Vec<usize>> {
+    let mut elimination = Elimination::new(graph, variables, is_hollow);
     let mut order: Vec<usize> = Vec::with_capacity(graph.len());
     let mut entries: usize = 0;
     while let Some(pivot) = elimination.cheapest() {
@@ -40,6 +44,7 @@ enum State {
 
 struct Node {
     state: State,
+    is_hollow: bool,
     /// The neighbours that none of its cliques accounts for.
     neighbours: Vec<usize>,
     cliques: Vec<usize>,
@@ -71,7 +76,7 @@ struct Elimination {
 }
 
 impl Elimination {
-    fn new(graph: &Graph, variables: usize) -> Self {
+    fn new(graph: &Graph, variables: usize, is_hollow: &[bool]) -> Self {
         let dense: usize = 16 + 10 * graph.len().isqrt();
         let mut this: Self = Self {
             variables,
@@ -82,9 +87,10 @@ impl Elimination {
             least_cost: 0,
         };
         for (node, all) in graph.iter().enumerate() {
-            let state: State = if all.len() > dense { State::Dense } else { State::Waiting };
+            let state = if all.len() > dense { State::Dense } else { State::Waiting };
             this.nodes.push(Node {
                 state,
+                is_hollow: is_hollow[node],
                 neighbours: Vec::new(),
                 cliques: Vec::new(),
                 cost: usize::MAX,
@@ -101,7 +107,14 @@ impl Elimination {
     }
 
     fn enqueue(&mut self, node: usize, degree: usize, has_spare_variable: bool) {
-        let cost: usize = if node < self.variables || has_spare_variable { degree } else { 2 * degree + 4 };
+        let Node { is_hollow, cliques, .. } = &self.nodes[node];
+        let is_filled =
+            if node < self.variables { !(*is_hollow && cliques.is_empty()) } else { has_spare_variable };
+        let cost = match (is_filled, is_hollow) {
+            (true, _) => degree,
+            (false, false) => 2 * degree + 4,
+            (false, true) => degree + LAST_RESORT,
+        };
         if cost != self.nodes[node].cost {
             self.nodes[node].cost = cost;
             if cost >= self.queues.len() {

@@ -11,6 +11,8 @@ use super::symbolic::{Factor, SHORT_COLUMN};
 const LANES: usize = 4;
 const MOST_PIVOTS: usize = 64;
 const MOST_HEIGHT: usize = 512;
+/// The longest column whose elimination has no loop.
+const UNROLLED: usize = 6;
 /// The solves that are expected for each factorisation.
 const SOLVES: usize = 3;
 
@@ -21,14 +23,16 @@ pub(super) struct Grouping {
 }
 
 /// `None` if the factor is faster entry by entry.
-pub(super) fn group(factor: &Factor, order: &[usize]) -> Option<Grouping> {
+pub(super) fn group(factor: &Factor, order: &[usize], is_likely_twofold: bool) -> Option<Grouping> {
+    // Padding costs far more in twofold numbers, so longer columns are then left as they are.
+    let longest_short = if is_likely_twofold { SHORT_COLUMN } else { SHORT_COLUMN / 2 };
     let columns = &factor.columns;
     // The steps of the panel that ends at each step. It is empty for a column that is short or has joined another.
     let mut members = vec![Vec::new(); order.len()];
     let mut children: Vec<Vec<usize>> = vec![Vec::new(); order.len()];
     let (mut short, mut entry_by_entry) = (Vec::new(), 0);
     for (step, column) in columns.iter().enumerate() {
-        if column.len() <= SHORT_COLUMN && children[step].is_empty() {
+        if column.len() <= longest_short && children[step].is_empty() {
             short.push(step);
             continue;
         }
@@ -66,7 +70,7 @@ fn height(pivots: usize, border: usize) -> usize {
 
 /// Roughly the processor cycles of a column, in one factorisation and its solves.
 fn column_cycles(len: usize) -> usize {
-    let entering = if len > SHORT_COLUMN { 10 } else { 2 };
+    let entering = if len > UNROLLED { 10 } else { 2 };
     (entering + 4 * SOLVES) * len + 2 * len * len / 3
 }
 

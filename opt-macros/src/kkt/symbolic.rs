@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Analysis, Graph, MOST_ENTRIES, panels};
 
 /// `KktPattern::SHORT_COLUMN` in `opt-core`.
-pub(super) const SHORT_COLUMN: usize = 6;
+pub(super) const SHORT_COLUMN: usize = 20;
 
 /// The fields of `KktPattern`.
 #[derive(Default)]
@@ -19,17 +19,22 @@ pub(crate) struct Tables {
     pub(crate) panel_lists: Vec<usize>,
 }
 
-/// `entries` are those that the model fills in. Gives `None` if the factor is too large.
-pub(super) fn analyse(graph: &Graph, order: &[usize], entries: &[[usize; 2]]) -> Option<Analysis> {
-    let factor = Factor::new(graph, order)?;
-    let operations =
-        factor.columns.iter().map(|column| column.len() as u64 * (column.len() as u64 + 3) / 2).sum();
-    let tables = tables(&factor, order, entries, &[]);
-    let in_panels = panels::group(&factor, order).and_then(|panels::Grouping { order, panels }| {
-        let mut factor = Factor::new(graph, &order)?;
-        Some((factor.pad(&panels), self::tables(&factor, &order, entries, &panels)))
-    });
-    Some(Analysis { factor_entries: order.len() + tables.below.len() / 2, operations, tables, in_panels })
+/// `entries` are those that the model fills in.
+pub(super) fn analyse(
+    graph: &Graph,
+    factor: &Factor,
+    order: &[usize],
+    entries: &[[usize; 2]],
+    is_likely_twofold: bool,
+) -> Analysis {
+    let operations = factor.operations();
+    let tables = tables(factor, order, entries, &[]);
+    let in_panels =
+        panels::group(factor, order, is_likely_twofold).and_then(|panels::Grouping { order, panels }| {
+            let mut factor = Factor::new(graph, &order)?;
+            Some((factor.pad(&panels), self::tables(&factor, &order, entries, &panels)))
+        });
+    Analysis { factor_entries: order.len() + tables.below.len() / 2, operations, tables, in_panels }
 }
 
 fn tables(factor: &Factor, order: &[usize], entries: &[[usize; 2]], panels: &[Range<usize>]) -> Tables {
@@ -68,7 +73,7 @@ pub(super) struct Factor {
 
 impl Factor {
     /// Row by row: an entry of the matrix fills in its row along a path of the elimination tree.
-    fn new(graph: &Graph, order: &[usize]) -> Option<Self> {
+    pub(super) fn new(graph: &Graph, order: &[usize]) -> Option<Self> {
         let mut steps: Vec<usize> = vec![0; order.len()];
         for (step, &node) in order.iter().enumerate() {
             steps[node] = step;
@@ -93,6 +98,11 @@ impl Factor {
             starts.push(starts[step] + column.len());
         }
         Some(Self { steps, columns, starts })
+    }
+
+    /// The multiplications in one factorisation.
+    pub(super) fn operations(&self) -> u64 {
+        self.columns.iter().map(|column| column.len() as u64 * (column.len() as u64 + 3) / 2).sum()
     }
 
     pub(super) fn place(&self, column: usize, row: usize) -> usize {

@@ -5,13 +5,15 @@ use super::forecast::Forecast;
 use super::newton::Curvature;
 use super::{Hearing, Holds};
 use crate::engine::scatter;
-use crate::linalg::Vector;
+use crate::linalg::{Dim, Vector};
 use crate::model::{Form, Model, Point, RowVector, Shape, Smoothness, is_quadratic_program};
 use crate::scalar::Real;
 
 /// How often the limits that block a direction are held, and another is sought. This is a heuristic:
 /// the exact question is NP-hard.
 const ROUNDS: usize = 8;
+/// A direction of negative curvature that more limits block at each end is not probed. The next round holds them.
+const MANY_BLOCKERS: usize = 6;
 /// The directions to try where the curvature is flat, and where a variable has none at all, as at the
 /// origin of `x*y*z`.
 const FLAT_PATTERNS: usize = 2;
@@ -20,8 +22,9 @@ const BLIND_PATTERNS: usize = 6;
 const INVERSE_ITERATIONS: usize = 8;
 /// Each probe is this much of the last, down to rounding.
 const SHORTENING: f64 = 0.125;
-/// The steps back onto the held rows that a probe may take.
+/// The steps back onto the held rows that a probe may take, while each leaves less than this share of the way.
 const CORRECTIONS: usize = 6;
+const NEARING: f64 = 0.9;
 /// At a minimum of any order, all that is left to gain is less than Newton's step promises.
 const PROMISES: f64 = 2.0;
 
@@ -105,10 +108,13 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             let mut blocked = None;
             for pattern in 0..self.patterns(curvature, &holds) {
                 let direction = self.lowest_direction(&holds, &shift, pattern);
-                if let Some(length) = self.probe_line(base, &holds, &direction) {
+                let (blockers, is_hemmed_in) = self.with_blockers(&holds, &direction);
+                if !(is_hemmed_in && curvature == Curvature::Negative)
+                    && let Some(length) = self.probe_line(base, &holds, &direction)
+                {
                     return Some(length);
                 }
-                blocked = blocked.or_else(|| self.with_blockers(&holds, &direction));
+                blocked = blocked.or(blockers);
             }
             holds = blocked.filter(|_| curvature == Curvature::Negative)?;
         }
@@ -155,12 +161,24 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         })
     }
 
-    /// The holds and the limits that the less obstructed end of `direction` runs into at once.
+    /// The holds and the limits that the less obstructed end of `direction` runs into at once; and whether even that
+    /// end runs into so many that little of it would be left.
     #[inline]
-    fn with_blockers(&self, holds: &Holds<S>, direction: &Point<S>) -> Option<Holds<S>> {
+    fn with_blockers(&self, holds: &Holds<S>, direction: &Point<S>) -> (Option<Holds<S>>, bool) {
         let held = |holds: &Holds<S>| holds.indices().filter(|&k| holds[k].is_held()).count();
         let ends = [S::Scalar::TOLERANCE, -S::Scalar::TOLERANCE].into_iter();
-        ends.filter_map(|hair| self.with_crossed(*holds, &(*direction * hair))).min_by_key(held)
+        let mut blocked_ends = 0;
+        let least = ends
+            .filter_map(|hair| self.with_crossed(*holds, &(*direction * hair)))
+            .inspect(|_| blocked_ends += 1)
+            .min_by_key(held);
+        let can_be_many = S::has_rows() && S::Joint::len() > MANY_BLOCKERS;
+        (
+            least,
+            can_be_many
+                && blocked_ends == 2
+                && least.is_some_and(|least| held(&least) > held(holds) + MANY_BLOCKERS),
+        )
     }
 
     /// On a kink the derivatives tell of one side only. Probes each variable whose slope jumps.
@@ -209,19 +227,26 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     #[inline]
     fn probe(&mut self, base: &Base<S>, holds: &Holds<S>, x: &Point<S>) -> Probe {
         let (mut is_finite, mut corrections) = (self.visit(x), 0);
+        let mut last_miss = S::Scalar::INFINITY;
         while is_finite {
             let (point, violations) = (&*self.point, self.violations(&self.point.rows));
             let is_feasible = violations.is_within(&base.violations.max_each(&self.row_noise()));
             let gain = base.objective - point.objective;
             // What the Lagrangian gains, the objective will, once the point is back on the held rows.
-            let promise = gain + point.multipliers.dot(&self.row_gaps(holds));
+            let gaps = self.row_gaps(holds);
+            let promise = gain + point.multipliers.dot(&gaps);
             if is_feasible && gain - point.multipliers.magnitudes().dot(&violations) > base.margin {
                 return Probe::Lower;
             }
             if promise.abs() <= base.margin && (is_feasible || corrections > 0) {
                 return self.probe_by_slopes(base, is_feasible);
             }
-            if !S::has_rows() || corrections == CORRECTIONS || (promise < -base.margin && corrections > 0) {
+            let miss = violations.max_abs() + gaps.max_abs();
+            let is_nearing = miss < S::Scalar::of(NEARING) * core::mem::replace(&mut last_miss, miss);
+            if !(S::has_rows() && is_nearing)
+                || corrections == CORRECTIONS
+                || (promise < -base.margin && corrections > 0)
+            {
                 break;
             }
             (is_finite, corrections) = (self.correct(holds), corrections + 1);

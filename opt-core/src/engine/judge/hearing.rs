@@ -8,6 +8,8 @@ use crate::scalar::Real;
 
 /// The least share by which one Newton step tells of the next, in any precision.
 const LEAST_SHARE: f64 = 1e-3;
+/// A row is on its limit within this many units in the last place of its variables.
+const ROW_PLACES: f64 = 16.0;
 
 /// One look at one evaluated point.
 pub struct Hearing<'a, S: Shape, M> {
@@ -138,7 +140,8 @@ impl<'a, S: Shape, M: Model<S>> Hearing<'a, S, M> {
     /// nearly depend on each other would make a long step of that.
     #[inline]
     pub(super) fn row_gaps(&self, holds: &Holds<S>) -> RowVector<S> {
-        let errors = (self.sizes * S::Scalar::EPSILON).plus(Real::NOISE, &self.point.x.magnitudes());
+        let share = S::Scalar::NOISE.min(S::Scalar::of(ROW_PLACES) * S::Scalar::EPSILON);
+        let errors = (self.sizes * S::Scalar::EPSILON).plus(share, &self.point.x.magnitudes());
         let rounding =
             self.point.jacobian.reach(&errors).min_each(&Vector::filled(self.limits.feasibility_tolerance));
         let gaps = RowVector::<S>::from_fn(|i| {

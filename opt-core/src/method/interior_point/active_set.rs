@@ -9,7 +9,7 @@ use super::path::submit;
 use crate::engine::{Hold, Holds, Host, Iterate, LastStep, Run, Stop};
 use crate::linalg::{Array, Dim};
 use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, join, rows_of, variables_of};
-use crate::parts::kkt::{Inertia, Kkt, set_coupling_times};
+use crate::parts::kkt::{Inertia, Kkt, set_coupling_times, slight_softness};
 use crate::scalar::Real;
 
 /// The guesses at the active set that one step may try.
@@ -134,6 +134,7 @@ impl<S: Shape> Guess<S> {
     fn step(&mut self, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>, kkt: &mut Kkt<S>) -> bool {
         point.evaluate_hessian(run.model, Real::ONE, point.multipliers);
         let slopes = point.lagrangian_gradient(&point.multipliers);
+        kkt.least_softness = slight_softness();
         for _ in 0..GUESSES {
             kkt.hold(&self.holds);
             if kkt.factorise(point, Real::ZERO) == Inertia::Wrong
@@ -173,7 +174,7 @@ impl<S: Shape> Guess<S> {
                 (false, None) => -kkt.diagonal[node] * point.multipliers[node - n],
                 (false, Some(limit)) => limit - values[node],
             });
-        kkt.solve(point, &mut step);
+        kkt.solve(&mut step);
         let (mut changes, mut multipliers) = (JointVector::<S>::zeros(), JointVector::<S>::zeros());
         set_coupling_times(point, &step, &mut changes);
         for node in 0..S::Joint::len() {

@@ -7,6 +7,11 @@ use crate::model::{Bounds, JointVector, Shape};
 use crate::parts::kkt::Kkt;
 use crate::scalar::Real;
 
+/// Moving a variable that rows curve in changes the problem that Newton's method sees. So it gets this share of
+/// the margin, and if its start is off the wall it may stay as near as this share of that.
+const CURVED_MARGIN: f64 = 0.3;
+const GIVEN_MARGIN: f64 = 0.1;
+
 #[derive(Clone, Copy, Zeroable)]
 struct Wall<T> {
     node: usize,
@@ -54,7 +59,7 @@ impl<S: Shape> Barrier<S> {
         self.walls.as_mut_slice().as_flattened_mut().get_mut(..self.count).unwrap_or(&mut [])
     }
 
-    /// Puts up the walls, and moves `position` at least `margin` times its size away from them.
+    /// Puts up the walls, and moves `position` away from them, by `margin` times its size at most.
     /// A node whose limits are equal gets none.
     pub fn build(
         &mut self,
@@ -64,6 +69,7 @@ impl<S: Shape> Barrier<S> {
         margin: S::Scalar,
     ) {
         self.count = 0;
+        let is_curved = curved_variables::<S>();
         for node in 0..S::Joint::len() {
             let (lower, upper) = bounds.range(node);
             if !(lower.is_finite() || upper.is_finite()) {
@@ -75,7 +81,14 @@ impl<S: Shape> Barrier<S> {
                 continue;
             }
             let size = kkt.size(node);
-            let least_gap = margin * size.min(width);
+            let mut least_gap = margin * size.min(width);
+            if is_curved[node] {
+                least_gap *= Real::of(CURVED_MARGIN);
+                let given = (position[node] - lower).min(upper - position[node]);
+                if given > Real::ZERO {
+                    least_gap = given.clamp(least_gap * Real::of(GIVEN_MARGIN), least_gap);
+                }
+            }
             position[node] = position[node].clamp(lower + least_gap, upper - least_gap);
             for (side, limit) in [(S::Scalar::ONE, lower), (-S::Scalar::ONE, upper)] {
                 let gap = (side * (position[node] - limit)).max(least_gap);
@@ -221,6 +234,21 @@ impl<S: Shape> Barrier<S> {
                 .clamp(least * wall.inverse_gap, most * wall.inverse_gap);
         }
     }
+}
+
+/// The variables that have curvature, and enter a row that is not linear.
+fn curved_variables<S: Shape>() -> Array<bool, S::Joint> {
+    let (mut has_curvature, mut is_curved) = (Array::<bool, S::Variables>::zeros(), Array::zeros());
+    if !S::rows_are_linear() {
+        for &variable in S::hessian_pattern().as_flattened() {
+            has_curvature[usize::from(variable)] = true;
+        }
+        for cell in S::jacobian_pattern() {
+            let [row, variable] = cell.map(usize::from);
+            is_curved[variable] |= has_curvature[variable] && !S::row_is_linear(row);
+        }
+    }
+    is_curved
 }
 
 /// It balances its wall at a gap of 10,000 times `size`.

@@ -7,16 +7,17 @@ use super::search::{FilterSearch, FilterStep};
 use super::{BarrierUpdate, InteriorPoint, details};
 use crate::engine::{Host, Iterate, Run, Setbacks, Steps, Stop};
 use crate::linalg::Vector;
-use crate::model::{Form, Shape, join};
-use crate::parts::kkt::{Inertia, Kkt};
+use crate::model::{Form, Point, Shape, join};
+use crate::parts::kkt::{Inertia, Kkt, slight_softness};
 use crate::scalar::Real;
 
-/// The setbacks that make a stall, and the very short steps in a row that do.
+/// The setbacks that make a stall.
 const PATIENCE: usize = 5;
-const CRAWLS: usize = 8;
-/// A crawl takes less than this share of its step, and moves less than this share of a size.
-const CRAWL_LENGTH: f64 = 0.02;
-const CRAWL_DISTANCE: f64 = 0.1;
+/// The pace is a running mean of the steps' lengths, in which the last has this weight. Away from the rows,
+/// restoration does more than steps at less than this pace.
+const PACE_WEIGHT: f64 = 0.2;
+const FIRST_PACE: f64 = 0.5;
+const CRAWL: f64 = 0.1;
 /// The first point is this share of a size away from the walls.
 const FIRST_MARGIN: f64 = 0.1;
 /// The active set is tried each time the error has fallen by this factor.
@@ -29,6 +30,8 @@ const OVERSHOT: f64 = 0.3;
 const DAMPING_RISE: f64 = 4.0;
 const DAMPING_DECAY: f64 = 0.1;
 const LEAST_DAMPING: f64 = 1e-6;
+/// A whole step that moves no variable by this share of its size has been held back by any shift that it had.
+const TIMID: f64 = 0.01;
 /// With no objective, this stands in for its curvature.
 const FEASIBILITY_DAMPING: f64 = 1e-4;
 /// The sizes are measured again after this drift. Each step adds a little, so that is every ten at most.
@@ -41,6 +44,8 @@ const NEAR_ROWS: f64 = 0.01;
 /// share of the curvature's effect.
 const UNIT_DECAY: f64 = 0.1;
 const CURVATURE_SHARE: f64 = 0.01;
+/// A start at a minimum of the objective still needs a barrier.
+const LEAST_ATTAINABLE: f64 = 1e-3;
 
 pub struct BarrierDescent<S: Shape> {
     schedule: BarrierSchedule<S::Scalar>,
@@ -53,8 +58,7 @@ pub struct BarrierDescent<S: Shape> {
     /// The least shift for the next step.
     damping: S::Scalar,
     setbacks: Setbacks<S::Scalar>,
-    /// The steps in a row that were very short.
-    crawls: usize,
+    pace: S::Scalar,
 }
 
 impl<S: Shape> BarrierDescent<S> {
@@ -73,7 +77,8 @@ impl<S: Shape> BarrierDescent<S> {
             return Err(Stop::Stalled);
         }
         choose_unit(run, point, &mut path.kkt);
-        let mu = options.initial_barrier * closeness * path.kkt.unit;
+        let stake = if closeness < Real::ONE { closeness } else { attainable_share(run, point, &path.kkt) };
+        let mu = options.initial_barrier * stake * path.kkt.unit;
         path.barrier.centre(mu, &join::<S>(&point.bound_multipliers, &point.multipliers));
         path.publish_forces(run.bounds, point);
         Ok(Self {
@@ -84,7 +89,7 @@ impl<S: Shape> BarrierDescent<S> {
             }),
             search: FilterSearch::new(path, freedom),
             last: FilterStep {
-                length: Real::ZERO,
+                length: Real::ONE,
                 distance: Real::ONE,
                 kind: "",
                 was_cut: false,
@@ -99,7 +104,7 @@ impl<S: Shape> BarrierDescent<S> {
             },
             damping: Real::ZERO,
             setbacks: Setbacks::NONE,
-            crawls: 0,
+            pace: Real::of(FIRST_PACE),
         })
     }
 
@@ -143,7 +148,8 @@ impl<S: Shape> BarrierDescent<S> {
         }
         path.load_diagonal(run.bounds);
         // Rows yield a little far from a solution, so that nearly dependent ones get no huge multipliers.
-        path.kkt.least_softness = S::Scalar::TOLERANCE * (errors.total() / path.kkt.unit).min(Real::ONE);
+        path.kkt.least_softness =
+            slight_softness::<S::Scalar>() * (errors.total() / path.kkt.unit).min(Real::ONE);
         if path.kkt.convexify(point, self.damping) == Inertia::Wrong {
             return None;
         }
@@ -152,8 +158,9 @@ impl<S: Shape> BarrierDescent<S> {
             self.search.restart();
         }
         let residuals = path.residuals;
-        if choice == Choice::Predicted {
-            let direction = path.find_step(point, &residuals, path.barrier.mu, Real::ONE);
+        if let Choice::Predicted(reach) = choice {
+            // The product of the probe's changes is a fair correction only as far as the probe could go.
+            let direction = path.find_step(point, &residuals, path.barrier.mu, reach);
             if direction.room.primal.min(direction.room.dual) > S::Scalar::of(LEAST_PREDICTED_ROOM)
                 && let Some(step) = self.search.along(run, point, path, direction, 1)
             {
@@ -172,14 +179,13 @@ impl<S: Shape> BarrierDescent<S> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
     ) {
-        let kkt = &mut path.kkt;
         self.last = step;
-        self.crawls =
-            if step.length < S::Scalar::of(CRAWL_LENGTH) && step.distance < S::Scalar::of(CRAWL_DISTANCE) {
-                self.crawls + 1
-            } else {
-                0
-            };
+        self.pace = if path.violation() > S::Scalar::TOLERANCE.sqrt() {
+            self.pace + S::Scalar::of(PACE_WEIGHT) * (step.length - self.pace)
+        } else {
+            Real::ONE
+        };
+        let kkt = &mut path.kkt;
         self.damping = if step.was_cut && step.length < S::Scalar::of(OVERSHOT) {
             (S::Scalar::of(DAMPING_RISE) * kkt.shift).max(S::Scalar::of(LEAST_DAMPING))
         } else if self.damping > Real::TOLERANCE {
@@ -187,6 +193,9 @@ impl<S: Shape> BarrierDescent<S> {
         } else {
             Real::ZERO
         };
+        if step.length == Real::ONE && step.distance < Real::of(TIMID) {
+            kkt.doubt_shift();
+        }
         self.drift += step.distance + S::Scalar::of(DRIFT_PER_STEP);
         if self.drift > S::Scalar::of(STALE_DRIFT) {
             self.drift = Real::ZERO;
@@ -211,7 +220,7 @@ impl<S: Shape> BarrierDescent<S> {
     #[inline]
     fn has_stalled(&mut self, errors: &Errors<S::Scalar>) -> bool {
         self.setbacks.note(self.last.is_measurable, errors.total());
-        self.setbacks.count >= PATIENCE || self.crawls >= CRAWLS
+        self.setbacks.count >= PATIENCE || self.pace < Real::of(CRAWL)
     }
 
     /// If the active set does not lead to a solution, the barrier goes on from where it was.
@@ -224,7 +233,8 @@ impl<S: Shape> BarrierDescent<S> {
         errors: &Errors<S::Scalar>,
     ) -> Result<(), Stop> {
         let error = errors.total() / path.kkt.unit;
-        if !(error < self.finish_below && self.last.length > S::Scalar::of(0.5)) {
+        if !(error < self.finish_below && self.last.length > S::Scalar::of(0.5) && !self.last.kind.is_empty())
+        {
             return Ok(());
         }
         self.finish_below = S::Scalar::of(FINISH_SHARE) * error;
@@ -240,6 +250,27 @@ impl<S: Shape> BarrierDescent<S> {
 #[inline(always)]
 fn is_feasibility_problem<S: Shape>() -> bool {
     S::objective_form() == Form::Constant
+}
+
+/// The share of what the slopes promise that the curvature lets any one variable gain. A barrier that is worth more
+/// than the objective drives the first steps far from the user's start.
+#[inline(never)]
+fn attainable_share<S: Shape>(
+    run: &Run<'_, S, impl Host<S>>,
+    point: &mut Iterate<S>,
+    kkt: &Kkt<S>,
+) -> S::Scalar {
+    let promise = kkt.scaling.effect(&point.gradient);
+    if S::objective_form() <= Form::Linear || promise == Real::ZERO {
+        return Real::ONE;
+    }
+    point.evaluate_hessian(run.model, Real::ONE, Vector::zeros());
+    let curvatures = point.hessian.diagonal();
+    let gains = Point::<S>::from_fn(|j| {
+        let (slope, curvature) = (point.gradient[j].abs(), curvatures[j].max(Real::TINY));
+        slope * kkt.scaling.sizes[j].min(S::Scalar::of(0.5) * slope / curvature)
+    });
+    (gains.max_abs() / promise).max(Real::of(LEAST_ATTAINABLE))
 }
 
 /// Measures the objective by its slope, or where that vanishes by its curvature.

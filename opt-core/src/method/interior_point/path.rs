@@ -119,8 +119,7 @@ impl<S: Shape> Path<S> {
         }
     }
 
-    /// Solves for the step that removes `residuals` and meets [`Barrier::aim`]. A step that aims at
-    /// zero is only a probe, and is not refined.
+    /// Solves for the step that removes `residuals` and meets [`Barrier::aim`].
     #[inline(never)]
     pub fn find_step(
         &mut self,
@@ -137,11 +136,7 @@ impl<S: Shape> Path<S> {
         for i in 0..S::Rows::len() {
             self.step[n + i] = (point.multipliers[i] + push[n + i]) * self.compliances[i] - residuals[i];
         }
-        if target > Real::ZERO {
-            self.kkt.solve(point, &mut self.step);
-        } else {
-            self.kkt.solve_roughly(&mut self.step);
-        }
+        self.kkt.solve(&mut self.step);
         for i in 0..S::Rows::len() {
             self.multiplier_step[i] = self.step[n + i];
             self.step[n + i] = (point.multipliers[i] + push[n + i] + self.step[n + i]) * self.compliances[i];
@@ -192,8 +187,8 @@ impl<S: Shape> Path<S> {
         Some(PathTrial { objective, barrier_change })
     }
 
-    /// Moves to the last trial point, unless a slope is not finite there. The multipliers of the
-    /// equalities move by `primal` times their step, and the forces by `dual` times theirs.
+    /// Moves to the last trial point, unless a slope is not finite there. The forces move by `dual` times
+    /// their step. The multipliers of the equalities, which balance them, go no further than they or the point.
     #[inline(never)]
     pub fn advance(
         &mut self,
@@ -208,7 +203,7 @@ impl<S: Shape> Path<S> {
         self.position = self.trial;
         self.residuals = self.trial_residuals;
         self.barrier.advance(dual);
-        point.multipliers.add_scaled(primal, &self.multiplier_step);
+        point.multipliers.add_scaled(primal.min(dual), &self.multiplier_step);
         self.publish_forces(run.bounds, point);
         true
     }

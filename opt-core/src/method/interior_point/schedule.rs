@@ -13,19 +13,19 @@ use crate::scalar::Real;
 
 /// Wächter and Biegler's `κε` and `κμ`: a barrier problem is solved within this multiple of its parameter,
 /// which then falls to this share or less, but not at once to a tiny one.
-const SOLVED: f64 = 10.0;
+const SOLVED: f64 = 30.0;
 const MOST_KEPT: f64 = 0.2;
-const LEAST_KEPT: f64 = 1e-3;
+const LEAST_KEPT: f64 = 1e-2;
 /// A step that a wall stops before this length raises the parameter by this factor.
 const BLOCKED: f64 = 0.1;
 const RISE: f64 = 3.0;
-/// The predictor is followed while the error comes below this share of a recent one. After that the
-/// parameter is fixed at this share of the complementarity.
+/// The predictor is followed while its steps are this long, and the error comes below this share of a recent one.
+/// After that the parameter is fixed at this share of the complementarity.
+const SHORTEST_FREE: f64 = 0.3;
 const PROGRESS: f64 = 0.99;
 const FIXED_SHARE: f64 = 0.8;
-/// A predicted parameter is at least these shares of the complementarity and of the other errors.
+/// A predicted parameter is at least this share of the complementarity.
 const LEAST_CENTRING: f64 = 1e-4;
-const LEAST_ERROR_SHARE: f64 = 1e-3;
 
 /// The errors in the optimality conditions, all as changes in the objective.
 #[derive(Clone, Copy)]
@@ -60,12 +60,12 @@ pub struct BarrierSchedule<T> {
 }
 
 /// How the parameter was chosen.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Choice {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Choice<T> {
     Kept,
     Changed,
-    /// From a probe, whose step the walls still hold.
-    Predicted,
+    /// From a probe, whose step the walls still hold, and which could go this share of its way.
+    Predicted(T),
 }
 
 impl<T: Real> BarrierSchedule<T> {
@@ -81,7 +81,7 @@ impl<T: Real> BarrierSchedule<T> {
         path: &mut Path<S>,
         errors: &Errors<T>,
         last: &FilterStep<T>,
-    ) -> Choice {
+    ) -> Choice<T> {
         let is_idle = last.is_centred;
         if path.barrier.count == 0 {
             return Choice::Kept;
@@ -99,10 +99,15 @@ impl<T: Real> BarrierSchedule<T> {
             return Choice::Kept;
         }
         let was_free = self.is_free;
-        self.is_free =
-            self.update == BarrierUpdate::Adaptive && !is_idle && self.makes_progress(errors.total());
+        self.is_free = self.update == BarrierUpdate::Adaptive
+            && !is_idle
+            && (!was_free || last.length >= T::of(SHORTEST_FREE))
+            && self.makes_progress(errors.total());
         let (next, choice) = if self.is_free {
-            (predict(point, path, errors), Choice::Predicted)
+            let (centring, reach) = predict(point, path, errors.mean_complementarity);
+            // A shifted step says nothing of how near a minimum is, and leaving a saddle takes room.
+            let floor = if path.kkt.shift > T::ZERO { mu } else { T::ZERO };
+            (floor.max(centring * errors.mean_complementarity), Choice::Predicted(reach))
         } else if was_free && !is_idle {
             (mu.max(T::of(FIXED_SHARE) * errors.mean_complementarity), Choice::Changed)
         } else {
@@ -122,15 +127,13 @@ impl<T: Real> BarrierSchedule<T> {
     }
 }
 
-/// The further a step with no barrier can go, the less barrier is needed.
+/// The further a step with no barrier can go, the less barrier is needed. Returns the share of the `mean`
+/// complementarity to aim for, and that step's length.
 #[inline]
-fn predict<S: Shape>(point: &Iterate<S>, path: &mut Path<S>, errors: &Errors<S::Scalar>) -> S::Scalar {
-    let (one, mean) = (Real::ONE, errors.mean_complementarity);
+fn predict<S: Shape>(point: &Iterate<S>, path: &mut Path<S>, mean: S::Scalar) -> (S::Scalar, S::Scalar) {
     let residuals = path.residuals;
     let room = path.find_step(point, &residuals, Real::ZERO, Real::ZERO).room;
-    let ratio = path.barrier.complementarity_after(room.primal.min(one), room.dual.min(one)) / mean;
-    let centring = (ratio * ratio * ratio).min(one).max(S::Scalar::of(LEAST_CENTRING));
-    // A barrier that falls far ahead of the other errors traps the iterates at the walls.
-    let infeasibility = errors.infeasibility;
-    (centring * mean).max((S::Scalar::of(LEAST_ERROR_SHARE) * infeasibility).min(path.barrier.mu))
+    let (primal, dual) = (room.primal.min(Real::ONE), room.dual.min(Real::ONE));
+    let ratio = path.barrier.complementarity_after(primal, dual) / mean;
+    ((ratio * ratio * ratio).min(Real::ONE).max(Real::of(LEAST_CENTRING)), primal.min(dual))
 }

@@ -161,13 +161,17 @@ impl<S: Shape> FilterSearch<S> {
         demand: &Demand<S::Scalar>,
         mut length: S::Scalar,
     ) -> Option<FilterStep<S::Scalar>> {
-        let plain = path.residuals;
+        let (plain, shortest) = (path.residuals, length * Real::of(0.5));
         let mut residuals = plain;
         for _ in 0..CORRECTIONS {
             let violation = self.violation(&path.trial_residuals);
             residuals = residuals * length + path.trial_residuals;
             let direction = path.find_step(point, &residuals, path.barrier.mu, Real::ZERO);
             length = path.longest(direction.room.primal).min(S::Scalar::of(LONGEST_MOVE) / path.step_size());
+            // A correction that a wall stops gains less than a shorter plain step would.
+            if length < shortest {
+                break;
+            }
             let Some(trial) = path.try_length(run, length) else { break };
             if let Some(step) = self.take(run, point, path, demand, &trial, (length, direction)) {
                 return Some(FilterStep { kind: "corrected", ..step });

@@ -84,8 +84,9 @@ impl<S: Shape> ConicPath<S> {
         let mut short_steps = 0;
         for _ in 0..MOST_STEPS.min(limits.max_iterations) {
             let barrier = self.barrier(bounds, Real::ZERO);
-            let floor =
-                S::Scalar::of(LAG) * first_barrier * (errors.rows.max(errors.slopes) / first_residual);
+            // Residuals stop falling at rounding, and must not hold the barrier up there.
+            let residual = (errors.rows.max(errors.slopes) - S::Scalar::NEGLIGIBLE).max(Real::ZERO);
+            let floor = S::Scalar::of(LAG) * first_barrier * (residual / first_residual.max(Real::TINY));
             let Some(length) = self.step(model, bounds, point, (barrier, floor.min(barrier))) else { break };
             errors = self.errors(bounds, point);
             short_steps = if length < Real::of(JAM.1) { short_steps + 1 } else { 0 };

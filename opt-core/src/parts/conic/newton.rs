@@ -61,7 +61,7 @@ impl<S: Shape> ConicPath<S> {
             *entry += if i == j { Real::ZERO } else { self.scaling.links[usize::from(j)] };
         }
         self.kkt.diagonal = diagonal;
-        // A variable with no curvature would otherwise have a pivot of zero, which costs the solves their accuracy.
+        // A variable with no curvature would otherwise have a pivot of zero.
         self.kkt.convexify(point, Real::NEGLIGIBLE)
     }
 
@@ -127,7 +127,7 @@ impl<S: Shape> ConicPath<S> {
                     - self.kkt.diagonal[node] * (point.multipliers[row] + pushes[node])
             }
         });
-        self.kkt.solve(point, &mut solution);
+        self.kkt.solve(&mut solution);
 
         let step =
             Point::<S>::from_fn(|j| if limits::is_fixed(bounds, j) { Real::ZERO } else { solution[j] });

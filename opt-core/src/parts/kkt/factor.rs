@@ -1,14 +1,20 @@
 //! A sparse LDLᵀ of the KKT matrix, in the order that the macro chose.
 //!
-//! The order is fixed, so a pivot that is too small cannot be exchanged. It is raised instead, by
-//! the least that bounds the growth of later entries: upwards for a variable, downwards for a row.
-//! The inertia is then exactly that of a nearby matrix, and refinement removes the difference.
+//! The order is fixed, so a small pivot cannot be exchanged, and the entries after it grow and then cancel.
+//! Where that would cost too many digits, the factor has twice as many. Its solves and its inertia are
+//! then those of a matrix within rounding of the true one, as they would be with pivoting.
+//!
+//! The kernels know nothing of a model's sizes, so they are compiled once, and not for each model.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, try_cast_slice, try_cast_slice_mut};
 
-use super::panels::{self, Elimination};
-use crate::linalg::{Dim, Vector};
-use crate::model::{Entry, Hessian, Jacobian, JointVector, KktPattern, Packed, Shape, unpack};
+use super::elimination::{Elimination, Tally};
+use super::numbers::Numbers;
+use super::panels;
+use super::pivots::Pivots;
+use super::substitution::substitute;
+use crate::linalg::{Dim, Vector, vectorised};
+use crate::model::{Hessian, Jacobian, JointVector, KktPattern, Shape, unpack};
 use crate::scalar::Real;
 
 /// What a factorisation has found.
@@ -22,240 +28,162 @@ pub enum Inertia {
     Unreliable,
 }
 
-/// One over the growth that a pivot may cause. It balances the error of raising a pivot against
-/// that of rounding.
-#[inline(always)]
-fn least_pivot<T: Real>() -> T {
-    T::TOLERANCE.max(T::of(1e3) * T::EPSILON)
-}
-
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 #[cfg_attr(feature = "std", repr(C, align(32)))]
 pub struct Factor<S: Shape> {
-    /// The inverses of D, and then L, as [`KktPattern`] lays them out.
-    values: Vector<S::Scalar, S::FactorEntries>,
-    /// The sum of the magnitudes that went into each pivot, which bounds its rounding error.
+    /// The inverse of D and then the negative of L, as [`KktPattern`] lays them out. The low parts count if it `is_wide`.
+    high: Vector<S::Scalar, S::FactorEntries>,
+    low: Vector<S::Scalar, S::FactorEntries>,
     magnitudes: JointVector<S>,
-    /// A long column before its division by the pivot.
-    column: JointVector<S>,
-    /// Whether a pivot was raised, or was small enough to cost digits.
-    pub is_inexact: bool,
+    is_wide: bool,
+    /// Whether the last matrix needed twofold numbers, as the next then probably will.
+    pub needs_width: bool,
 }
 
 impl<S: Shape> Factor<S> {
-    /// Loads `[H Jᵀ; J 0]` plus a diagonal.
+    /// Factorises `[H Jᵀ; J 0]` plus a diagonal. `natural` is the size that each pivot has in the model's units.
+    #[inline(never)]
+    pub fn factorise(
+        &mut self,
+        (hessian, jacobian): (&Hessian<S>, &Jacobian<S>),
+        diagonal: &JointVector<S>,
+        natural: &JointVector<S>,
+    ) -> Inertia {
+        loop {
+            self.is_wide = self.needs_width;
+            self.assemble(hessian, jacobian, diagonal);
+            let fixed = [natural.as_slice(), diagonal.as_slice()];
+            let changing =
+                [self.high.as_mut_slice(), self.low.as_mut_slice(), self.magnitudes.as_mut_slice()];
+            let layout = (&S::kkt_pattern(), S::Variables::len());
+            let inertia;
+            (inertia, self.needs_width) = if is_double::<S::Scalar>() {
+                eliminate_f64(layout, fixed.map(cast), changing.map(cast_mut), self.is_wide)
+            } else {
+                eliminate_f32(layout, fixed.map(cast), changing.map(cast_mut), self.is_wide)
+            };
+            if self.is_wide || !self.needs_width {
+                return inertia;
+            }
+        }
+    }
+
     #[inline]
-    pub fn assemble(&mut self, hessian: &Hessian<S>, jacobian: &Jacobian<S>, diagonal: &JointVector<S>) {
-        self.values.fill(Real::ZERO);
+    fn assemble(&mut self, hessian: &Hessian<S>, jacobian: &Jacobian<S>, diagonal: &JointVector<S>) {
+        self.high.fill(Real::ZERO);
+        if self.is_wide {
+            self.low.fill(Real::ZERO);
+        }
         let Some((of_jacobian, of_hessian)) =
             S::kkt_pattern().places.split_at_checked(S::JacobianEntries::len())
         else {
             return;
         };
         for (&place, &value) in of_jacobian.iter().zip(jacobian.values.as_slice()) {
-            self.values[unpack(place)] = value;
+            self.high[unpack(place)] = value;
         }
         for (&place, &value) in of_hessian.iter().zip(hessian.values.as_slice()) {
-            self.values[unpack(place)] = value;
+            self.high[unpack(place)] = value;
         }
         for node in 0..S::Joint::len() {
-            self.magnitudes[node] = self.values[node].abs() + diagonal[node].abs();
-            self.values[node] += diagonal[node];
-        }
-    }
-
-    /// Factorises what was assembled. `natural` is the size that each pivot has in the model's units.
-    #[inline(never)]
-    pub fn factorise(&mut self, natural: &JointVector<S>) -> Inertia {
-        let pattern = S::kkt_pattern();
-        let mut targets = pattern.targets;
-        let mut negatives = 0;
-        self.is_inexact = false;
-        for &node in pattern.before_panels().0 {
-            let node = unpack(node);
-            let (start, below) = pattern.column(node);
-            let Some(inverse) = self.invert(node, natural, &mut negatives) else { return Inertia::Wrong };
-            match below.len() {
-                0 => {}
-                1 => self.eliminate_short::<1>(start, below, inverse, &mut targets),
-                2 => self.eliminate_short::<2>(start, below, inverse, &mut targets),
-                3 => self.eliminate_short::<3>(start, below, inverse, &mut targets),
-                4 => self.eliminate_short::<4>(start, below, inverse, &mut targets),
-                5 => self.eliminate_short::<5>(start, below, inverse, &mut targets),
-                KktPattern::SHORT_COLUMN => self.eliminate_short::<6>(start, below, inverse, &mut targets),
-                _ => self.eliminate_long(start, below, inverse),
-            }
-        }
-        if !pattern.panels.is_empty()
-            && panels::factorise(&pattern, &mut Rest { factor: self, natural, negatives: &mut negatives })
-                .is_none()
-        {
-            return Inertia::Wrong;
-        }
-        if negatives == S::Rows::len() { Inertia::Right } else { Inertia::Unreliable }
-    }
-
-    #[inline(always)]
-    fn is_doubtful(&self, node: usize, natural: &JointVector<S>) -> bool {
-        let doubtful =
-            S::Scalar::NOISE * self.magnitudes[node] + S::Scalar::of(100.0) * least_pivot() * natural[node];
-        !(self.values[node].abs() > doubtful)
-    }
-
-    /// Replaces a pivot with its inverse, unless it shows that the inertia is wrong.
-    #[inline(always)]
-    fn invert(&mut self, node: usize, natural: &JointVector<S>, negatives: &mut usize) -> Option<S::Scalar> {
-        let pivot =
-            if self.is_doubtful(node, natural) { self.safe_pivot(node, natural)? } else { self.values[node] };
-        *negatives += usize::from(pivot < Real::ZERO);
-        self.values[node] = S::Scalar::ONE / pivot;
-        (*negatives <= S::Rows::len()).then_some(self.values[node])
-    }
-
-    /// A constant length keeps the column in registers, and leaves no loop.
-    #[inline(always)]
-    fn eliminate_short<const LEN: usize>(
-        &mut self,
-        start: usize,
-        below: &[Entry],
-        inverse: S::Scalar,
-        targets: &mut &[Packed],
-    ) {
-        let (Some(below), Some(places)) =
-            (below.first_chunk::<LEN>(), targets.split_off(..LEN * (LEN - 1) / 2))
-        else {
-            return;
-        };
-        let Some(&entries) = self.values.as_slice().get(start..).and_then(<[_]>::first_chunk::<LEN>) else {
-            return;
-        };
-        let mut places = places.iter();
-        for k in 0..LEN {
-            let (Some(&[row, _]), Some(&entry)) = (below.get(k), entries.get(k)) else { break };
-            let scaled = self.update_pivot(unpack(row), entry, inverse);
-            self.values[start + k] = scaled;
-            for earlier in 0..k {
-                if let (Some(&place), Some(&entry)) = (places.next(), entries.get(earlier)) {
-                    self.values[unpack(place)] -= scaled * entry;
-                }
-            }
-        }
-    }
-
-    /// Applies an entry of the column being eliminated to the pivot of its row. Returns it as in L.
-    #[inline(always)]
-    fn update_pivot(&mut self, row: usize, entry: S::Scalar, inverse: S::Scalar) -> S::Scalar {
-        let scaled = entry * inverse;
-        self.values[row] -= scaled * entry;
-        self.magnitudes[row] += (scaled * entry).abs();
-        scaled
-    }
-
-    /// A later column has all the rows of this one that come after it, and often no others.
-    #[inline(never)]
-    fn eliminate_long(&mut self, start: usize, below: &[Entry], inverse: S::Scalar) {
-        for k in 0..below.len() {
-            self.column[k] = self.values[start + k];
-        }
-        for (k, &[row, _]) in below.iter().enumerate() {
-            let scaled = self.update_pivot(unpack(row), self.column[k], inverse);
-            self.values[start + k] = scaled;
-            if scaled == Real::ZERO {
-                continue;
-            }
-            let (first, rows) = S::kkt_pattern().column(unpack(row));
-            let entries = self.column.as_slice().get(k + 1..below.len()).unwrap_or(&[]);
-            let target = self.values.as_mut_slice().get_mut(first..).unwrap_or(&mut []);
-            if rows.len() == entries.len() {
-                for (value, &entry) in target.iter_mut().zip(entries) {
-                    *value -= scaled * entry;
-                }
-                continue;
-            }
-            let mut candidates = rows.iter().zip(target);
-            for (wanted, &entry) in below.iter().skip(k + 1).zip(entries) {
-                if let Some((_, value)) = candidates.find(|&(row, _)| row[0] == wanted[0]) {
-                    *value -= scaled * entry;
-                }
-            }
-        }
-    }
-
-    /// What to use for a small pivot, or `None` if nothing holds its variable.
-    #[inline(never)]
-    fn safe_pivot(&mut self, node: usize, natural: &JointVector<S>) -> Option<S::Scalar> {
-        let pivot = self.values[node];
-        let is_row = node >= S::Variables::len();
-        // A pivot of this size would double the magnitude of some later one.
-        let mut coupling = S::Scalar::ZERO;
-        let (start, below) = S::kkt_pattern().column(node);
-        for (k, &[row, _]) in below.iter().enumerate() {
-            let (entry, row) = (self.values[start + k], unpack(row));
-            coupling = coupling.max(entry * (entry / natural[row].max(self.magnitudes[row])));
-        }
-        let mut noise = S::Scalar::of(8.0) * S::Scalar::EPSILON * self.magnitudes[node];
-        if is_row {
-            noise += S::Scalar::NOISE * S::Scalar::TOLERANCE * natural[node];
-        }
-        let least = noise.max(coupling * least_pivot());
-        self.is_inexact |= pivot.abs() < S::Scalar::of(100.0) * least;
-        if pivot.abs() > least {
-            Some(pivot)
-        } else if !pivot.is_finite() {
-            None
-        } else if pivot.abs().max(coupling) > noise {
-            Some(if is_row { -least } else { least })
-        } else {
-            // The whole column has cancelled. A row that depends on earlier ones is left out.
-            is_row.then(|| -natural[node].max(self.magnitudes[node]) / S::Scalar::TOLERANCE)
+            self.magnitudes[node] = self.high[node].abs() + diagonal[node].abs();
+            self.high[node] += diagonal[node];
         }
     }
 
     /// Replaces a right-hand side with the solution.
     #[inline(never)]
     pub fn solve(&self, vector: &mut JointVector<S>) {
-        let pattern = S::kkt_pattern();
-        let below = pattern.before_panels().1;
-        let lower = self.values.as_slice().get(S::Joint::len()..).unwrap_or(&[]);
-        for (&[row, column], &entry) in below.iter().zip(lower) {
-            let known = vector[unpack(column)];
-            vector[unpack(row)] -= entry * known;
-        }
-        if pattern.panels.is_empty() {
-            for node in 0..S::Joint::len() {
-                vector[node] *= self.values[node];
-            }
+        let mut low = JointVector::<S>::zeros();
+        let (factor, vector) =
+            ([self.high.as_slice(), self.low.as_slice()], [vector.as_mut_slice(), low.as_mut_slice()]);
+        if is_double::<S::Scalar>() {
+            solve_f64(&S::kkt_pattern(), factor.map(cast), vector.map(cast_mut), self.is_wide);
         } else {
-            panels::solve(&pattern, self.values.as_slice(), vector.as_mut_slice());
-        }
-        for (&[row, column], &entry) in below.iter().zip(lower).rev() {
-            let known = vector[unpack(row)];
-            vector[unpack(column)] -= entry * known;
+            solve_f32(&S::kkt_pattern(), factor.map(cast), vector.map(cast_mut), self.is_wide);
         }
     }
 }
 
-/// A factorisation that has reached its panels.
-struct Rest<'f, S: Shape> {
-    factor: &'f mut Factor<S>,
-    natural: &'f JointVector<S>,
-    negatives: &'f mut usize,
+#[inline(always)]
+fn is_double<T>() -> bool {
+    const { size_of::<T>() == size_of::<f64>() }
 }
 
-impl<S: Shape> Elimination<S::Scalar> for Rest<'_, S> {
-    #[inline(always)]
-    fn numbers(&mut self) -> (&mut [S::Scalar], &mut [S::Scalar]) {
-        (self.factor.values.as_mut_slice(), self.factor.magnitudes.as_mut_slice())
-    }
+/// These only give a type its own name.
+#[inline(always)]
+fn cast<T: Real, U: Real>(numbers: &[T]) -> &[U] {
+    try_cast_slice(numbers).unwrap_or(&[])
+}
 
-    #[inline(always)]
-    fn is_doubtful(&self, node: usize) -> bool {
-        self.factor.is_doubtful(node, self.natural)
-    }
+#[inline(always)]
+fn cast_mut<T: Real, U: Real>(numbers: &mut [T]) -> &mut [U] {
+    try_cast_slice_mut(numbers).unwrap_or(&mut [])
+}
 
-    #[inline(always)]
-    fn invert(&mut self, node: usize) -> Option<S::Scalar> {
-        self.factor.invert(node, self.natural, self.negatives)
-    }
+/// The pattern, and the number of variables.
+type Layout<'a> = (&'a KktPattern, usize);
+
+macro_rules! kernels {
+    ($type:ty, $eliminate:ident, $solve:ident) => {
+        #[inline(never)]
+        fn $eliminate(
+            layout: Layout<'_>,
+            fixed: [&[$type]; 2],
+            changing: [&mut [$type]; 3],
+            is_wide: bool,
+        ) -> (Inertia, bool) {
+            if is_wide {
+                eliminate::<_, true>(layout, fixed, changing)
+            } else {
+                eliminate::<_, false>(layout, fixed, changing)
+            }
+        }
+
+        #[inline(never)]
+        fn $solve(pattern: &KktPattern, factor: [&[$type]; 2], vector: [&mut [$type]; 2], is_wide: bool) {
+            if is_wide {
+                solve::<_, true>(pattern, factor, vector)
+            } else {
+                solve::<_, false>(pattern, factor, vector)
+            }
+        }
+    };
+}
+
+kernels!(f64, eliminate_f64, solve_f64);
+kernels!(f32, eliminate_f32, solve_f32);
+
+fn eliminate<T: Real, const WIDE: bool>(
+    (pattern, variables): Layout<'_>,
+    [natural, diagonal]: [&[T]; 2],
+    [high, low, magnitudes]: [&mut [T]; 3],
+) -> (Inertia, bool) {
+    vectorised(
+        #[inline(always)]
+        move |cpu| {
+            let pivots = Pivots { variables, natural, diagonal, magnitudes };
+            let (values, tally) = (Numbers::new(high, low), Tally::default());
+            let mut elimination = Elimination::<T, WIDE> { pattern, values, pivots, tally };
+            if elimination.eliminate_entries(cpu).is_some() {
+                panels::eliminate(cpu, &mut elimination);
+            }
+            (elimination.tally.inertia(pattern.order.len() - variables), elimination.tally.needs_width)
+        },
+    )
+}
+
+fn solve<T: Real, const WIDE: bool>(pattern: &KktPattern, factor: [&[T]; 2], [high, low]: [&mut [T]; 2]) {
+    vectorised(
+        #[inline(always)]
+        move |cpu| {
+            substitute::<T, WIDE>(
+                cpu,
+                pattern,
+                &Numbers::fixed(factor[0], factor[1]),
+                Numbers::new(high, low),
+            )
+        },
+    );
 }

@@ -1,23 +1,29 @@
 //! Lends the sparse factor to the judge. [`Kkt::set_unit`] takes it back.
 
-use super::{Inertia, Kkt};
+use super::{Inertia, Kkt, set_coupling_times, slight_softness};
 use crate::engine::{Factors, Holds, Iterate, Units, scatter};
 use crate::linalg::{Dim, Vector};
 use crate::model::{JointVector, Point, RowVector, Shape, join};
 use crate::scalar::Real;
 
-/// How much more the rows yield at the second try, if they did at the first.
-const SOFTER: f64 = 10.0;
-
 impl<S: Shape> Kkt<S> {
-    /// Raised pivots can make a singular matrix look definite, but then refinement cannot solve with it.
+    /// Raised pivots can make a singular matrix look definite, but then a solve does not meet its equations.
     fn is_solvable(&self, point: &Iterate<S>, holds: &Holds<S>) -> bool {
-        let is_free = |node: usize| node < S::Variables::len() && !holds[node].is_held();
-        let arbitrary = |node| {
-            if is_free(node) { scatter::<S::Scalar>(node, 1) * self.natural[node].sqrt() } else { Real::ZERO }
-        };
-        !self.factor.is_inexact
-            || self.solve_and_refine(point, &mut Vector::from_fn(arbitrary), S::Scalar::TOLERANCE.sqrt())
+        let wanted = JointVector::<S>::from_fn(|node| {
+            let is_free = node < S::Variables::len() && !holds[node].is_held();
+            if is_free { scatter::<S::Scalar>(node, 1) * self.natural[node].sqrt() } else { Real::ZERO }
+        });
+        let (mut solution, mut product) = (wanted, Vector::zeros());
+        self.solve(&mut solution);
+        set_coupling_times(point, &solution, &mut product);
+        let (mut error, mut size) = (S::Scalar::ZERO, S::Scalar::ZERO);
+        for k in 0..S::Joint::len() {
+            let weight = S::Scalar::ONE / (self.natural[k] + self.diagonal[k].abs());
+            let residual = wanted[k] - (product[k] + self.diagonal[k] * solution[k]);
+            error += residual * weight * residual;
+            size += wanted[k] * weight * wanted[k];
+        }
+        error <= S::Scalar::TOLERANCE.sqrt() * size
     }
 }
 
@@ -32,22 +38,17 @@ impl<S: Shape> Factors<S> for Kkt<S> {
         self.natural = local_sizes(point, &units.sizes(&point.x), holds, shift);
         self.hold(holds);
         for j in shift.indices() {
-            self.diagonal[j] += shift[j];
+            // The factor has no place for the entries of a fixed variable, so that is always held.
+            self.diagonal[j] = if point.is_fixed[j] { self.rigid(j) } else { self.diagonal[j] + shift[j] };
         }
-        self.least_softness = Real::ZERO;
-        if Kkt::factorise(self, point, Real::ZERO) != Inertia::Right {
-            return false;
-        }
-        // The factor's own growth can defeat refinement too. Rows that yield bound that, and hide no flatness.
-        self.is_solvable(point, holds) || {
-            self.soften_rows(S::Scalar::TOLERANCE.max(S::Scalar::of(SOFTER) * self.softness));
-            self.raise_shift(point, Real::ZERO) == Inertia::Right && self.is_solvable(point, holds)
-        }
+        self.least_softness = slight_softness();
+        Kkt::factorise(self, point, Real::ZERO) == Inertia::Right
+            && (!self.factor.needs_width || self.is_solvable(point, holds))
     }
 
     fn solve(
         &self,
-        point: &Iterate<S>,
+        _: &Iterate<S>,
         holds: &Holds<S>,
         slopes: &Point<S>,
         gaps: &RowVector<S>,
@@ -55,14 +56,14 @@ impl<S: Shape> Factors<S> for Kkt<S> {
         let n = S::Variables::len();
         let free = |j: usize, value| if holds[j].is_held() { Real::ZERO } else { value };
         let mut vector = join::<S>(&Vector::from_fn(|j| free(j, -slopes[j])), gaps);
-        Kkt::solve(self, point, &mut vector);
+        Kkt::solve(self, &mut vector);
         let changes = Vector::from_fn(|i| if holds[n + i].is_held() { vector[n + i] } else { Real::ZERO });
         (Vector::from_fn(|j| free(j, vector[j])), changes)
     }
 }
 
 /// The size of each pivot, from the heaviest curvature in the rows around it. One unit for the whole model
-/// would make rounding of a light part.
+/// would make rounding of a light part, but units too far apart would outgrow the factor's digits.
 fn local_sizes<S: Shape>(
     point: &Iterate<S>,
     sizes: &Point<S>,
@@ -76,7 +77,13 @@ fn local_sizes<S: Shape>(
     point.jacobian.for_each(|i, j, _| of_rows[i] = of_rows[i].max(of_variables[j]));
     point.jacobian.for_each(|i, j, _| of_variables[j] = of_variables[j].max(of_rows[i]));
     let least = S::Scalar::TINY.sqrt() / S::Scalar::EPSILON;
-    let unit = |own: S::Scalar| [own, largest].into_iter().find(|&unit| unit > least).unwrap_or(Real::ONE);
+    let unit = |own: S::Scalar| {
+        [own, largest]
+            .into_iter()
+            .find(|&unit| unit > least)
+            .unwrap_or(Real::ONE)
+            .max(S::Scalar::EPSILON * largest)
+    };
     let reach = point.jacobian.reach(sizes);
     join::<S>(
         &Vector::from_fn(|j| unit(of_variables[j]) / sizes[j] / sizes[j]),

@@ -3,11 +3,16 @@
 //! The diagonal is positive for a variable and negative for a row. A rigid entry there holds a
 //! variable still, or lets a row go.
 
+mod elimination;
 mod factor;
 mod lent;
+mod numbers;
 mod panels;
+mod pivots;
+mod substitution;
 #[cfg(test)]
 mod tests;
+mod twofold;
 
 use bytemuck::Zeroable;
 
@@ -19,12 +24,25 @@ use crate::linalg::Dim;
 use crate::model::{Bounds, JointVector, RowVector, Shape};
 use crate::scalar::Real;
 
-/// The rounds of refinement, and the share of the squared residual that each must come below.
-const REFINEMENTS: usize = 5;
-const REFINED_SHARE: f64 = 0.8;
+/// The shifts that a wrong inertia is met with: a few near the last that served, and then ever larger ones.
+const FIRST_SHIFT: f64 = 1e-4;
+const NEAR_RISE: f64 = 3.0;
+const FAR_RISE: f64 = 20.0;
+const NEAR_SHIFTS: usize = 3;
+const DOUBTED_SHARE: f64 = 0.1;
+const SHIFTS: usize = 40;
+/// How often rows that seem dependent are softened, and by what factor.
+const SOFTENINGS: usize = 6;
+const SOFTER: f64 = 100.0;
 
-/// The matrix takes its Hessian and Jacobian from an [`Iterate`], which must not change between a
-/// factorisation and a refined solve.
+/// Rows that yield this much keep their multipliers where they depend on each other, as in stabilised SQP
+/// (Wright 1998). More would slow Newton's method on a fine grid, whose rows are nearly dependent too.
+#[inline(always)]
+pub fn slight_softness<T: Real>() -> T {
+    T::TOLERANCE * T::TOLERANCE.sqrt()
+}
+
+/// The matrix takes its Hessian and Jacobian from an [`Iterate`].
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 pub struct Kkt<S: Shape> {
@@ -53,6 +71,7 @@ impl<S: Shape> Kkt<S> {
         self.unit = Real::ZERO;
         self.least_softness = Real::ZERO;
         self.last_needed = Real::ZERO;
+        self.factor.needs_width = false;
     }
 
     /// Takes the sizes of the variables and rows from `point`. Follow it with [`set_unit`](Self::set_unit).
@@ -119,17 +138,11 @@ impl<S: Shape> Kkt<S> {
             }
             self.shift = shift;
         }
-        for _ in 0..4 {
-            self.factor.assemble(&point.hessian, &point.jacobian, &self.diagonal);
-            match self.factor.factorise(&self.natural) {
-                // One raised pivot after another can compound until the signs mean nothing. Rows that yield a
-                // little bound that growth.
-                Inertia::Wrong if self.factor.is_inexact && self.softness < Real::TOLERANCE => {
-                    self.soften_rows(Real::TOLERANCE)
+        for _ in 0..SOFTENINGS {
+            match self.factor.factorise((&point.hessian, &point.jacobian), &self.diagonal, &self.natural) {
+                Inertia::Unreliable => {
+                    self.soften_rows((S::Scalar::of(SOFTER) * self.softness).max(S::Scalar::NOISE))
                 }
-                Inertia::Unreliable => self.soften_rows(
-                    (S::Scalar::of(100.0) * self.softness).max(S::Scalar::of(0.1) * S::Scalar::TOLERANCE),
-                ),
                 inertia => return inertia,
             }
         }
@@ -150,65 +163,32 @@ impl<S: Shape> Kkt<S> {
             return Inertia::Right;
         }
         let is_first = self.last_needed == Real::ZERO;
-        let mut shift =
-            if is_first { S::Scalar::of(1e-4) } else { S::Scalar::of(0.33) * self.last_needed / self.unit };
-        shift = shift.max(S::Scalar::of(4.0) * least).max(S::Scalar::EPSILON * S::Scalar::TOLERANCE);
-        for attempt in 0..40 {
+        let mut shift = if is_first {
+            Real::of(FIRST_SHIFT)
+        } else {
+            self.last_needed / (self.unit * Real::of(NEAR_RISE))
+        };
+        shift = shift.max(S::Scalar::of(NEAR_RISE) * least).max(S::Scalar::EPSILON * S::Scalar::TOLERANCE);
+        for attempt in 0..SHIFTS {
             if self.raise_shift(point, shift) == Inertia::Right {
                 self.last_needed = shift * self.unit;
                 return Inertia::Right;
             }
-            shift *= if is_first || attempt > 2 { S::Scalar::of(20.0) } else { S::Scalar::of(6.0) };
+            shift *= Real::of(if is_first || attempt >= NEAR_SHIFTS { FAR_RISE } else { NEAR_RISE });
         }
         Inertia::Wrong
     }
 
-    /// Replaces a right-hand side with the solution, which may have lost digits to small pivots.
+    /// Has the next search for a shift begin far lower.
     #[inline]
-    pub fn solve_roughly(&self, vector: &mut JointVector<S>) {
-        self.factor.solve(vector);
+    pub fn doubt_shift(&mut self) {
+        self.last_needed *= Real::of(DOUBTED_SHARE);
     }
 
     /// Replaces a right-hand side with the solution.
     #[inline]
-    pub fn solve(&self, point: &Iterate<S>, vector: &mut JointVector<S>) {
-        if self.factor.is_inexact {
-            self.solve_and_refine(point, vector, S::Scalar::TOLERANCE * S::Scalar::TOLERANCE);
-        } else {
-            self.factor.solve(vector);
-        }
-    }
-
-    /// Says whether the square of the relative residual came down to `goal`.
-    #[inline(never)]
-    fn solve_and_refine(&self, point: &Iterate<S>, solution: &mut JointVector<S>, goal: S::Scalar) -> bool {
-        let (wanted, mut residual) = (*solution, JointVector::<S>::zeros());
-        let weight = |k: usize| self.natural[k] + self.diagonal[k].abs();
-        self.factor.solve(solution);
-        let (mut before, mut last_error) = (None, S::Scalar::INFINITY);
-        for _ in 0..REFINEMENTS {
-            let (mut error, mut first_error) = (S::Scalar::ZERO, S::Scalar::ZERO);
-            set_coupling_times(point, solution, &mut residual);
-            for k in 0..S::Joint::len() {
-                let inverse = S::Scalar::ONE / weight(k);
-                residual[k] = wanted[k] - (residual[k] + self.diagonal[k] * solution[k]);
-                error += residual[k] * inverse * residual[k];
-                first_error += wanted[k] * inverse * wanted[k];
-            }
-            if error <= goal * first_error {
-                return true;
-            }
-            if !(error < S::Scalar::of(REFINED_SHARE) * last_error) {
-                break;
-            }
-            (before, last_error) = (Some(*solution), error);
-            self.factor.solve(&mut residual);
-            solution.add_scaled(Real::ONE, &residual);
-        }
-        if let Some(checked) = &before {
-            *solution = *checked;
-        }
-        false
+    pub fn solve(&self, vector: &mut JointVector<S>) {
+        self.factor.solve(vector);
     }
 }
 

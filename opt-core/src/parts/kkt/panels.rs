@@ -4,25 +4,16 @@
 //! are joined to, each padded with zeros to whole quads. It is worked on in *blocks* of one quad of columns. What
 //! lies above the diagonal has no meaning.
 
-use core::array::from_fn;
-
-use crate::linalg::{Cpu, LANES, vectorised};
+use super::elimination::Elimination;
+use super::numbers::Numbers;
+use super::twofold::{Quads, Twofold};
+use crate::linalg::{Cpu, LANES};
 use crate::model::{KktPattern, Packed, unpack};
 use crate::scalar::Real;
 
 /// The macro makes no wider or taller panel.
 const MOST_PIVOTS: usize = 64;
 const MOST_HEIGHT: usize = 512;
-
-/// The factorisation that the panels complete.
-pub trait Elimination<T> {
-    /// Laid out as [`KktPattern`] says, and for each node the sum of the magnitudes that went into its pivot.
-    fn numbers(&mut self) -> (&mut [T], &mut [T]);
-    /// Whether the choice of this pivot will read its column, and the magnitudes of other nodes.
-    fn is_doubtful(&self, node: usize) -> bool;
-    /// Replaces the pivot with its inverse, and returns that. `None` ends the factorisation.
-    fn invert(&mut self, node: usize) -> Option<T>;
-}
 
 #[derive(Clone, Copy)]
 struct Panel {
@@ -38,78 +29,110 @@ struct Panel {
     height: usize,
 }
 
-type Lanes<T> = [T; LANES];
-
 #[repr(C, align(32))]
 struct Scratch<T, const LEN: usize>([T; LEN]);
 
 impl<T: Real, const LEN: usize> Scratch<T, LEN> {
     #[inline(always)]
-    fn quads(&mut self, count: usize) -> &mut [Lanes<T>] {
-        self.0.as_chunks_mut().0.get_mut(..count).unwrap_or(&mut [])
+    fn zeros() -> Self {
+        Self([T::ZERO; LEN])
+    }
+
+    /// Plain numbers need no `low` parts, so those are then never written.
+    #[inline(always)]
+    fn with<'s, const WIDE: bool>(&'s mut self, low: &'s mut Self) -> Numbers<&'s mut [T], WIDE> {
+        Numbers::new(&mut self.0, &mut low.0)
     }
 }
 
-struct Workspace<T> {
+struct Workspace<'w, T, const WIDE: bool> {
     /// What the panel has added to the magnitude of each of its rows.
-    magnitudes: Scratch<T, MOST_HEIGHT>,
-    pivots: [T; MOST_PIVOTS],
+    magnitudes: Numbers<&'w mut [T], false>,
+    /// The negatives of the pivots.
+    pivots: [Twofold<T, WIDE>; MOST_PIVOTS],
     /// One quad of rows of `L D`.
-    factors: Scratch<T, { LANES * MOST_PIVOTS }>,
-    /// The products that one block loses, a tile of four columns for each quad of rows.
-    tiles: Scratch<T, { LANES * MOST_HEIGHT }>,
+    factors: Numbers<&'w mut [T], WIDE>,
+    /// The products that one block gains, a tile of four columns for each quad of rows.
+    tiles: Numbers<&'w mut [T], WIDE>,
 }
 
-/// Eliminates all the panels. `None` if `elimination` gave up.
+/// Only a target with vector lanes has panels.
 #[inline(always)]
-pub fn factorise<T: Real>(pattern: &KktPattern, elimination: &mut impl Elimination<T>) -> Option<()> {
-    let work = &mut Workspace {
-        magnitudes: Scratch([T::ZERO; _]),
-        pivots: [T::ZERO; _],
-        factors: Scratch([T::ZERO; _]),
-        tiles: Scratch([T::ZERO; _]),
-    };
-    vectorised(
-        #[inline(always)]
-        |cpu| {
-            for header in pattern.panels {
-                let panel = Panel::new(header, pattern.panel_lists)?;
-                for block in 0..panel.height {
-                    let values = elimination.numbers().0;
-                    panel.multiply(cpu, values, block, work)?;
-                    if block < panel.blocks {
-                        panel.eliminate(cpu, elimination, block, work)?;
-                    } else {
-                        panel.update_later(values, block, work)?;
-                    }
-                }
-                panel.pass_magnitudes(elimination.numbers().1, panel.pivots.len(), work);
-                work.magnitudes.quads(panel.height).fill([T::ZERO; LANES]);
-            }
-            Some(())
-        },
-    )
+fn headers(pattern: &KktPattern) -> &'static [[Packed; 4]] {
+    if cfg!(feature = "std") { pattern.panels } else { &[] }
 }
 
-/// Applies the inverse of the panels' part of the factor, which has its diagonal in the first `values`.
-#[inline(never)]
-pub fn solve<T: Real>(pattern: &KktPattern, values: &[T], vector: &mut [T]) -> Option<()> {
-    let scratch = &mut Scratch([T::ZERO; MOST_HEIGHT]);
-    vectorised(
-        #[inline(always)]
-        |cpu| {
-            for header in pattern.panels {
-                Panel::new(header, pattern.panel_lists)?.forward(cpu, values, vector, scratch)?;
+/// Eliminates all the panels. `None` if there is no use in going on.
+#[inline(always)]
+pub fn eliminate<T: Real, const WIDE: bool>(
+    cpu: Cpu,
+    elimination: &mut Elimination<'_, T, WIDE>,
+) -> Option<()> {
+    let pattern = elimination.pattern;
+    if headers(pattern).is_empty() {
+        return Some(());
+    }
+    let magnitudes = (&mut Scratch::<T, MOST_HEIGHT>::zeros(), &mut Scratch::zeros());
+    let factors = (&mut Scratch::<T, { LANES * MOST_PIVOTS }>::zeros(), &mut Scratch::zeros());
+    let tiles = (&mut Scratch::<T, { LANES * MOST_HEIGHT }>::zeros(), &mut Scratch::zeros());
+    let work = &mut Workspace {
+        magnitudes: magnitudes.0.with(magnitudes.1),
+        pivots: [Twofold::of(T::ZERO); _],
+        factors: factors.0.with(factors.1),
+        tiles: tiles.0.with(tiles.1),
+    };
+    for header in pattern.panels {
+        let panel = Panel::new(header, pattern.panel_lists)?;
+        for block in 0..panel.height {
+            panel.multiply(cpu, &elimination.values, block, work)?;
+            if block < panel.blocks {
+                panel.eliminate(cpu, elimination, block, work)?;
+            } else {
+                panel.update_later(cpu, &mut elimination.values, block, work)?;
             }
-            for (value, &inverse) in vector.iter_mut().zip(values) {
-                *value *= inverse;
-            }
-            for header in pattern.panels.iter().rev() {
-                Panel::new(header, pattern.panel_lists)?.backward(cpu, values, vector, scratch)?;
-            }
-            Some(())
-        },
-    )
+        }
+        for (row, &node) in (panel.blocks * LANES..).zip(panel.border) {
+            elimination.pivots.note(unpack(node), work.magnitudes.get(row).high);
+        }
+        for quad in 0..panel.height {
+            work.magnitudes.set_quad(quad * LANES, Twofold::zeros())?;
+        }
+    }
+    Some(())
+}
+
+/// Applies the inverse of the panels' part of L.
+#[inline(always)]
+pub fn forward<T: Real, const WIDE: bool>(
+    cpu: Cpu,
+    pattern: &KktPattern,
+    values: &Numbers<&[T], WIDE>,
+    vector: &mut Numbers<&mut [T], WIDE>,
+) -> Option<()> {
+    if !headers(pattern).is_empty() {
+        let (high, low) = (&mut Scratch::<T, MOST_HEIGHT>::zeros(), &mut Scratch::zeros());
+        for header in pattern.panels {
+            Panel::new(header, pattern.panel_lists)?.forward(cpu, values, vector, &mut high.with(low))?;
+        }
+    }
+    Some(())
+}
+
+/// Applies the inverse of its transpose.
+#[inline(always)]
+pub fn backward<T: Real, const WIDE: bool>(
+    cpu: Cpu,
+    pattern: &KktPattern,
+    values: &Numbers<&[T], WIDE>,
+    vector: &mut Numbers<&mut [T], WIDE>,
+) -> Option<()> {
+    if !headers(pattern).is_empty() {
+        let (high, low) = (&mut Scratch::<T, MOST_HEIGHT>::zeros(), &mut Scratch::zeros());
+        for header in pattern.panels.iter().rev() {
+            Panel::new(header, pattern.panel_lists)?.backward(cpu, values, vector, &mut high.with(low))?;
+        }
+    }
+    Some(())
 }
 
 impl Panel {
@@ -123,232 +146,229 @@ impl Panel {
         Some(Self { place: unpack(place), pivots, border, targets, lists, blocks, height })
     }
 
-    /// The place of a block's first column.
+    /// The place of a quad of rows in a column.
     #[inline(always)]
-    fn start(&self, block: usize) -> usize {
-        self.place + block * self.height * LANES * LANES
-    }
-
-    /// The columns of a block, from the quad of their diagonal down.
-    #[inline(always)]
-    fn block<'v, T>(&self, values: &'v [T], block: usize) -> Option<[&'v [Lanes<T>]; LANES]> {
-        let (quads, len) = (values.get(self.start(block)..)?.as_chunks().0, self.height.checked_sub(block)?);
-        let column = |j: usize| quads.get(j * self.height + block..)?.get(..len);
-        Some([column(0)?, column(1)?, column(2)?, column(3)?])
-    }
-
-    #[inline(always)]
-    fn block_mut<'v, T>(&self, values: &'v mut [T], block: usize) -> Option<[&'v mut [Lanes<T>]; LANES]> {
-        let mut quads = values.get_mut(self.start(block)..)?.as_chunks_mut().0;
-        let mut columns = [&mut [] as &mut [Lanes<T>], &mut [], &mut [], &mut []];
-        for column in &mut columns {
-            *column = quads.split_off_mut(..self.height)?.get_mut(block..)?;
-        }
-        Some(columns)
+    fn at(&self, column: usize, quad: usize) -> usize {
+        self.place + (column * self.height + quad) * LANES
     }
 
     /// Sets the tiles of a block, of pivots or of the border, to the products of the columns before it.
     #[inline(always)]
-    fn multiply<T: Real>(&self, cpu: Cpu, values: &[T], block: usize, work: &mut Workspace<T>) -> Option<()> {
+    fn multiply<T: Real, const WIDE: bool>(
+        &self,
+        cpu: Cpu,
+        values: &Numbers<&mut [T], WIDE>,
+        block: usize,
+        work: &mut Workspace<'_, T, WIDE>,
+    ) -> Option<()> {
         let count = self.pivots.len().min(block * LANES);
-        let (quads, factors) = (values.get(self.place..)?.as_chunks().0, work.factors.quads(count));
-        for (k, (factor, &pivot)) in factors.iter_mut().zip(&work.pivots).enumerate() {
-            *factor = (cpu.quad(*quads.get(k * self.height + block)?) * cpu.splat(pivot)).lanes;
+        if count == 0 {
+            return Some(());
         }
-        let tiles = work.tiles.quads(LANES * (self.height - block)).as_chunks_mut().0;
-        let (pairs, odd) = tiles.as_chunks_mut::<2>();
-        for (number, pair) in pairs.iter_mut().enumerate() {
-            *pair = self.tiles(cpu, quads.get(block + 2 * number..)?, factors)?;
+        for (k, pivot) in work.pivots.iter().take(count).enumerate() {
+            work.factors.set_quad(k * LANES, values.quad(self.at(k, block))?.times(cpu, pivot.splat()))?;
         }
-        if let [tile] = odd {
-            [*tile] = self.tiles(cpu, quads.get(self.height - 1..)?, factors)?;
+        // Twofold numbers fill the registers with one tile.
+        let mut quad = block;
+        while !WIDE && quad + 2 <= self.height {
+            self.multiply_tiles::<T, WIDE, 2>(cpu, values, (block, quad, count), work)?;
+            quad += 2;
         }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn tiles<T: Real, const COUNT: usize>(
-        &self,
-        cpu: Cpu,
-        quads: &[Lanes<T>],
-        factors: &[Lanes<T>],
-    ) -> Option<[[Lanes<T>; LANES]; COUNT]> {
-        let (mut tiles, mut top) = ([[[T::ZERO; LANES]; LANES]; COUNT], 0);
-        for factors in factors {
-            let entries = quads.get(top..)?.first_chunk::<COUNT>()?;
-            for (tile, &entries) in tiles.iter_mut().zip(entries) {
-                for (sum, &factor) in tile.iter_mut().zip(factors) {
-                    *sum = cpu.splat(factor).mul_add(cpu.quad(entries), cpu.quad(*sum)).lanes;
-                }
-            }
-            top += self.height;
-        }
-        Some(tiles)
-    }
-
-    /// Takes the tiles from a block of pivots, and eliminates those one by one.
-    #[inline(always)]
-    fn eliminate<T: Real>(
-        &self,
-        cpu: Cpu,
-        elimination: &mut impl Elimination<T>,
-        block: usize,
-        work: &mut Workspace<T>,
-    ) -> Option<()> {
-        let mut columns = self.block_mut(elimination.numbers().0, block)?;
-        for (q, tile) in work.tiles.quads(LANES * columns[0].len()).as_chunks::<LANES>().0.iter().enumerate()
-        {
-            for (column, &lost) in columns.iter_mut().zip(tile) {
-                let entries = column.get_mut(q)?;
-                *entries = (cpu.quad(*entries) - cpu.quad(lost)).lanes;
-            }
-        }
-        self.eliminate_column::<T, 0>(cpu, elimination, block, work)?;
-        self.eliminate_column::<T, 1>(cpu, elimination, block, work)?;
-        self.eliminate_column::<T, 2>(cpu, elimination, block, work)?;
-        self.eliminate_column::<T, 3>(cpu, elimination, block, work)
-    }
-
-    #[inline(always)]
-    fn eliminate_column<T: Real, const J: usize>(
-        &self,
-        cpu: Cpu,
-        elimination: &mut impl Elimination<T>,
-        block: usize,
-        work: &mut Workspace<T>,
-    ) -> Option<()> {
-        let row = block * LANES + J;
-        let Some(node) = self.pivots.get(row).copied().map(unpack) else { return Some(()) };
-        let (values, magnitudes) = elimination.numbers();
-        // The panel's own diagonal holds only what the panels have taken from the pivot.
-        let lost = *values.get(self.place + row * (self.height * LANES + 1))?;
-        *values.get_mut(node)? += lost;
-        *magnitudes.get_mut(node)? += *work.magnitudes.0.get(row)?;
-        if elimination.is_doubtful(node) {
-            self.pass_magnitudes(elimination.numbers().1, row + 1, work);
-        }
-        let inverse = elimination.invert(node)?;
-        *work.pivots.get_mut(row)? = T::ONE / inverse;
-
-        let columns = self.block_mut(elimination.numbers().0, block)?;
-        let shares = *columns[J].first()?;
-        for (q, magnitudes) in work.magnitudes.quads(self.height).get_mut(block..)?.iter_mut().enumerate() {
-            let entries = cpu.quad(*columns[J].get(q)?);
-            let scaled = entries * cpu.splat(inverse);
-            *columns[J].get_mut(q)? = scaled.lanes;
-            *magnitudes = (cpu.quad(*magnitudes) + (scaled * entries).abs()).lanes;
-            for later in J + 1..LANES {
-                let entries = columns[later].get_mut(q)?;
-                *entries = scaled.mul_add(cpu.splat(-shares[later]), cpu.quad(*entries)).lanes;
-            }
+        for quad in quad..self.height {
+            self.multiply_tiles::<T, WIDE, 1>(cpu, values, (block, quad, count), work)?;
         }
         Some(())
     }
 
-    /// Hands over the magnitudes of the rows from `first` on.
-    #[inline(never)]
-    fn pass_magnitudes<T: Real>(&self, magnitudes: &mut [T], first: usize, work: &mut Workspace<T>) {
-        for (nodes, top) in [(self.pivots.get(first..), first), (Some(self.border), self.blocks * LANES)] {
-            for (&node, own) in nodes.unwrap_or(&[]).iter().zip(work.magnitudes.0.iter_mut().skip(top)) {
-                if let Some(magnitude) = magnitudes.get_mut(unpack(node)) {
-                    *magnitude += core::mem::take(own);
+    #[inline(always)]
+    fn multiply_tiles<T: Real, const WIDE: bool, const TILES: usize>(
+        &self,
+        cpu: Cpu,
+        values: &Numbers<&mut [T], WIDE>,
+        (block, quad, count): (usize, usize, usize),
+        work: &mut Workspace<'_, T, WIDE>,
+    ) -> Option<()> {
+        let mut tiles = [[Twofold::zeros(); LANES]; TILES];
+        for k in 0..count {
+            let factors = work.factors.chunk::<LANES>(k * LANES)?;
+            for (number, tile) in tiles.iter_mut().enumerate() {
+                let entries = values.quad(self.at(k, quad + number))?;
+                for (sum, factor) in tile.iter_mut().zip(factors) {
+                    *sum = sum.plus_product(cpu, factor.splat(), entries);
                 }
             }
         }
+        for (number, &sum) in tiles.as_flattened().iter().enumerate() {
+            work.tiles.set_quad(((quad - block) * LANES + number) * LANES, sum)?;
+        }
+        Some(())
     }
 
-    /// Takes the tiles of a block of the border from the later panels that have those columns.
+    /// Adds the tiles to a block of pivots, and eliminates those one by one.
     #[inline(always)]
-    fn update_later<T: Real>(&self, values: &mut [T], block: usize, work: &mut Workspace<T>) -> Option<()> {
+    fn eliminate<T: Real, const WIDE: bool>(
+        &self,
+        cpu: Cpu,
+        elimination: &mut Elimination<'_, T, WIDE>,
+        block: usize,
+        work: &mut Workspace<'_, T, WIDE>,
+    ) -> Option<()> {
+        let columns = block * LANES..self.pivots.len().min((block + 1) * LANES);
+        for quad in if block > 0 { block..self.height } else { 0..0 } {
+            for column in columns.clone() {
+                let gain = work.tiles.quad(((quad - block) * LANES + column % LANES) * LANES)?;
+                let place = self.at(column, quad);
+                elimination.values.set_quad(place, elimination.values.quad(place)?.plus(cpu, gain))?;
+            }
+        }
+        for column in columns.clone() {
+            let node = unpack(*self.pivots.get(column)?);
+            // The panel's own diagonal holds only what the panels have added to the pivot.
+            elimination.values.add(cpu, node, elimination.values.get(self.at(column, 0) + column));
+            elimination.pivots.note(node, work.magnitudes.get(column).high);
+            let (pivot, inverse) = elimination.invert(cpu, node)?;
+            *work.pivots.get_mut(column)? = pivot.negated();
+            let (values, scale) = (&mut elimination.values, inverse.negated());
+            match columns.end - 1 - column {
+                0 => self.eliminate_column::<T, WIDE, 0>(cpu, values, (column, scale), work),
+                1 => self.eliminate_column::<T, WIDE, 1>(cpu, values, (column, scale), work),
+                2 => self.eliminate_column::<T, WIDE, 2>(cpu, values, (column, scale), work),
+                _ => self.eliminate_column::<T, WIDE, 3>(cpu, values, (column, scale), work),
+            }?;
+        }
+        Some(())
+    }
+
+    /// Scales a column, and applies it to the `LATER` ones of its block.
+    #[inline(always)]
+    fn eliminate_column<T: Real, const WIDE: bool, const LATER: usize>(
+        &self,
+        cpu: Cpu,
+        values: &mut Numbers<&mut [T], WIDE>,
+        (column, scale): (usize, Twofold<T, WIDE>),
+        work: &mut Workspace<'_, T, WIDE>,
+    ) -> Option<()> {
+        let mut shares = values.chunk::<LATER>(self.at(column, 0) + column + 1)?;
+        for share in &mut shares {
+            *share = share.normalised(cpu);
+        }
+        for quad in column / LANES..self.height {
+            let entries = values.quad(self.at(column, quad))?.normalised(cpu);
+            let scaled = entries.times(cpu, scale.splat());
+            values.set_quad(self.at(column, quad), scaled)?;
+            let mut magnitudes = work.magnitudes.quad(quad * LANES)?;
+            magnitudes.high =
+                (cpu.quad(magnitudes.high) + (cpu.quad(scaled.high) * cpu.quad(entries.high)).abs()).lanes;
+            work.magnitudes.set_quad(quad * LANES, magnitudes)?;
+            for (later, share) in shares.iter().enumerate() {
+                let place = self.at(column + 1 + later, quad);
+                values.set_quad(place, values.quad(place)?.plus_product(cpu, scaled, share.splat()))?;
+            }
+        }
+        Some(())
+    }
+
+    /// Adds the tiles of a block of the border to the later panels that have those columns.
+    #[inline(always)]
+    fn update_later<T: Real, const WIDE: bool>(
+        &self,
+        cpu: Cpu,
+        values: &mut Numbers<&mut [T], WIDE>,
+        block: usize,
+        work: &Workspace<'_, T, WIDE>,
+    ) -> Option<()> {
         let first = (block - self.blocks) * LANES;
         for (j, &[top, list]) in self.targets.get(first..)?.iter().take(LANES).enumerate() {
-            let column = values.get_mut(unpack(top)..)?;
             let rows = self.lists.get(unpack(list)..)?.get(..self.border.len() - first - j)?;
             for (i, &row) in (j..).zip(rows) {
-                *column.get_mut(unpack(row))? -=
-                    *work.tiles.0.get((i / LANES * LANES + j) * LANES + i % LANES)?;
+                values.add(
+                    cpu,
+                    unpack(top) + unpack(row),
+                    work.tiles.get((i / LANES * LANES + j) * LANES + i % LANES),
+                );
             }
         }
         Some(())
     }
 
+    /// `sums` gather what each row gains. They are zero before and after.
     #[inline(always)]
-    fn forward<T: Real>(
+    fn forward<T: Real, const WIDE: bool>(
         &self,
         cpu: Cpu,
-        values: &[T],
-        vector: &mut [T],
-        scratch: &mut Scratch<T, MOST_HEIGHT>,
+        values: &Numbers<&[T], WIDE>,
+        vector: &mut Numbers<&mut [T], WIDE>,
+        sums: &mut Numbers<&mut [T], WIDE>,
     ) -> Option<()> {
-        // The quads gather what each row loses.
-        let sums = scratch.quads(self.height);
         for (block, nodes) in self.pivots.chunks(LANES).enumerate() {
-            let (columns, (lost, later)) =
-                (self.block(values, block)?, sums.get_mut(block..)?.split_first_mut()?);
-            let lost = core::mem::replace(lost, [T::ZERO; LANES]);
-            let mut known = [T::ZERO; LANES];
+            let (first, mut known) = (block * LANES, [Twofold::of(T::ZERO); LANES]);
+            let gains = sums.chunk::<LANES>(first)?;
             for j in 0..LANES {
                 if let Some(&node) = nodes.get(j) {
-                    let value = vector.get_mut(unpack(node))?;
-                    *value -= lost[j];
+                    let mut value = vector.get(unpack(node)).plus(cpu, gains[j]);
                     for k in 0..j {
-                        *value = cpu.mul_add(-columns[k].first()?[j], known[k], *value);
+                        value = value.plus_product(cpu, values.get(self.at(first + k, block) + j), known[k]);
                     }
-                    known[j] = *value;
+                    known[j] = value.normalised(cpu);
+                    vector.set(unpack(node), known[j]);
                 }
             }
-            for (q, sums) in (1..).zip(later) {
-                let mut sum = cpu.quad(*sums);
-                for (column, &known) in columns.iter().zip(&known) {
-                    sum = cpu.splat(known).mul_add(cpu.quad(*column.get(q)?), sum);
+            for quad in block + 1..self.height {
+                let mut sum = sums.quad(quad * LANES)?;
+                for (j, known) in known.iter().enumerate() {
+                    sum = sum.plus_product(cpu, known.splat(), values.quad(self.at(first + j, quad))?);
                 }
-                *sums = sum.lanes;
+                sums.set_quad(quad * LANES, sum)?;
             }
         }
-        let border = sums.get_mut(self.blocks..)?;
-        for (&node, lost) in self.border.iter().zip(border.as_flattened_mut()) {
-            *vector.get_mut(unpack(node))? -= core::mem::take(lost);
+        for (row, &node) in (self.blocks * LANES..).zip(self.border) {
+            vector.add(cpu, unpack(node), sums.get(row));
         }
-        *sums.last_mut()? = [T::ZERO; LANES];
+        for quad in 0..self.height {
+            sums.set_quad(quad * LANES, Twofold::zeros())?;
+        }
         Some(())
     }
 
+    /// `known` is room for the solution in the panel's rows.
     #[inline(always)]
-    fn backward<T: Real>(
+    fn backward<T: Real, const WIDE: bool>(
         &self,
         cpu: Cpu,
-        values: &[T],
-        vector: &mut [T],
-        scratch: &mut Scratch<T, MOST_HEIGHT>,
+        values: &Numbers<&[T], WIDE>,
+        vector: &mut Numbers<&mut [T], WIDE>,
+        known: &mut Numbers<&mut [T], WIDE>,
     ) -> Option<()> {
-        let known = scratch.quads(self.height);
-        for (nodes, quad) in self.border.chunks(LANES).zip(known.get_mut(self.blocks..)?) {
-            *quad = from_fn(|j| {
-                nodes.get(j).and_then(|&node| vector.get(unpack(node))).map_or(T::ZERO, |&value| value)
-            });
+        for (quad, nodes) in (self.blocks..).zip(self.border.chunks(LANES)) {
+            let mut lanes = [Twofold::of(T::ZERO); LANES];
+            for (j, lane) in lanes.iter_mut().enumerate() {
+                if let Some(&node) = nodes.get(j) {
+                    *lane = vector.get(unpack(node));
+                }
+            }
+            known.set_quad(quad * LANES, Quads::gather(lanes))?;
         }
         for (block, nodes) in self.pivots.chunks(LANES).enumerate().rev() {
-            let (columns, (own, later)) =
-                (self.block(values, block)?, known.get_mut(block..)?.split_first_mut()?);
-            let mut sums = [cpu.splat(T::ZERO); LANES];
+            let (first, mut sums) = (block * LANES, [Twofold::zeros(); LANES]);
             // The rows that were solved last come last, so that the others need not wait for them.
-            for (q, &later) in later.iter().enumerate().rev() {
-                for (sum, column) in sums.iter_mut().zip(columns) {
-                    *sum = cpu.quad(later).mul_add(cpu.quad(*column.get(q + 1)?), *sum);
+            for quad in (block + 1..self.height).rev() {
+                let later = known.quad(quad * LANES)?;
+                for (j, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.plus_product(cpu, later, values.quad(self.at(first + j, quad))?);
                 }
             }
-            let mut solved = [T::ZERO; LANES];
+            let (gains, mut solved) = (Quads::totals(cpu, sums), [Twofold::of(T::ZERO); LANES]);
             for j in (0..LANES).rev() {
                 if let Some(&node) = nodes.get(j) {
-                    let value = vector.get_mut(unpack(node))?;
-                    *value -= sums[j].sum();
+                    let mut value = vector.get(unpack(node)).plus(cpu, gains.lane(j));
                     for k in (j + 1..LANES).rev() {
-                        *value = cpu.mul_add(-columns[j].first()?[k], solved[k], *value);
+                        value = value.plus_product(cpu, values.get(self.at(first + j, block) + k), solved[k]);
                     }
-                    solved[j] = *value;
+                    solved[j] = value.normalised(cpu);
+                    vector.set(unpack(node), solved[j]);
                 }
             }
-            *own = solved;
+            known.set_quad(first, Quads::gather(solved))?;
         }
         Some(())
     }

@@ -35,9 +35,17 @@ problem! {
 problem! {
     /// Short columns, and then panels of many sizes that update several later ones.
     struct Sheet {}
-    var x[9][9];
-    min sum((x[i][j] * x[i + 1][j] * x[i][j + 1])^2 for i in 0..8 for j in 0..8);
+    var x[11][11];
+    min sum((x[i][j] * x[i + 1][j] * x[i][j + 1])^2 for i in 0..10 for j in 0..10) + x[10][10]^2;
     subject to x[i][0] * x[i][4] == x[8 - i][8] for i in 0..9;
+}
+
+problem! {
+    /// A horizon whose stages are dense enough for panels.
+    struct Stages {}
+    var x[4][14], u[4];
+    min sum(u[k]^2 for k in 0..4);
+    subject to x[0] == u[0], x[k + 1][i] == sin(sum(x[k]) + i * u[k + 1]) for k in 0..3 for i in 0..14;
 }
 
 /// Random entries, with a Hessian whose diagonal is raised by `lift`, and rows that yield by `give`.
@@ -70,9 +78,9 @@ fn compare<S: Shape<Scalar = f64>>(lift: f64, give: f64) -> usize {
         if is_right {
             let mut found: JointVector<S> = Vector::from_fn(|node| (node as f64).cos());
             let expected = dense.lu().solve(&DVector::from_column_slice(found.as_slice())).unwrap();
-            kkt.solve(&point, &mut found);
+            kkt.solve(&mut found);
             let error = (DVector::from_column_slice(found.as_slice()) - &expected).amax();
-            assert!(error <= 1e-7 * expected.amax(), "seed {seed}: off by {error:e}");
+            assert!(error <= 1e-8 * expected.amax(), "seed {seed}: off by {error:e}");
         }
         is_right
     });
@@ -101,6 +109,38 @@ fn panels_are_solved_with_and_without_vector_instructions() {
     with_plain_code(check);
 }
 
+/// The states have no curvature, so their pivots are zero in any order that puts them before their rows.
+fn with_zero_pivots<S: Shape<Scalar = f64>>() {
+    for seed in 0..10 {
+        let (mut kkt, mut point, _) = random_system::<S>(seed, 0.0, 0.0);
+        let n = S::Variables::len();
+        point.hessian.values.fill(0.0);
+        kkt.diagonal = Vector::from_fn(|node| if node < n && !is_state::<S>(node) { 1.0 } else { 0.0 });
+        let mut dense = DMatrix::from_diagonal(&DVector::from_column_slice(kkt.diagonal.as_slice()));
+        point.jacobian.for_each(|i, j, value| (dense[(n + i, j)], dense[(j, n + i)]) = (value, value));
+        assert_eq!(kkt.factorise(&point, 0.0), Inertia::Right);
+        assert!(kkt.factor.needs_width);
+        let wanted = DVector::from_fn(S::Joint::len(), |node, _| (node as f64).cos());
+        let mut found = JointVector::<S>::from_slice(wanted.as_slice());
+        kkt.solve(&mut found);
+        let found = DVector::from_column_slice(found.as_slice());
+        let residual = (dense * &found - wanted).amax();
+        assert!(residual <= 1e-13 * found.amax(), "seed {seed}: off by {residual:e}");
+    }
+}
+
+fn is_state<S: Shape>(variable: usize) -> bool {
+    S::variable_names().lines().nth(variable).is_some_and(|name| name.starts_with('x'))
+}
+
+#[test]
+fn zero_pivots_cost_no_digits() {
+    assert!(!ShapeOf::<Stages>::kkt_pattern().panels.is_empty());
+    let check = with_zero_pivots::<ShapeOf<Stages>>;
+    check();
+    with_plain_code(check);
+}
+
 #[test]
 fn the_inertia_of_indefinite_systems_is_told() {
     for right in [compare::<ShapeOf<Chain>>(1.1, 0.0), compare::<ShapeOf<Blocks>>(5.0, 0.0)] {
@@ -114,6 +154,6 @@ fn zero_pivots_and_dependent_rows_leave_a_consistent_system_solvable() {
     let planted = DVector::from_fn(31, |node, _| if node < 2 { 1.0 + node as f64 } else { 0.0 });
     let mut found: JointVector<ShapeOf<Fan>> = Vector::from_slice((&dense * &planted).as_slice());
     assert_eq!(kkt.factorise(&point, 0.0), Inertia::Right);
-    kkt.solve(&point, &mut found);
+    kkt.solve(&mut found);
     assert!((found[0] - 1.0).abs() < 1e-8 && (found[1] - 2.0).abs() < 1e-8, "{found:?}");
 }
