@@ -80,7 +80,12 @@ pub(super) fn wrong_rank(axes: &[Axis], found: usize, name: &'static str) -> Inp
 #[diagnostic::on_unimplemented(
     message = "the model needs a number, a vector or a matrix here, and cannot read one from `{Self}`",
     label = "read by the model",
-    note = "it reads numbers, arrays, slices, `Vec`s and the types of `opt_core::nalgebra`"
+    note = "it reads numbers, arrays, slices, `Vec`s, the types of `opt_core::nalgebra` (0.35), the vectors, points \
+        and matrices of any other nalgebra, glam's vectors, and ndarray's arrays of one or two axes",
+    note = "of another nalgebra, write `r.matrix()` for a rotation and `pose.to_matrix()` for an isometry; of glam, \
+        write `m.transpose().to_cols_array_2d()` for a matrix",
+    note = "index a list of another crate's vectors, as in `points[i]`, and give an `ArrayD` its number of axes with \
+        `into_dimensionality`"
 )]
 pub trait Entries<T> {
     const RANK: usize;
@@ -163,22 +168,33 @@ impl<T, E: nalgebra::Scalar + Number<T>, R: Dim, C: Dim, S: RawStorage<E, R, C>>
 
     #[inline(always)]
     fn model_entry(&self, axes: &[Axis], name: &'static str) -> Result<T, InputError> {
-        let is_vector = self.ncols() == 1 || self.nrows() == 1;
-        let element: Option<&E> = match *own_axes(axes, if is_vector { 1 } else { 2 }) {
-            [(index, fit)] if is_vector => {
-                fit.check(index, self.len(), name)?;
-                self.model_element(index, name).ok()
-            }
-            [(row, down), (column, across)] => {
-                down.check_rows(row, self.nrows(), name)?;
-                across.check(column, self.ncols(), name)?;
-                self.get((row as usize, column as usize))
-            }
-            [(_, Fit::Exactly(_))] => return Err(InputError::NotAVector { name }),
-            _ => None,
-        };
-        element.map(E::convert).ok_or(wrong_rank(axes, self.len(), name))
+        matrix_entry(self.shape(), |cell| self.get(cell).map(E::convert), axes, name)
     }
+}
+
+/// An entry of a matrix, which also serves as a vector if it has one row or one column.
+#[inline(always)]
+pub(super) fn matrix_entry<T>(
+    (rows, columns): (usize, usize),
+    get: impl Fn((usize, usize)) -> Option<T>,
+    axes: &[Axis],
+    name: &'static str,
+) -> Result<T, InputError> {
+    let is_vector = columns == 1 || rows == 1;
+    let entry = match *own_axes(axes, if is_vector { 1 } else { 2 }) {
+        [(index, fit)] if is_vector => {
+            fit.check(index, rows * columns, name)?;
+            get(if columns == 1 { (index as usize, 0) } else { (0, index as usize) })
+        }
+        [(row, down), (column, across)] => {
+            down.check_rows(row, rows, name)?;
+            across.check(column, columns, name)?;
+            get((row as usize, column as usize))
+        }
+        [(_, Fit::Exactly(_))] => return Err(InputError::NotAVector { name }),
+        _ => None,
+    };
+    entry.ok_or(wrong_rank(axes, rows * columns, name))
 }
 
 /// Implements `Entries` through a part of the type.

@@ -8,6 +8,7 @@ mod data;
 mod elementary;
 mod entries;
 mod flat;
+mod foreign;
 mod geometry;
 mod held;
 mod jet;
@@ -31,6 +32,7 @@ pub use data::*;
 pub use elementary::*;
 pub use entries::*;
 pub use flat::{Flat, from_rows};
+pub use foreign::Probe;
 pub use jet::*;
 pub use lanes::*;
 pub use nalgebra::SVector;
@@ -57,6 +59,7 @@ pub use crate::{InputError, Settings};
 /// references, `Box`, `Vec` and whatever else dereferences.
 pub mod reading {
     pub use super::absent::Present as _;
+    pub use super::foreign::Adapting as _;
     pub use super::held::{Borrowing as _, Copying as _};
     pub use super::sequence::{Indexing as _, OfMatrix as _, OfOneRow as _};
     pub use super::tables::Splined as _;

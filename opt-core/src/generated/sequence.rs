@@ -10,8 +10,10 @@ use crate::model::InputError;
 
 /// What `a[i]` can index.
 #[diagnostic::on_unimplemented(
-    message = "the model indexes this, but `{Self}` is not an array, a slice, a `Vec` or a nalgebra vector",
-    label = "indexed by the model"
+    message = "the model indexes this, but `{Self}` is not an array, a slice, a `Vec` or a vector",
+    label = "indexed by the model",
+    note = "it indexes the vectors of any nalgebra, of glam and of ndarray; for another type, write `v.as_slice()[i]`",
+    note = "give an `ArrayD` its number of axes with `into_dimensionality`"
 )]
 pub trait Sequence {
     type Element;
@@ -31,7 +33,8 @@ pub trait Indexing: Sequence {
 
 impl<S: Sequence + ?Sized> Indexing for S {}
 
-type Found<'a, S> = Indexed<'a, <S as Sequence>::Element, <S as Sequence>::Rows, <S as Sequence>::Columns>;
+pub type Found<'a, S> =
+    Indexed<'a, <S as Sequence>::Element, <S as Sequence>::Rows, <S as Sequence>::Columns>;
 
 /// An element of something with `R` rows and `C` columns. `matrix_index` unwraps it, and warns
 /// unless one of those is 1: `rustc` tries the three methods of that name in the order below.
@@ -84,16 +87,21 @@ impl<E: nalgebra::Scalar, R: Dim, C: Dim, S: RawStorage<E, R, C>> Sequence for M
     type Rows = R;
     type Columns = C;
 
-    /// By columns, as nalgebra counts.
     #[inline(always)]
     fn model_element(&self, index: isize, name: &'static str) -> Result<&E, InputError> {
-        let (position, rows) = (index as usize, self.nrows());
-        let cell = if self.ncols() == 1 {
-            Some((position, 0))
-        } else {
-            position.checked_rem(rows).zip(position.checked_div(rows))
-        };
+        let cell = cell_by_columns(index, self.shape());
         cell.and_then(|cell| self.get(cell)).ok_or(too_short(name, index, self.len()))
+    }
+}
+
+/// The row and the column that nalgebra means by one index.
+#[inline(always)]
+pub(super) fn cell_by_columns(index: isize, (rows, columns): (usize, usize)) -> Option<(usize, usize)> {
+    let position = index as usize;
+    if columns == 1 {
+        Some((position, 0))
+    } else {
+        position.checked_rem(rows).zip(position.checked_div(rows))
     }
 }
 

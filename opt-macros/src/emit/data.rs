@@ -125,7 +125,8 @@ impl DataWriter<'_> {
                 Step::Index => {
                     let [find, take] = ["at_model_index", "matrix_index"].map(|name| Ident::new(name, span));
                     let (index, name) = (indices.next(), captures.name(&steps[..position]));
-                    place.extend(quote!(.#find(#index, #name)?.#take()));
+                    let sequence = adapted(&place, span);
+                    place = quote!(#sequence.#find(#index, #name)?.#take());
                 }
                 Step::Unless(probe) => {
                     let probe = &captures.fragments[probe].tokens;
@@ -142,9 +143,10 @@ impl DataWriter<'_> {
         let ((place, span), name) = (self.place(steps, indices), self.model.captures.name(steps));
         let (real, method) = (self.model.precision.path(), |name: &str| Ident::new(name, span));
         let borrowed = quote::quote_spanned!(span=> &#place);
+        let whole = adapted(&place, span);
         let length = |columns: TokenStream| {
             let method = method("as_model_length");
-            quote!(__g::number::<#scalar>(&#place.#method(#columns, ::core::marker::PhantomData::<#real>)))
+            quote!(__g::number::<#scalar>(&#whole.#method(#columns, ::core::marker::PhantomData::<#real>)))
         };
         let (method, arguments) = match steps.last() {
             Some(Step::Query(Query::Flag)) => return quote!(__g::number::<#scalar>(&__g::flag(#borrowed))),
@@ -167,7 +169,7 @@ impl DataWriter<'_> {
             }
             _ => return quote!(__g::number::<#scalar>(#borrowed)),
         };
-        quote!(::core::convert::identity::<#scalar>(#place.#method(#arguments)?))
+        quote!(::core::convert::identity::<#scalar>(#whole.#method(#arguments)?))
     }
 
     pub(super) fn indices(&self, access: &Access) -> Vec<TokenStream> {
@@ -261,6 +263,12 @@ impl DataWriter<'_> {
             }
         }
     }
+}
+
+/// The value, or a stand-in for it if it is another crate's vector or matrix. See `foreign.rs` in the core.
+pub(super) fn adapted(place: &TokenStream, span: Span) -> TokenStream {
+    let adapter = quote!((&&&&&__g::Probe(&#place)).model_adapter());
+    quote::quote_spanned!(span=> (*match #adapter { __adapter => __adapter.adapted(__adapter.shape()) }))
 }
 
 fn fit_tokens(fit: Fit) -> TokenStream {

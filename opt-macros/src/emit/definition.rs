@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Generics, ItemStruct};
 
-use super::data::DataWriter;
+use super::data::{DataWriter, adapted};
 use super::numbers::whole;
 use super::readers::Reader;
 use crate::lower::{Item, Model};
@@ -152,8 +152,8 @@ impl DefinitionWriter<'_> {
         let holders: Vec<Ident> = (0..held.len()).map(|id| format_ident!("__held{id}")).collect();
         let sources = held.iter().map(|(_, access)| {
             let (place, span) = data.place(&access.steps, &[]);
-            let method = Ident::new("held_by_model", span);
-            quote!(#place.#method())
+            let (value, method) = (adapted(&place, span), Ident::new("held_by_model", span));
+            quote!(#value.#method())
         });
         let members: Vec<&Ident> = readers.iter().map(|reader| &reader.name).chain(&holders).collect();
         let types: Vec<Ident> = (0..members.len()).map(|id| format_ident!("__Reader{id}")).collect();

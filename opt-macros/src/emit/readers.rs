@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::data::DataWriter;
+use super::data::{DataWriter, adapted};
 use super::names::{self, counters};
 use super::numbers::{array, whole};
 use crate::limits;
@@ -115,8 +115,8 @@ impl DataWriter<'_> {
 
     fn call(&self, access: &Access, method: &str, arguments: &TokenStream) -> TokenStream {
         let (place, span) = self.place(&access.steps, &self.indices(access));
-        let method = Ident::new(method, span);
-        quote!(#place.#method(#arguments))
+        let (value, method) = (adapted(&place, span), Ident::new(method, span));
+        quote!(#value.#method(#arguments))
     }
 
     fn external(

@@ -157,7 +157,8 @@ impl Cursor {
 
     fn index(&mut self) -> syn::Result<Suffix> {
         if self.peek(1).is_none()
-            && let Some(group) = self.eat_group(Delimiter::Parenthesis)
+            && let Some(group) =
+                self.eat_group(Delimiter::Parenthesis).or_else(|| self.eat_group(Delimiter::Bracket))
         {
             return self.inside(&group, |pair| {
                 let row = pair.arithmetic()?;
