@@ -16,7 +16,7 @@
 //! [`problem!`] makes a [`Problem`], and solving it gives a [`Solution`] or a [`Failure`]. A [`Solver`]
 //! keeps its workspace between solves, and takes a [`method`], [`Settings`] and a [`Start`]. [`analysis`]
 //! says whether a point is a minimum, [`search`] looks for the best of many, and [`observe`] watches the
-//! iterations. The manual is the `docs` folder of the repository.
+//! iterations. The [`manual`] begins with a [tutorial](manual::tutorial).
 //!
 //! | feature | default | adds |
 //! | --- | --- | --- |
@@ -70,6 +70,10 @@ mod export;
 
 #[doc(hidden)]
 pub mod generated;
+
+// The workspace's tests run its samples, which need every feature.
+#[cfg(all(doc, not(doctest)))]
+opt_macros::manual!();
 
 #[cfg(test)]
 mod testing;

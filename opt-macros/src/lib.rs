@@ -30,6 +30,9 @@ mod listing;
 
 mod emit;
 
+// Apart from the compiler.
+mod manual;
+
 #[cfg(test)]
 mod tests;
 
@@ -53,6 +56,18 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 #[proc_macro]
 pub fn compile_functions(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     with_root(input.into(), &quote!(compile_functions), expand_library).into()
+}
+
+/// The manual as a module, for the rustdoc of `opt-core`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual(_: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let package = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+    let module = manual::manual(package.as_ref()).unwrap_or_else(|error| {
+        let message = format!("cannot read the manual: {error}");
+        quote!(::core::compile_error!(#message);)
+    });
+    module.into()
 }
 
 /// Expands the input, unless the macro `name` must first be called again with a function that it imports.

@@ -31,7 +31,7 @@
 /// assert_eq!(line.objective(&SVector::from([2.0, 1.0])), 0.0);
 /// ```
 ///
-/// The manual's page on the language describes every clause.
+/// The manual's page on [the language](crate::manual::language) describes every clause.
 #[macro_export]
 macro_rules! problem {
     ($($model:tt)*) => {
@@ -56,7 +56,7 @@ macro_rules! problem {
 /// assert!(swing(now, push)[1].abs() < 1e-9);
 /// ```
 ///
-/// The manual's page on sharing functions has the rules.
+/// The manual's page on [sharing functions](crate::manual::sharing) has the rules.
 #[macro_export]
 macro_rules! functions {
     ($($definitions:tt)*) => {
