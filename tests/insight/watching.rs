@@ -1,6 +1,7 @@
 //! The table, the history and the time limit.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
 use opt_core::observe::{History, Iteration, Recorded, Table, TimeLimit};
@@ -54,6 +55,18 @@ fn a_spent_time_limit_returns_the_best_point_after_one_step() {
         .unwrap_err();
     assert_eq!((failure.reason, failure.last.iterations), (Reason::Stopped, 1));
     assert!(failure.last.objective < 24.2);
+}
+
+#[test]
+fn a_time_limit_reads_the_callers_clock_and_stops_if_that_wraps() {
+    static SECONDS: AtomicU8 = AtomicU8::new(0);
+    let ticking = || Duration::from_secs(SECONDS.fetch_add(1, Ordering::Relaxed).into());
+    let mut limit = TimeLimit::with_clock(Duration::from_secs(4), ticking);
+    for (now, iterations) in [(100, 4), (254, 2)] {
+        SECONDS.store(now, Ordering::Relaxed);
+        let failure = VALLEY.solver().solve_observed(&VALLEY, Start::Model, &mut limit).unwrap_err();
+        assert_eq!((failure.reason, failure.last.iterations), (Reason::Stopped, iterations));
+    }
 }
 
 #[test]

@@ -7,16 +7,15 @@
 mod history;
 #[cfg(feature = "std")]
 mod table;
-#[cfg(feature = "std")]
 mod time_limit;
 
 use core::ops::ControlFlow;
 
+pub use self::time_limit::TimeLimit;
 #[cfg(feature = "std")]
 pub use self::{
     history::{History, Record, Recorded},
     table::Table,
-    time_limit::TimeLimit,
 };
 pub use crate::engine::{Detail, Iteration, MatrixView, Observer};
 

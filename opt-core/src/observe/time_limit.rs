@@ -1,7 +1,7 @@
 //! A budget of wall-clock time.
 
 use core::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use core::time::Duration;
 
 use super::{Iteration, Observer};
 
@@ -10,22 +10,36 @@ use super::{Iteration, Observer};
 #[derive(Clone, Copy, Debug)]
 pub struct TimeLimit {
     limit: Duration,
-    began: Instant,
+    clock: fn() -> Duration,
+    began: Duration,
 }
 
 impl TimeLimit {
-    /// Allows each solve this long.
+    /// Allows each solve this long by the system's clock. It needs `std`, and `wasm32-unknown-unknown` has
+    /// no such clock: use [`with_clock`](Self::with_clock) there.
+    #[cfg(all(feature = "std", not(all(target_family = "wasm", target_os = "unknown"))))]
     #[must_use]
     pub fn new(limit: Duration) -> Self {
-        Self { limit, began: Instant::now() }
+        use std::{sync::LazyLock, time::Instant};
+
+        static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
+        Self::with_clock(limit, || ORIGIN.elapsed())
+    }
+
+    /// Allows each solve this long by `clock`, which gives the time since any fixed moment. A clock that
+    /// wraps round during a solve stops it.
+    #[must_use]
+    pub fn with_clock(limit: Duration, clock: fn() -> Duration) -> Self {
+        Self { limit, clock, began: clock() }
     }
 }
 
 impl<T> Observer<T> for TimeLimit {
     fn observe(&mut self, iteration: &Iteration<'_, T>) -> ControlFlow<()> {
+        let now = (self.clock)();
         if iteration.number == 0 {
-            self.began = Instant::now();
-        } else if self.began.elapsed() >= self.limit {
+            self.began = now;
+        } else if now.checked_sub(self.began).is_none_or(|elapsed| elapsed >= self.limit) {
             return ControlFlow::Break(());
         }
         ControlFlow::Continue(())
