@@ -114,3 +114,26 @@ fn a_ray_inside_a_cone_is_unbounded() {
     let failure = problem! { var u[2], s; min s - 2 * u[0]; subject to norm(u) <= s; }.solve().unwrap_err();
     assert_eq!(failure.reason, Reason::Unbounded);
 }
+
+problem! {
+    struct Brake { duration: f64 }
+    const N = 20;
+    var r[N + 1][3], v[N + 1][3], push[N][3];
+    let dt = duration / N;
+    min sum(norm(push[k]) for k in 0..N);
+    subject to r[0] == [2000, 500, 1500], v[0] == [100, 20, -75], r[N] == 0, v[N] == 0,
+        v[k + 1] == v[k] + dt * (push[k] - [0, 0, 3.7]) for k in 0..N,
+        r[k + 1] == r[k] + dt * (v[k] + v[k + 1]) / 2 for k in 0..N,
+        norm(push[k]) <= 7.5 for k in 0..N,
+        0.07 * norm(r[k][0..2]) <= r[k][2] for k in 0..N;
+}
+
+/// Even with no gravity, stopping takes 13 s and the way back over 2,667 m another 37. Most rows play no part in that.
+#[test]
+fn a_conflict_among_many_cones_is_proved() {
+    for duration in [20.0, 35.0, 50.0] {
+        let failure = Brake { duration }.solve().unwrap_err();
+        assert!(matches!(failure.reason, Reason::Infeasible(conflict) if !conflict.is_local()), "{failure}");
+        assert!(failure.last.iterations <= 60, "{failure}");
+    }
+}

@@ -118,14 +118,14 @@ fn a_kink_in_an_untaken_branch_may_be_undefined() {
 
 #[test]
 fn a_slack_epigraph_hides_no_way_down() {
-    // At x = 0 the weight of the kink vanishes. With its variable left at 5 the slope would seem positive.
-    let s = problem! {
-        var x;
-        min x * abs(x - 5) - 4 * x + 10 * x^2 * exp(-x);
-        bounds 0 <= x <= 1;
-        start x = 0.9;
+    // At x = 0 the weight of the kink vanishes. With its variable left at 9 the slope in x would seem positive.
+    let model = problem! {
+        var x, y;
+        min x * abs(y) + x^2 - 4 * x + (y - 0.5)^2;
+        bounds x >= 0;
+        start y = 9;
     };
-    assert_close(&[s.solve().unwrap().vars.x], &[0.0], 1e-9);
+    assert_close(model.solve().unwrap().point().as_slice(), &[2.0, 0.0], 1e-9);
 }
 
 #[test]

@@ -19,29 +19,70 @@ fn variables_helpers_and_values_keep_their_names() {
     assert_eq!(problem.objective(&[5.0, 2.0].into()), 13.0 + 200.0 + 3.0);
 }
 
-fn erf(x: f64) -> f64 {
-    x + 40.0
+/// The macro cannot see these in the source, so `rustc` tells it of them.
+mod elsewhere {
+    use opt_core::nalgebra::Matrix2;
+
+    pub struct Gain(pub f64);
+
+    pub fn erf(x: f64) -> f64 {
+        x + 40.0
+    }
+    pub fn sigmoid(gain: &Gain) -> f64 {
+        gain.0
+    }
+    pub fn softplus<N: Into<f64>>(x: N) -> f64 {
+        x.into()
+    }
+    pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+        [a[0], b[1], 9.0]
+    }
+    pub fn normalize(v: &[f64]) -> [f64; 3] {
+        [v[2], v[1], v[0]]
+    }
+    pub fn interp(x: f64, xs: &[f64], ys: &[f64]) -> f64 {
+        x + xs[0] + ys[0]
+    }
+    pub fn wedge(a: [f64; 2], b: [f64; 2]) -> f64 {
+        a[0] * b[1] - a[1] * b[0]
+    }
+    pub fn rotation(angle: f64) -> Matrix2<f64> {
+        Matrix2::new(0.0, -angle, angle, 0.0)
+    }
+    pub fn swap(v: &[f64]) -> [f64; 2] {
+        [v[1], v[0]]
+    }
+}
+use elsewhere::erf;
+
+#[test]
+fn a_local_on_data_is_still_called() {
+    fn start(softplus: impl Fn(f64) -> f64) -> Vec<f64> {
+        let (a, offset) = (1.0, 7.0);
+        let sigmoid = |x: f64| x + offset;
+        let problem = problem! { var x[3]; start x = [sigmoid(a), softplus(2.0), erf(sigmoid(a))] };
+        ranges_and_start(&problem)[4].clone()
+    }
+    assert_eq!(start(|x| -x), [8.0, -2.0, 48.0]);
+}
+
+#[test]
+fn a_function_of_the_same_file_may_have_any_shape() {
+    fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
+        elsewhere::wedge(a, b)
+    }
+    fn trace(path: Vec<f64>) -> f64 {
+        path[0]
+    }
+    let (a, b, path) = ([1.0, 2.0], [3.0, 4.0], vec![5.0]);
+    let problem = problem! { var x; min x; subject to x >= cross(a, b) + trace(path.clone()) };
+    assert_eq!(problem.constraints(&[0.0].into()), SVector::from([-3.0]));
 }
 
 #[test]
 fn a_rust_function_on_data_is_still_called() {
+    use elsewhere::*;
     problem! { struct Named { a: f64 } var x; start x = erf(a) }
-    struct Gain(f64);
-    fn sigmoid(gain: &Gain) -> f64 {
-        gain.0
-    }
-    fn softplus<N: Into<f64>>(x: N) -> f64 {
-        x.into()
-    }
-    fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-        [a[0], b[1], 9.0]
-    }
-    fn normalize(v: &[f64]) -> [f64; 3] {
-        [v[2], v[1], v[0]]
-    }
-    fn interp(x: f64, xs: &[f64], ys: &[f64]) -> f64 {
-        x + xs[0] + ys[0]
-    }
     let (a, v, w, gain, unsorted) = (1.0, [1.0, 2.0, 3.0], vec![4.0, 5.0, 6.0], Gain(7.0), [2.0, 1.0]);
     let problem = problem! {
         var x[4], y[3], z[3];
@@ -54,12 +95,8 @@ fn a_rust_function_on_data_is_still_called() {
 #[test]
 fn so_is_one_whose_shapes_are_not_the_builtins() {
     use std::convert::identity;
-    fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
-        a[0] * b[1] - a[1] * b[0]
-    }
-    fn rotation(angle: f64) -> Matrix2<f64> {
-        Matrix2::new(0.0, -angle, angle, 0.0)
-    }
+
+    use elsewhere::{rotation, wedge as cross};
     let (a, b, solve) = ([1.0, 2.0], [3.0, 4.0], |x: f64| x + 1.0);
     let problem =
         problem! { var x[2]; min cross(a, b) + sum(rotation(2.0) * x) + identity(5.0) + solve(1.0) };
@@ -68,9 +105,7 @@ fn so_is_one_whose_shapes_are_not_the_builtins() {
 
 #[test]
 fn so_is_one_whose_argument_has_a_branch_or_a_range() {
-    fn normalize(v: &[f64]) -> [f64; 2] {
-        [v[1], v[0]]
-    }
+    use elsewhere::swap as normalize;
     let (a, is_on, v) = (1.0, true, [3.0, 4.0, 5.0]);
     let problem = problem! {
         var x[2], y[2];

@@ -26,7 +26,7 @@ macro_rules! doctests {
 doctests! { ".": README }
 
 doctests! { "docs":
-    analysis architecture choosing coming_from control data embedded fitting integers language limits matrices
+    analysis architecture choosing coming_from control data embedded fitting integers kinks language limits matrices
     performance recurrences searching sensitivities sharing solving storing tutorial watching
 }
 

@@ -90,7 +90,7 @@ fn advise<S: Shape>(out: &mut fmt::Formatter<'_>, otherwise: &str) -> fmt::Resul
         Smoothness::Kinked(function) => write!(
             out,
             "`{function}` gives the model a kink, where the solution may lie; the method `auto` solves most such \
-             models, and otherwise it helps to write the term with `abs`, `max` or `norm`, or to smooth it"
+             models, and otherwise it helps to smooth the term"
         ),
         Smoothness::Smooth | Smoothness::Unknown => out.write_str(otherwise),
     }

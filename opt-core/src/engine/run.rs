@@ -102,7 +102,7 @@ impl<'a, S: Shape, H: Host<S>> Run<'a, S, H> {
 
     /// Whether any point so far was feasible.
     #[inline]
-    pub(super) fn was_feasible(&self) -> bool {
+    pub fn was_feasible(&self) -> bool {
         self.best.violation == Real::ZERO
     }
 

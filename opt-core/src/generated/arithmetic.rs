@@ -35,16 +35,6 @@ pub const fn table<E, const COLUMNS: usize, const ROWS: usize>(flat: &[E]) -> &[
     flat.as_chunks().0.first_chunk().expect("the macro writes whole tables")
 }
 
-/// The root of `square`, rounded off over a width of 1. With `t = 1 + sqrt(1 + square)`, which minimises the barrier
-/// `t - ln(t² - square)`, it is that minimum less its value at zero.
-#[inline(always)]
-pub fn rounded<T: Real>(square: T) -> T {
-    let rise = square / (T::ONE + (T::ONE + square).sqrt());
-    let logarithm =
-        if rise < T::ONE { (T::of(0.5) * rise).ln_1p() } else { (T::ONE + T::of(0.5) * rise).ln() };
-    rise - logarithm
-}
-
 /// With `GUARDED`, zero times anything is zero: an infinite slope on a path of no weight adds nothing.
 #[inline(always)]
 pub fn product<const GUARDED: bool, T: Real>(a: T, b: T) -> T {

@@ -242,7 +242,7 @@ impl<S: Shape> Strategy<S> for class::Constrained {
         match outcome {
             Err(reason) if is_worth_another_method(reason) && run.iterations < budget => {
                 return_to(run, point, &start);
-                interior_point_twice(run, point, path).map_err(|second| more_telling(reason, second))
+                interior_point_twice(run, point, path).map_err(|second| more_telling(run, reason, second))
             }
             outcome => outcome,
         }
@@ -260,7 +260,7 @@ fn interior_point_twice<S: Shape>(
     match method.run(run, point, path) {
         Err(reason @ Reason::Infeasible(conflict)) if conflict.is_local() && !run.warm => {
             return_to(run, point, &start);
-            method.run_feasibility_first(run, point, path).map_err(|second| more_telling(reason, second))
+            method.run_feasibility_first(run, point, path).map_err(|second| more_telling(run, reason, second))
         }
         outcome => outcome,
     }
@@ -287,7 +287,13 @@ fn return_to<S: Shape>(
     run.warm = false;
 }
 
-/// A diagnosis says more than a stall does. But a method that ran out of budget might have refuted it.
-pub(super) fn more_telling(first: Reason, second: Reason) -> Reason {
-    if matches!((first, second), (Reason::Infeasible(_), Reason::Stalled)) { first } else { second }
+/// A diagnosis says more than a stall does. But a feasible point refutes it, and a method that ran out of budget might
+/// have found one.
+pub(super) fn more_telling<S: Shape>(
+    run: &Run<'_, S, impl Host<S>>,
+    first: Reason,
+    second: Reason,
+) -> Reason {
+    let stands = matches!((first, second), (Reason::Infeasible(_), Reason::Stalled)) && !run.was_feasible();
+    if stands { first } else { second }
 }

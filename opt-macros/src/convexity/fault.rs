@@ -10,7 +10,8 @@ pub(crate) fn report_faults(model: &mut Model, objective: Extent, errors: &mut E
     let Some(extents) = &model.extents else { return Ok(()) };
     let rows: Vec<_> = row_demands(model).collect();
     let mut prover = Prover::new(&mut model.graph, &model.variables.ranges, &model.losses);
-    let of_rows = rows.iter().map(|&(row, function, side)| (model.rows.origins[row], function, side));
+    let of_rows =
+        rows.iter().map(|&(row, function, side)| (row + 1, model.rows.origins[row], function, side));
     let mut is_skipped = vec![false; rows.len() + 1];
     for (position, pair) in rows.windows(2).enumerate() {
         let (row, function, _) = pair[0];
@@ -21,15 +22,17 @@ pub(crate) fn report_faults(model: &mut Model, objective: Extent, errors: &mut E
             is_skipped[position + 1..=position + 2].fill(true);
         }
     }
-    let demands = [(objective, model.objective, Side::Up)].into_iter().chain(of_rows);
-    for ((mut at, mut node, mut side), _) in demands.zip(is_skipped).filter(|(_, is_skipped)| !is_skipped) {
+    let demands = [(0, objective, model.objective, Side::Up)].into_iter().chain(of_rows);
+    for ((function, mut at, mut node, mut side), _) in
+        demands.zip(is_skipped).filter(|(_, is_skipped)| !is_skipped)
+    {
         if prover.prove(node, Claim::Bends(side)) != Doubt::FATAL {
             continue;
         }
         // Terms that the macro made have no place, so the last that has one is described.
         let mut written = (node, side);
         loop {
-            if let Some(&extent) = extents.get(&node) {
+            if let Some(extent) = extents.of(function, node) {
                 (at, written) = (extent, (node, side));
             }
             let Some(inner) = prover.part_at_fault(node, side) else { break };

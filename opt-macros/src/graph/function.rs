@@ -76,11 +76,6 @@ functions! {
     Quotient: internal("quotient").binary().folds(|a, b| (a / b).trunc()).computed_by("quotient"),
     /// Its argument with no derivative, for a shift or a pivot on which the whole result does not depend.
     Frozen: internal("frozen").folds(|u, _| u).tame().computed_by("frozen"),
-    /// A length rounded off at zero, as a function of its square: the barrier of its epigraph, minimised over that.
-    Rounded: internal("rounded").never_negative().computed_by("rounded").rule(|| {
-        let root = Sqrt.of(ONE + U);
-        [(ONE + root.clone()).pow(-1) * 0.5, root.clone().pow(-1) * (ONE + root).pow(-2) * -0.25]
-    }),
     /// Stumpff's functions of `θ²`. The first two are `sin(θ) / θ` and `(1 - cos(θ)) / θ²`.
     Stumpff1: internal("stumpff1").tame().computed_by("stumpff1")
         .rule(|| [(Stumpff3.of(U) - Stumpff2.of(U)) * 0.5, (Stumpff3.of(U) + (Stumpff5.of(U) - Stumpff4.of(U)) * 3.0) * 0.25]),

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | `abs`, `max` or `min`, pressed towards its epigraph | a variable, and a row for each piece |
 //! | `norm` or `hypot`, pressed down | a second-order cone |
-//! | any of those in a loop over data | the barrier of its epigraph, minimised in closed form |
+//! | any of those in a loop over data | a rounded kink: its epigraph's variable, where a barrier puts that |
 //! | any other, or an `if` or `interp` | a switch, which the solver sets to one piece at a time |
 
 mod epigraph;

@@ -18,7 +18,7 @@ impl<'a> Lowerer<'a> {
                 _ => &[],
             };
             for &node in nodes {
-                extents.entry(node).or_insert(expr.extent);
+                extents.note(node, expr.extent);
             }
         }
         Ok(value)

@@ -343,8 +343,10 @@ impl<'a> Lowerer<'a> {
     ) -> Checked<T> {
         self.scoped(|lowerer| {
             let item = lowerer.item(walk, index, over.extent)?;
-            // Rows and errors tell items apart by their numbers.
-            lowerer.locals.extend((!walk.is_range()).then(|| Local::new("#", Value::Scalar(index))));
+            // Rows and errors tell items apart by their numbers. No name of the user's has a space.
+            lowerer
+                .locals
+                .extend((!walk.is_range()).then(|| Local::new("item number", Value::Scalar(index))));
             lowerer.bind(&over.pattern, item)?;
             lowerer.nested(over.extent, work)
         })

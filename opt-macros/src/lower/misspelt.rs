@@ -45,7 +45,8 @@ const TRANSLATIONS: &[(&[&str], &str)] = &[
     (&["zeros", "ones"], "write `[0; N]` or `[1; N]`"),
     (&["iter"], "write a loop, as in `sum(e^2 for e in x)`"),
     (&["ifelse", "if_else", "where"], "write `if condition { a } else { b }`"),
-    (&["floor", "ceil", "round", "sign", "signum"], "a step has no slope for a solver to follow"),
+    (&["floor", "ceil", "round"], "a step has no slope for a solver to follow; see `integer`"),
+    (&["sign", "signum"], "a step has no slope for a solver to follow; a signed square is `x * abs(x)`"),
 ];
 
 /// What `rustc` needs to judge the model's names well.

@@ -9,6 +9,7 @@ mod calls;
 mod captures;
 mod curve;
 mod expression;
+mod extents;
 mod fields;
 mod implicit;
 mod indices;
@@ -29,9 +30,12 @@ mod sensitivity;
 mod shapes;
 mod squares;
 mod statements;
+mod surroundings;
 mod tables;
 mod value;
 mod yielding;
+
+use std::cell::RefCell;
 
 use proc_macro2::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,6 +45,7 @@ use crate::graph::{Graph, Node};
 use crate::limits;
 use crate::syntax::{Helper, Name, Problem};
 pub(crate) use captures::{Access, Captures, Column, Demand, External, Fit, Frame, Query, Step, TableSource};
+use extents::Extents;
 pub(crate) use fields::Item;
 use indices::Division;
 pub(crate) use library::{PlainFunction, plain_function};
@@ -119,6 +124,8 @@ struct Lowerer<'a> {
     has_yielded: bool,
     /// What was wrong when such calls were read as the builtins'. With this, they are Rust's.
     builtin_mistake: Option<&'a str>,
+    /// For each builtin's name that has been called on data, whether the source file has its own of that name.
+    own_names: RefCell<FxHashMap<String, bool>>,
     needs_literals: bool,
     is_on_data_alone: bool,
     /// Whether a mistake only means that another way will be tried.
@@ -146,7 +153,7 @@ struct Lowerer<'a> {
     objective: Node,
     rows: Rows,
     /// See [`Model::extents`].
-    extents: Option<FxHashMap<Node, Extent>>,
+    extents: Option<Extents>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -172,6 +179,7 @@ impl<'a> Lowerer<'a> {
             first_assignable: 0,
             has_yielded: false,
             builtin_mistake,
+            own_names: RefCell::default(),
             needs_literals: false,
             is_on_data_alone: false,
             is_trying: false,
@@ -191,7 +199,7 @@ impl<'a> Lowerer<'a> {
             variables: Variables::default(),
             objective: Node::ZERO,
             rows: Rows::default(),
-            extents: problem.convex.map(|_| FxHashMap::default()),
+            extents: problem.convex.map(|_| Extents::default()),
         }
     }
 
@@ -231,14 +239,17 @@ impl<'a> Lowerer<'a> {
             return;
         }
         self.define_helpers_and_lets();
+        self.begin_clause(0);
         if let Some(objective) = &problem.objective
             && let Ok(written) = self.scalar(&objective.value)
         {
             self.objective = if objective.maximises { self.graph.neg(written) } else { written };
         }
         for constraint in &problem.constraints {
+            self.begin_clause(1 + self.rows.functions.len());
             self.constraint(constraint).ok();
         }
+        self.begin_clause(1 + self.rows.functions.len());
         if problem.objective.is_some() && self.errors.check().is_ok() {
             self.report_unused_variables();
         }
@@ -246,6 +257,10 @@ impl<'a> Lowerer<'a> {
             self.setting(*setting, statement).ok();
         }
         self.check_whole_bounds().ok();
+    }
+
+    fn begin_clause(&mut self, first_function: usize) {
+        self.extents.iter_mut().for_each(|extents| extents.begin_clause(first_function));
     }
 
     fn finish(mut self, method: Checked<MethodChoice>) -> Checked<Model> {

@@ -27,8 +27,8 @@ pub(crate) struct Model {
     pub(crate) sensitivity: Option<Sensitivity>,
     /// The terms that are robust losses. Their branches meet smoothly.
     pub(crate) losses: FxHashMap<Node, Loss>,
-    /// Under `#[convex]`: where each term is first written.
-    pub(crate) extents: Option<FxHashMap<Node, Extent>>,
+    /// Only under `#[convex]`.
+    pub(crate) extents: Option<super::Extents>,
 }
 
 impl Model {

@@ -1,9 +1,9 @@
 //! Calls such as `erf(a)` on Rust values, which mean the user's own `erf` if one is in scope.
 //!
-//! The macro cannot see Rust's scope, but generated code can ask `rustc`: a `use` of a name succeeds
-//! if it finds a module, and also brings a function of that name if there is one. So the model computes
-//! the builtin, and selects the Rust function's result where that exists. Each side's arguments pass
-//! through the probe, which turns those of the losing side into `Absent`, so that any types will do.
+//! A local, or a function of the same file, is found in the source. For any other, generated code asks `rustc`:
+//! a `use` of a name succeeds if it finds a module, and also brings a function of that name if there is one.
+//! So the model computes the builtin, and selects the Rust function's result where that exists. Each side's arguments
+//! pass through the probe, which turns those of the losing side into `Absent`, so that any types will do.
 //!
 //! If the model makes no sense with the builtins, `lower` tries again with the Rust functions alone.
 
@@ -14,6 +14,7 @@ use super::Lowerer;
 use super::builtins::{Builtin, MatrixFunction};
 use super::captures::{Fit, Place, Query, Step};
 use super::rust_code::NotRust;
+use super::surroundings::is_defined_around;
 use super::value::{Array, Form, Open, Value, element_count, indices_of};
 use crate::errors::{Checked, Extent};
 use crate::graph::Node;
@@ -47,6 +48,7 @@ impl<'a> Lowerer<'a> {
         let is_size =
             |code: &TokenStream| code.clone().into_iter().count() > 1 || !code.to_string().contains('.');
         if function.arity(count) != count
+            || self.is_users_own(&name.ident)
             || function == Builtin::Matrix(MatrixFunction::Identity) && !is_size(&code)
         {
             return Some(
@@ -78,6 +80,11 @@ impl<'a> Lowerer<'a> {
             self.with_builtin(function, name, arguments, unless, at)
                 .and_then(|value| self.unless_rust(flag, &result, value, at)),
         )
+    }
+
+    fn is_users_own(&self, name: &Ident) -> bool {
+        let mut known = self.own_names.borrow_mut();
+        *known.entry(name.to_string()).or_insert_with(|| is_defined_around(name, self.problem.item.is_none()))
     }
 
     fn with_builtin(
@@ -249,7 +256,8 @@ impl<'a> Lowerer<'a> {
             }
             [TokenTree::Ident(name), TokenTree::Group(arguments)]
                 if arguments.delimiter() == Delimiter::Parenthesis
-                    && self.callee(&name.to_string()).is_some() =>
+                    && self.callee(&name.to_string()).is_some()
+                    && !self.is_users_own(name) =>
             {
                 let (probe, call) = self.probed_call(name, &arguments.stream())?;
                 by_value(quote!({ let __own = #probe; #call }))

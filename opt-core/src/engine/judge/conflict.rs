@@ -67,7 +67,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
                     (self.model, self.bounds),
                     self.point,
                     (&main, &Vector::zeros()),
-                    &self.sizes,
+                    (&self.sizes, Real::INFINITY),
                 ));
         Diagnosis::Conflict(Conflict::among(&self.point.multipliers, !is_proved))
     }

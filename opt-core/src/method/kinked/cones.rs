@@ -6,16 +6,18 @@
 use super::Kit;
 use super::session::{Posed, Session, Workspace};
 use crate::engine::{Detail, Host, Iteration, Observer, Reason, Resume, Run};
-use crate::model::{Bounds, Cone, Lifted, Shape};
+use crate::model::{Bounds, Cone, Lifted, Model, Shape};
 use crate::parts::conic::{Errors, length};
 use crate::scalar::Real;
 
 /// The steps in which a warm start, or the end of the path, must lead to a solution.
 const FINISH: usize = 10;
 /// Those for a point that is a solution already, and only gains digits.
-const POLISH: usize = 3;
-/// Those that the general methods get for a model that the path has failed on.
+const POLISH: usize = 2;
+/// Those that the general methods get for a model that the path has failed on,
 const DIAGNOSIS: usize = 500;
+/// and for one in which it has found a local conflict.
+const SECOND_OPINION: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Keeper {
@@ -67,15 +69,26 @@ where
         if self.follow_path(most)? {
             return Ok(());
         }
-        self.diagnose_path(&first)?;
+        let suspicion = match self.diagnose_path(&first) {
+            Err(Reason::Infeasible(conflict)) if conflict.is_local() => {
+                Some((conflict, Resume::of(&self.work.state.point)))
+            }
+            outcome => outcome.map(|()| None)?,
+        };
         self.work.state.resume = first;
         for &cone in L::REWRITING.cones {
             keep(&mut self.work.bounds, cone, Keeper::Row);
             let x = &mut self.work.state.resume.x;
             x[cone.height()] = x[cone.height()].max(Real::ONE);
         }
-        match self.solve_smooth(false, most.min(DIAGNOSIS)) {
-            Ok(()) | Err(Reason::Stalled) => self.finish_from_here()?.then_some(()).ok_or(Reason::Stalled),
+        match self.solve_smooth(false, most.min(if suspicion.is_some() { SECOND_OPINION } else { DIAGNOSIS }))
+        {
+            Ok(()) | Err(Reason::Stalled) if self.finish_from_here()? => Ok(()),
+            Ok(()) => Err(Reason::Stalled),
+            Err(Reason::Stalled) => Err(suspicion.map_or(Reason::Stalled, |(conflict, place)| {
+                self.settle_at(&place);
+                Reason::Infeasible(conflict)
+            })),
             failure => failure,
         }
     }
@@ -126,6 +139,7 @@ where
         let Workspace { state, bounds, path, .. } = &mut *self.work;
         let Some(path) = K::path(path) else { return Ok(false) };
         let (inside, objective) = (Resume::of(&state.point), state.point.objective);
+        let near = path.sizes() * tolerance.sqrt();
         let mut pinned = *bounds;
         L::REWRITING.cones.iter().for_each(|&cone| keep(&mut pinned, cone, Keeper::Row));
         path.hand_over(bounds, &mut state.point, |cone| keep(&mut pinned, cone, Keeper::Pin));
@@ -138,7 +152,7 @@ where
             let is_as_good = self.work.state.point.objective <= objective + tolerance * errors.scale;
             if self.tips_hold() {
                 return Ok(true);
-            } else if is_certified && is_as_good && self.stays_near(&inside) {
+            } else if is_certified && is_as_good && (self.work.state.point.x - inside.x).is_within(&near) {
                 self.settle_at(&Resume { x: self.work.state.point.x, ..handed });
                 return Ok(true);
             }
@@ -148,12 +162,6 @@ where
             self.blur = self.blur.max(tolerance * errors.scale);
         }
         Ok(is_certified)
-    }
-
-    fn stays_near(&self, other: &Resume<L>) -> bool {
-        let state = &self.work.state;
-        (state.point.x - other.x)
-            .is_within(&(state.units.sizes(&other.x) * self.user.run.limits.tolerance.sqrt()))
     }
 
     pub(super) fn settle_at(&mut self, place: &Resume<L>) {
@@ -167,7 +175,7 @@ where
     /// Follows the path for at most this many steps.
     #[inline(never)]
     pub(super) fn travel(&mut self, most: usize) -> Result<Option<Errors<S::Scalar>>, Reason> {
-        let limits = self.limits(most);
+        let (limits, written) = (self.limits(most), self.user.run.model);
         let (Workspace { state, bounds, start, path, .. }, user) = (&mut *self.work, &mut self.user);
         let Some(path) = K::path(path) else { return Ok(None) };
         state.point.x = state.resume.x;
@@ -183,7 +191,7 @@ where
                 bounds,
                 start,
                 heeds_objective: self.heeds_objective,
-                has_convex_rows: || false,
+                has_convex_rows: || written.has_convex_rows(),
             },
             false,
         );

@@ -4,10 +4,9 @@
 
 use super::Kit;
 use super::session::{Session, Workspace};
-use crate::engine::{Conflict, Host, Reason, Resume, tangents_conflict};
+use crate::engine::{Conflict, Host, Reason, Resume};
 use crate::linalg::Vector;
 use crate::model::{Lifted, Model, Point, Shape};
-use crate::scalar::Real;
 
 /// The steps in which the rows alone must be met, or shown to conflict.
 const STEPS: usize = 200;
@@ -39,10 +38,10 @@ where
     /// For a path from `first` that has not come to a solution. `Ok` if that proves nothing.
     #[cold]
     pub(super) fn diagnose_path(&mut self, first: &Resume<L>) -> Result<(), Reason> {
+        self.look_for_conflict()?;
         if !self.user.run.model.has_convex_rows() {
             return Ok(());
         }
-        self.look_for_conflict()?;
         let far = self.work.state.point.x;
         (self.work.state.resume, self.heeds_objective) = (*first, false);
         let errors = self.travel(STEPS);
@@ -56,18 +55,14 @@ where
         if self.user.run.falls_along(self.user.point, &home, &way) { Err(Reason::Unbounded) } else { Ok(()) }
     }
 
-    /// On a path that cannot meet the rows, the forces of those in conflict outgrow all others.
     fn look_for_conflict(&mut self) -> Result<(), Reason> {
         let Workspace { state, bounds, path, .. } = &mut *self.work;
         let (Some(path), true) = (K::path(path), state.point.evaluate(self.model)) else { return Ok(()) };
-        let sizes = path.sizes();
-        for share in [L::Scalar::TOLERANCE.sqrt(), L::Scalar::TOLERANCE, Real::ZERO] {
-            let (forces, pulls) = path.weightier_than(bounds, &state.point, share);
-            if tangents_conflict((self.model, bounds), &mut state.point, (&forces, &pulls), &sizes) {
-                (state.point.multipliers, state.point.bound_multipliers) = (forces, Vector::zeros());
-                return Err(Reason::Infeasible(Conflict::among(&forces, false)));
-            }
-        }
-        Ok(())
+        let is_local = !self.user.run.model.has_convex_rows();
+        let Some(forces) = path.conflict((self.model, bounds), &mut state.point, is_local) else {
+            return Ok(());
+        };
+        (state.point.multipliers, state.point.bound_multipliers) = (forces, Vector::zeros());
+        Err(Reason::Infeasible(Conflict::among(&forces, is_local)))
     }
 }

@@ -76,10 +76,16 @@ where
                 Err(reason) if is_worth_another_method(reason) && run.iterations < budget => reason,
                 outcome => return outcome,
             };
+            let was_in_conflict = matches!(diagnosis, Reason::Infeasible(_));
             diagnosis = more_telling(
+                run,
                 diagnosis,
                 if reason == Reason::IterationLimit { Reason::Stalled } else { reason },
             );
+            // A conflict gets one more attempt.
+            if was_in_conflict && matches!(diagnosis, Reason::Infeasible(_)) {
+                return Err(diagnosis);
+            }
             let is_gaining = reason == Reason::IterationLimit && has_gained(before, run.standing());
             if has_had_round && smooth.is_none() && !is_gaining {
                 return Err(diagnosis);

@@ -1,6 +1,6 @@
 //! Sharpens the kinks in loops over data, which the lifted model rounds off.
 //!
-//! The rounding is a barrier, so the solutions for ever smaller widths lie on a path that ends in a straight line.
+//! The solutions for ever smaller widths lie on a path that ends in a straight line.
 //! Each is predicted from the last two. The slope of a rounded kink is a subgradient of the sharp one to within the
 //! rounding, so the last solution is optimal to within that.
 
@@ -21,8 +21,8 @@ const NARROWING: [f64; 2] = [0.1, 1e-2];
 const QUICK: usize = 2;
 /// The tolerance at the first width. It falls with the width, down to the user's.
 const SLACK: f64 = 1e-3;
-/// A rounded kink falls away for ever where a sharp one is level, as a hinge is on one side. At the first width its
-/// slopes are steepened by this share, so that the point stays in sight.
+/// A rounded kink falls away for ever, if ever less, where a sharp one is level, as a hinge is on one side.
+/// At the first width its slopes are steepened by this share, so that the point stays in sight.
 const STEEPENING: f64 = 1e-2;
 const STEPS_PER_WIDTH: usize = 100;
 const MOST_WIDTHS: usize = 40;
@@ -52,8 +52,13 @@ where
                 let [sharp, flat] = self.extremes(dials);
                 let rounded = (self.work.state.point.objective, self.work.state.point.rows);
                 self.blur = S::Scalar::of(2.0) * (rounded.0 - sharp.0).abs();
-                let is_close =
-                    distance::<L>(&rounded, &sharp) <= limits.tolerance * distance::<L>(&flat, &sharp);
+                let allowed = limits.tolerance * distance::<L>(&flat, &sharp);
+                let blur = distance::<L>(&rounded, &sharp);
+                let is_close = blur <= allowed;
+                if !is_close {
+                    // Much narrower than that, the rounding of the data would begin to tell.
+                    factor = factor.max(S::Scalar::of(0.5) * allowed / blur);
+                }
                 is_enough = is_close || width <= (limits.tolerance * S::Scalar::NOISE).sqrt() * first;
                 let rows_hold = self.work.bounds.violation(&sharp.1) <= limits.feasibility_tolerance;
                 if (is_close && rows_hold) || width <= S::Scalar::EPSILON * first {

@@ -95,7 +95,7 @@ where
             Err(Reason::Infeasible(conflict)) if L::REWRITING.switches.is_empty() => {
                 Err(run.rule_on_lifted_conflict(point.multipliers, conflict.is_local()))
             }
-            // Rounded kinks fall, however slowly, where sharp ones are level.
+            // Rounded kinks fall a little where sharp ones are level.
             Err(Reason::Unbounded)
                 if L::REWRITING.rounding.is_none() && (is_borne_out || point.objective <= ceiling) =>
             {

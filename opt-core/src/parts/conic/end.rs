@@ -1,9 +1,9 @@
 //! What the end of the path tells of the limits that hold it.
 
-use super::{ConicPath, cone, limits};
-use crate::engine::{Hold, Iterate};
+use super::{ConicPath, Range, cone};
+use crate::engine::{Hold, Iterate, tangents_conflict};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, Cone, JointVector, Point, RowVector, Shape};
+use crate::model::{Bounds, Cone, JointVector, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
 impl<S: Shape> ConicPath<S> {
@@ -11,8 +11,32 @@ impl<S: Shape> ConicPath<S> {
         self.kkt.scaling.sizes
     }
 
+    /// On a path that cannot meet the rows, the forces of those in conflict outgrow all others. Returns them if their
+    /// tangents bear that out, nearby if the conflict `is_local`, or else everywhere.
+    #[cold]
+    pub fn conflict(
+        &self,
+        (model, bounds): (&impl Model<S>, &Bounds<S>),
+        point: &mut Iterate<S>,
+        is_local: bool,
+    ) -> Option<RowVector<S>> {
+        // Where the rows' combination bends down, its tangent says nothing even of the points nearby.
+        (!is_local || self.is_convex_nearby()).then_some(())?;
+        // Rows outside the conflict keep some force, so no tangent is quite level.
+        let reach = if is_local { Real::ONE } else { S::Scalar::ONE / Real::TOLERANCE };
+        [S::Scalar::TOLERANCE.sqrt(), S::Scalar::TOLERANCE, Real::ZERO].into_iter().find_map(|share| {
+            let (forces, pulls) = self.weightier_than(bounds, point, share);
+            tangents_conflict((model, bounds), point, (&forces, &pulls), (&self.sizes(), reach))
+                .then_some(forces)
+        })
+    }
+
+    pub(super) fn is_convex_nearby(&self) -> bool {
+        self.kkt.shift <= S::Scalar::TOLERANCE
+    }
+
     /// The forces of the rows and of the cones, without those that weigh less than `share` of the heaviest.
-    pub fn weightier_than(
+    fn weightier_than(
         &self,
         bounds: &Bounds<S>,
         point: &Iterate<S>,
@@ -46,9 +70,10 @@ impl<S: Shape> ConicPath<S> {
         let holds = |node: usize, slack: S::Scalar, force: S::Scalar| {
             slack / self.kkt.size(node) < force * self.kkt.size(node) / self.kkt.unit
         };
-        let mut is_held =
-            JointVector::<S>::from_fn(|node| Real::of_count(limits::is_fixed(bounds, node).into()));
-        limits::for_each(bounds, |limit| {
+        let mut is_held = JointVector::<S>::from_fn(|node| {
+            Real::of_count((self.census.ranges[node] == Range::Fixed).into())
+        });
+        self.census.for_each(bounds, |limit| {
             if holds(limit.node, limit.slack(&self.values), limit.of(&self.forces)) {
                 is_held[limit.node] = Real::ONE;
             }

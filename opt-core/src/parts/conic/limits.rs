@@ -1,6 +1,8 @@
 //! The inequalities among the bounds and the rows, which are numbered together.
 
-use crate::linalg::Dim;
+use bytemuck::Zeroable;
+
+use crate::linalg::{Array, Dim};
 use crate::model::{Bounds, JointVector, Shape};
 use crate::scalar::Real;
 
@@ -40,11 +42,49 @@ impl<S: Shape> Limit<S> {
     }
 }
 
-#[inline(always)]
-pub fn for_each<S: Shape>(bounds: &Bounds<S>, mut visit: impl FnMut(Limit<S>)) {
-    for node in 0..S::Joint::len() {
-        let (lower, upper) = bounds.range(node);
-        if (lower.is_finite() || upper.is_finite()) && !is_fixed(bounds, node) {
+#[derive(Clone, Copy, PartialEq, Zeroable)]
+#[repr(u8)]
+pub enum Range {
+    Free = 0,
+    Limited,
+    /// It has no room inside.
+    Fixed,
+}
+
+#[derive(Zeroable)]
+#[zeroable(bound = "")]
+pub struct Census<S: Shape> {
+    pub ranges: Array<Range, S::Joint>,
+    /// The first `count` are the nodes that are limited.
+    limited: Array<u16, S::Joint>,
+    count: usize,
+}
+
+impl<S: Shape> Census<S> {
+    pub fn take(&mut self, bounds: &Bounds<S>) {
+        self.count = 0;
+        for node in 0..S::Joint::len() {
+            let (lower, upper) = bounds.range(node);
+            self.ranges[node] = if lower.is_finite() && upper - lower <= S::Scalar::NOISE * lower.abs() {
+                Range::Fixed
+            } else if lower.is_finite() || upper.is_finite() {
+                (self.limited[self.count], self.count) = (node as u16, self.count + 1);
+                Range::Limited
+            } else {
+                Range::Free
+            };
+        }
+    }
+
+    #[inline(always)]
+    pub fn limited(&self) -> impl Iterator<Item = usize> {
+        self.limited.as_slice().iter().take(self.count).map(|&node| usize::from(node))
+    }
+
+    #[inline(always)]
+    pub fn for_each(&self, bounds: &Bounds<S>, mut visit: impl FnMut(Limit<S>)) {
+        for node in self.limited() {
+            let (lower, upper) = bounds.range(node);
             for (is_upper, value) in [(false, lower), (true, upper)] {
                 if value.is_finite() {
                     visit(Limit { node, is_upper, value });
@@ -52,17 +92,4 @@ pub fn for_each<S: Shape>(bounds: &Bounds<S>, mut visit: impl FnMut(Limit<S>)) {
             }
         }
     }
-}
-
-/// Whether its range has no room inside.
-#[inline(always)]
-pub fn is_fixed<S: Shape>(bounds: &Bounds<S>, node: usize) -> bool {
-    let (lower, upper) = bounds.range(node);
-    lower.is_finite() && upper - lower <= S::Scalar::NOISE * lower.abs()
-}
-
-#[inline(always)]
-pub fn is_free<S: Shape>(bounds: &Bounds<S>, node: usize) -> bool {
-    let (lower, upper) = bounds.range(node);
-    !(lower.is_finite() || upper.is_finite())
 }

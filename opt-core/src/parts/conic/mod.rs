@@ -13,6 +13,7 @@ use bytemuck::Zeroable;
 
 use self::cone::Scaling;
 pub use self::cone::length;
+use self::limits::{Census, Range};
 use self::newton::Direction;
 use super::kkt::{Inertia, Kkt};
 use crate::engine::{Iterate, Limits, Units};
@@ -24,8 +25,12 @@ use crate::scalar::Real;
 const MOST_STEPS: usize = 80;
 /// The share of the way to the nearest limit that a step goes.
 const REACH: f64 = 0.99;
-/// This many steps in a row that are this short are a jam.
+/// This many steps in a row that are this short are a jam,
 const JAM: (usize, f64) = (5, 1e-3);
+/// unless the barrier grows by this factor. The forces are then on their way to proving a conflict.
+const GROWTH: f64 = 1.5;
+/// Once the barrier is this many times the first, each step looks for that proof.
+const SUSPECT: f64 = 1e3;
 const HALVINGS: usize = 12;
 /// The barrier stays above this share of what it would be if it fell with the residuals.
 const LAG: f64 = 1e-2;
@@ -35,6 +40,7 @@ const LAG: f64 = 1e-2;
 pub struct ConicPath<S: Shape> {
     kkt: Kkt<S>,
     units: Units<S>,
+    census: Census<S>,
     /// The variables, and a value for each row, all strictly inside their limits.
     values: JointVector<S>,
     /// The multipliers of the lower and of the upper limits.
@@ -43,8 +49,14 @@ pub struct ConicPath<S: Shape> {
     duals: Point<S>,
     /// See [`Errors::scale`].
     scale: S::Scalar,
+    /// How many times the barrier exceeds the first, or 1. The KKT matrix must keep up with forces that grow.
+    swell: S::Scalar,
     scaling: Scaling<S>,
+    /// Those of the Lagrangian, without the forces of bounds and cones.
+    slopes: Point<S>,
     direction: Direction<S>,
+    /// Whether the model is a quadratic programme but for its cones, so that no step needs checking.
+    is_exact: bool,
 }
 
 /// How far a point is from a solution. Each is relative, and `scale` is the change in the objective that counts as 1.
@@ -54,6 +66,7 @@ pub struct Errors<T> {
     pub slopes: T,
     pub gap: T,
     pub scale: T,
+    barrier: T,
     /// Whether the curvature needed no correction in the last step.
     pub is_convex_nearby: bool,
 }
@@ -77,19 +90,24 @@ impl<S: Shape> ConicPath<S> {
         point: &mut Iterate<S>,
         mut record: impl FnMut(&Iterate<S>, S::Scalar, S::Scalar) -> bool,
     ) -> Option<Errors<S::Scalar>> {
+        let curved_rows = (0..S::Rows::len()).filter(|&row| !S::row_is_linear(row)).count();
+        self.is_exact = S::objective_form() <= Form::Quadratic && curved_rows == S::REWRITING.cones.len();
+        self.swell = Real::ONE;
         self.begin(model, bounds, point)?;
         let mut errors = self.errors(bounds, point);
-        let (first_barrier, first_residual) =
-            (self.barrier(bounds, Real::ZERO), errors.rows.max(errors.slopes));
+        let (first_barrier, first_residual) = (errors.barrier, errors.rows.max(errors.slopes));
         let mut short_steps = 0;
         for _ in 0..MOST_STEPS.min(limits.max_iterations) {
-            let barrier = self.barrier(bounds, Real::ZERO);
-            // Residuals stop falling at rounding, and must not hold the barrier up there.
-            let residual = (errors.rows.max(errors.slopes) - S::Scalar::NEGLIGIBLE).max(Real::ZERO);
+            let barrier = errors.barrier;
+            self.swell = (barrier / first_barrier).max(Real::ONE);
+            // A residual within the tolerance may be all rounding, and holds nothing back.
+            let residual = (errors.rows.max(errors.slopes) - limits.tolerance).max(Real::ZERO);
             let floor = S::Scalar::of(LAG) * first_barrier * (residual / first_residual.max(Real::TINY));
             let Some(length) = self.step(model, bounds, point, (barrier, floor.min(barrier))) else { break };
             errors = self.errors(bounds, point);
-            short_steps = if length < Real::of(JAM.1) { short_steps + 1 } else { 0 };
+            let is_growing = errors.barrier > S::Scalar::of(GROWTH) * barrier
+                && S::Scalar::NOISE * errors.barrier < first_barrier;
+            short_steps = if length < Real::of(JAM.1) && !is_growing { short_steps + 1 } else { 0 };
             let is_done = errors.largest() <= limits.tolerance
                 && (errors.rows <= Real::NEGLIGIBLE
                     || bounds.violation(&self.plain_rows(point)) <= limits.feasibility_tolerance);
@@ -97,6 +115,8 @@ impl<S: Shape> ConicPath<S> {
                 || is_done
                 || short_steps == JAM.0
                 || point.x.max_abs() > Real::DIVERGED
+                || (self.swell > Real::of(SUSPECT)
+                    && self.conflict((model, bounds), point, !model.has_convex_rows()).is_some())
             {
                 break;
             }
@@ -117,13 +137,15 @@ impl<S: Shape> ConicPath<S> {
         let gain =
             (self.barrier(bounds, self.longest_step(bounds).min(one)) / barrier).clamp(Real::ZERO, one);
         let target = (barrier * gain * gain * gain).max(floor);
-        let before = self.merits(bounds, point.objective, &point.rows, target, Real::ZERO);
+        let before =
+            (!self.is_exact).then(|| self.merits(bounds, point.objective, &point.rows, target, Real::ZERO));
         // The corrected direction need not descend.
         for (is_corrected, trials) in [(true, 2), (false, HALVINGS)] {
             self.aim(bounds, point, target, is_corrected);
             let mut length = (S::Scalar::of(REACH) * self.longest_step(bounds)).min(one);
             for _ in 0..trials {
-                if self.accepts(model, bounds, before, target, length) {
+                let accepts = |before| self.accepts(model, bounds, before, target, length);
+                if before.map_or(self.direction.values.is_finite(), accepts) {
                     self.advance(point, length);
                     return self.evaluate(model, point).then_some(length);
                 }
@@ -133,7 +155,7 @@ impl<S: Shape> ConicPath<S> {
         None
     }
 
-    /// A step must lower the barrier function or the residuals of the rows, unless its model is exact.
+    /// A step must lower the barrier function or the residuals of the rows.
     fn accepts(
         &self,
         model: &impl Model<S>,
@@ -142,10 +164,6 @@ impl<S: Shape> ConicPath<S> {
         barrier: S::Scalar,
         length: S::Scalar,
     ) -> bool {
-        let is_linear = |row: usize| S::row_is_linear(row) || Self::is_cone_row(row);
-        if S::objective_form() <= Form::Quadratic && (0..S::Rows::len()).all(is_linear) {
-            return self.direction.values.is_finite();
-        }
         let (x, mut rows) =
             (variables_of::<S>(&self.values.plus(length, &self.direction.values)), Vector::zeros());
         let value = model.values(&x, &mut rows);
@@ -167,16 +185,24 @@ impl<S: Shape> ConicPath<S> {
         length: S::Scalar,
     ) -> [S::Scalar; 2] {
         let values = self.values.plus(length, &self.direction.values);
-        let (mut logarithms, mut residual) = (S::Scalar::ZERO, S::Scalar::ZERO);
-        limits::for_each(bounds, |limit| logarithms += limit.slack(&values).ln());
+        let mut logarithms = S::Scalar::ZERO;
+        self.census.for_each(bounds, |limit| logarithms += limit.slack(&values).ln());
         let x = variables_of::<S>(&values);
         for &cone in S::REWRITING.cones {
             logarithms += S::Scalar::of(0.5) * cone::determinant(cone, &x).ln();
         }
-        for row in (0..S::Rows::len()).filter(|&row| !limits::is_free(bounds, S::Variables::len() + row)) {
-            residual += (rows[row] - values[S::Variables::len() + row]).abs() * self.kkt.row_weights[row];
-        }
-        [objective - barrier * logarithms, residual]
+        [
+            objective - barrier * logarithms,
+            self.residuals(rows, &values).magnitudes().dot(&Vector::filled(Real::ONE)),
+        ]
+    }
+
+    /// How far each row is from its value, relative to its size.
+    fn residuals(&self, rows: &RowVector<S>, values: &JointVector<S>) -> RowVector<S> {
+        Vector::from_fn(|row| match (S::Variables::len() + row, &self.census.ranges) {
+            (node, ranges) if ranges[node] == Range::Free => Real::ZERO,
+            (node, _) => (rows[row] - values[node]) * self.kkt.row_weights[row],
+        })
     }
 
     fn advance(&mut self, point: &mut Iterate<S>, length: S::Scalar) {
@@ -194,10 +220,6 @@ impl<S: Shape> ConicPath<S> {
         point.evaluate(model)
     }
 
-    fn is_cone_row(row: usize) -> bool {
-        S::REWRITING.cones.binary_search_by_key(&row, |cone| usize::from(cone.row)).is_ok()
-    }
-
     fn plain_rows(&self, point: &Iterate<S>) -> RowVector<S> {
         let mut rows = point.rows;
         S::REWRITING.cones.iter().for_each(|cone| rows[usize::from(cone.row)] = Real::ZERO);
@@ -208,7 +230,7 @@ impl<S: Shape> ConicPath<S> {
     fn gap(&self, bounds: &Bounds<S>, length: S::Scalar) -> (S::Scalar, usize) {
         let (direction, mut gap, mut count) = (&self.direction, S::Scalar::ZERO, S::REWRITING.cones.len());
         let values = self.values.plus(length, &direction.values);
-        limits::for_each(bounds, |limit| {
+        self.census.for_each(bounds, |limit| {
             gap += limit.slack(&values) * (limit.of(&self.forces) + length * limit.of(&direction.forces));
             count += 1;
         });
@@ -223,7 +245,7 @@ impl<S: Shape> ConicPath<S> {
     /// How far along the direction the first slack or multiplier leaves its cone.
     fn longest_step(&self, bounds: &Bounds<S>) -> S::Scalar {
         let (direction, mut rate) = (&self.direction, S::Scalar::ZERO);
-        limits::for_each(bounds, |limit| {
+        self.census.for_each(bounds, |limit| {
             let of_slack = -limit.change(&direction.values) / limit.slack(&self.values);
             rate = rate.max(of_slack).max(-limit.of(&direction.forces) / limit.of(&self.forces));
         });
@@ -240,28 +262,24 @@ impl<S: Shape> ConicPath<S> {
 
     fn errors(&mut self, bounds: &Bounds<S>, point: &Iterate<S>) -> Errors<S::Scalar> {
         self.kkt.measure(bounds, point);
-        let (n, scale) = (S::Variables::len(), self.scale);
-        let slopes = point.lagrangian_gradient(&point.multipliers) + point.bound_multipliers;
-        let (mut rows, mut unbalanced) = (S::Scalar::ZERO, S::Scalar::ZERO);
-        for node in (0..S::Joint::len()).filter(|&node| node < n || !limits::is_free(bounds, node)) {
-            let slope = match node.checked_sub(n) {
-                None => slopes[node],
-                Some(row) => {
-                    rows = rows.max((point.rows[row] - self.values[node]).abs() * self.kkt.row_weights[row]);
-                    self.forces[1][node] - self.forces[0][node] - point.multipliers[row]
-                }
-            };
-            if !limits::is_fixed(bounds, node) {
-                unbalanced = unbalanced.max(slope.abs() * self.kkt.size(node));
-            }
+        let (n, scale, ranges) = (S::Variables::len(), self.scale, &self.census.ranges);
+        self.slopes = point.lagrangian_gradient(&point.multipliers);
+        let slopes = (self.slopes + point.bound_multipliers).times_each(&self.kkt.scaling.sizes);
+        let mut unbalanced =
+            Point::<S>::from_fn(|j| if ranges[j] == Range::Fixed { Real::ZERO } else { slopes[j] }).max_abs();
+        for node in self.census.limited().filter(|&node| node >= n) {
+            let slope = self.forces[1][node] - self.forces[0][node] - point.multipliers[node - n];
+            unbalanced = unbalanced.max(slope.abs() * self.kkt.size(node));
         }
-        let is_convex_nearby = self.kkt.shift <= S::Scalar::TOLERANCE;
+        let rows = self.residuals(&point.rows, &self.values).max_abs();
+        let (gap, count) = self.gap(bounds, Real::ZERO);
         Errors {
             rows,
             slopes: unbalanced / scale,
-            gap: self.gap(bounds, Real::ZERO).0 / scale,
+            gap: gap / scale,
+            barrier: gap / S::Scalar::of_count(count.max(1)),
             scale,
-            is_convex_nearby,
+            is_convex_nearby: self.is_convex_nearby(),
         }
     }
 }

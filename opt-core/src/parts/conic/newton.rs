@@ -4,10 +4,10 @@
 
 use bytemuck::Zeroable;
 
-use super::{ConicPath, limits};
+use super::{ConicPath, Range};
 use crate::engine::Iterate;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, rows_of, variables_of};
+use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, join, rows_of, variables_of};
 use crate::parts::kkt::Inertia;
 use crate::scalar::Real;
 
@@ -30,14 +30,14 @@ impl<S: Shape> ConicPath<S> {
     ) -> Inertia {
         let n = S::Variables::len();
         point.evaluate_hessian(model, Real::ONE, point.multipliers);
-        self.kkt.set_unit(self.unit(point));
+        self.kkt.set_unit(self.swell * self.unit(point));
         self.scale = self.objective_scale(point);
         let mut diagonal = JointVector::<S>::zeros();
-        limits::for_each(bounds, |limit| {
+        self.census.for_each(bounds, |limit| {
             diagonal[limit.node] += limit.of(&self.forces) / limit.slack(&self.values)
         });
         for node in 0..S::Joint::len() {
-            diagonal[node] = match (node < n, limits::is_fixed(bounds, node)) {
+            diagonal[node] = match (node < n, self.census.ranges[node] == Range::Fixed) {
                 (true, true) => self.kkt.rigid(node),
                 (true, false) => diagonal[node],
                 (false, true) => Real::ZERO,
@@ -99,7 +99,7 @@ impl<S: Shape> ConicPath<S> {
         }
         // What the multipliers become if nothing moves.
         let mut pushes = JointVector::<S>::zeros();
-        limits::for_each(bounds, |limit| {
+        self.census.for_each(bounds, |limit| {
             let product = if is_corrected {
                 limit.change(&direction.values) * limit.of(&direction.forces)
             } else {
@@ -115,34 +115,33 @@ impl<S: Shape> ConicPath<S> {
             (cone.components().start..=cone.height()).for_each(|j| pulls[j] = earlier[j]);
         }
 
-        let slopes = point.lagrangian_gradient(&point.multipliers);
-        let mut solution = JointVector::<S>::from_fn(|node| match node.checked_sub(n) {
-            None if limits::is_fixed(bounds, node) => Real::ZERO,
-            None => pushes[node] + pulls[node] - slopes[node],
-            Some(_) if limits::is_free(bounds, node) => Real::ZERO,
-            Some(row) if limits::is_fixed(bounds, node) => self.values[node] - point.rows[row],
-            Some(row) => {
-                self.values[node]
-                    - point.rows[row]
-                    - self.kkt.diagonal[node] * (point.multipliers[row] + pushes[node])
-            }
-        });
+        let (ranges, limited_rows) =
+            (&self.census.ranges, || self.census.limited().filter(|&node| node >= n));
+        let movable = |j: usize, value: S::Scalar| if ranges[j] == Range::Fixed { Real::ZERO } else { value };
+        let mut solution = join::<S>(
+            &Vector::from_fn(|j| movable(j, pushes[j] + pulls[j] - self.slopes[j])),
+            &Vector::from_fn(|i| {
+                if ranges[n + i] == Range::Free { Real::ZERO } else { self.values[n + i] - point.rows[i] }
+            }),
+        );
+        for node in limited_rows() {
+            solution[node] -= self.kkt.diagonal[node] * (point.multipliers[node - n] + pushes[node]);
+        }
         self.kkt.solve(&mut solution);
 
-        let step =
-            Point::<S>::from_fn(|j| if limits::is_fixed(bounds, j) { Real::ZERO } else { solution[j] });
+        let step = Point::<S>::from_fn(|j| movable(j, solution[j]));
         let changes = point.jacobian.times(&step);
-        direction.multipliers = rows_of::<S>(&solution);
-        direction.values = Vector::from_fn(|node| match node.checked_sub(n) {
-            None => step[node],
-            Some(_) if limits::is_fixed(bounds, node) || limits::is_free(bounds, node) => Real::ZERO,
+        (direction.multipliers, direction.values) =
+            (rows_of::<S>(&solution), join::<S>(&step, &Vector::zeros()));
+        for (node, row) in limited_rows().map(|node| (node, node - n)) {
             // The two are equal, but the first has less rounding for a row that is held.
-            Some(row) if -self.kkt.diagonal[node] < self.kkt.natural[node] => {
+            direction.values[node] = if -self.kkt.diagonal[node] < self.kkt.natural[node] {
                 -self.kkt.diagonal[node] * (point.multipliers[row] + solution[node] + pushes[node])
-            }
-            Some(row) => point.rows[row] - self.values[node] + changes[row],
-        });
-        limits::for_each(bounds, |limit| {
+            } else {
+                point.rows[row] - self.values[node] + changes[row]
+            };
+        }
+        self.census.for_each(bounds, |limit| {
             let share = S::Scalar::ONE + limit.change(&direction.values) / limit.slack(&self.values);
             let change = limit.of(&direction.forces) - share * limit.of(&self.forces);
             limit.set(&mut direction.forces, change);

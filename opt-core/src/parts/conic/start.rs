@@ -1,6 +1,6 @@
 //! The first point of the path.
 
-use super::{ConicPath, cone, limits};
+use super::{ConicPath, cone};
 use crate::engine::Iterate;
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, JointVector, Model, Shape, join, rows_of, variables_of};
@@ -26,6 +26,7 @@ impl<S: Shape> ConicPath<S> {
     ) -> Option<()> {
         let n = S::Variables::len();
         point.note_fixed(bounds);
+        self.census.take(bounds);
         point.multipliers = Vector::zeros();
         point.evaluate(model).then_some(())?;
         self.units.estimate(model, bounds, point);
@@ -74,7 +75,7 @@ impl<S: Shape> ConicPath<S> {
             margins[t] = margins[t].max(moves[t] + cone::length(cone, &moves));
             work += (self.direction.duals[t] * margins[t]).abs();
         }
-        limits::for_each(bounds, |limit| {
+        self.census.for_each(bounds, |limit| {
             work += (limit.of(&self.direction.forces) * limit.slack(&self.values)).abs();
             count += 1;
         });
@@ -110,11 +111,13 @@ impl<S: Shape> ConicPath<S> {
             if node < S::Variables::len() { values[node] } else { inside(node, values[node]) }
         });
         (self.forces, self.direction) = bytemuck::Zeroable::zeroed();
-        limits::for_each(bounds, |limit| limit.set(&mut self.forces, barrier / limit.slack(&self.values)));
+        self.census
+            .for_each(bounds, |limit| limit.set(&mut self.forces, barrier / limit.slack(&self.values)));
         let forces = self.forces[1] - self.forces[0];
         point.multipliers = rows_of::<S>(&forces);
         point.bound_multipliers = variables_of::<S>(&forces) - self.duals;
         self.kkt.measure(bounds, point);
+        self.slopes = point.lagrangian_gradient(&point.multipliers);
         Some(())
     }
 }

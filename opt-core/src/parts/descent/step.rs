@@ -82,7 +82,11 @@ impl<S: Shape> Stepper<S> {
             objective.move_to(&anchor);
             return Some(taken("return", Real::ZERO));
         }
-        let may_rise = options.watchdog && !O::is_quadratic() && direction.length == Length::Exact;
+        // Beyond a rounded kink there is no curvature to lead back.
+        let may_rise = options.watchdog
+            && S::REWRITING.rounding.is_none()
+            && !O::is_quadratic()
+            && direction.length == Length::Exact;
         if may_rise
             && !search.falls_enough(&trial)
             && step == Real::ONE
