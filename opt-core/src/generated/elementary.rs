@@ -34,6 +34,20 @@ pub fn batches(Range { mut start, end }: Range<isize>) -> impl Iterator<Item = R
     })
 }
 
+/// Copies the data of a batch, with NaN for an index out of range, which only a branch not taken can have.
+#[inline(always)]
+pub fn read_batch<T: Real, E>(values: &mut [T; BATCH], batch: &Range<isize>, read: impl Fn(isize) -> Result<T, E>) {
+    let (count, mut done) = (batch.len().min(BATCH), 0);
+    // A loop that ends at a fault can run in vector lanes, unlike one that goes on.
+    while done < count {
+        let Ok(value) = read(batch.start + done as isize) else { break };
+        (values[done], done) = (value, done + 1);
+    }
+    for (lane, value) in values.iter_mut().enumerate().take(count).skip(done) {
+        *value = read(batch.start + lane as isize).unwrap_or(T::NAN);
+    }
+}
+
 /// Each replaces the first `count` of `values`, and may change the others. `N` is a multiple of 8.
 #[inline(always)]
 pub fn exp_each<T: Real, const N: usize>(values: &mut [T; N], count: usize) {
@@ -127,19 +141,34 @@ fn replace(
     widest(
         #[inline(always)]
         || {
-            if !values.iter().fold(true, |all, &value| all & is_in_range(value)) {
-                for value in values {
-                    *value = if is_in_range(*value) { formula(*value) } else { scalar(*value) };
-                }
-                return;
+            // Several vectors at once do not wait for each other.
+            let (groups, rest) = values.as_chunks_mut::<{ 4 * VECTOR }>();
+            for group in groups {
+                replace_all(group, &is_in_range, &formula, scalar);
             }
-            for vector in values.as_chunks_mut::<VECTOR>().0 {
-                for value in vector {
-                    *value = formula(*value);
-                }
+            for vector in rest.as_chunks_mut::<VECTOR>().0 {
+                replace_all(vector, &is_in_range, &formula, scalar);
             }
         },
     );
+}
+
+#[inline(always)]
+fn replace_all<const N: usize>(
+    values: &mut [f64; N],
+    is_in_range: &impl Fn(f64) -> bool,
+    formula: &impl Fn(f64) -> f64,
+    scalar: fn(f64) -> f64,
+) {
+    let arguments = *values;
+    for value in values.iter_mut() {
+        *value = formula(*value);
+    }
+    if !arguments.iter().fold(true, |all, &x| all & is_in_range(x)) {
+        for (value, x) in values.iter_mut().zip(arguments).filter(|&(_, x)| !is_in_range(x)) {
+            *value = scalar(x);
+        }
+    }
 }
 
 /// `coefficients[0] + coefficients[1] x + …`, as an even and an odd half that do not wait for each other.
@@ -186,9 +215,9 @@ fn ln(x: f64) -> f64 {
         [2.0 / 15.0, 2.0 / 17.0],
         [2.0 / 19.0, 2.0 / 21.0],
     ];
-    let exponent = (x.to_bits() + (1.0_f64.to_bits() - FRAC_1_SQRT_2.to_bits())) >> 52;
+    let exponent = x.to_bits().wrapping_add(1.0_f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> 52;
     let k = f64::from_bits(ROUNDER.to_bits() + exponent) - (ROUNDER + 1023.0);
-    let f = f64::from_bits((x.to_bits() + 1.0_f64.to_bits()).wrapping_sub(exponent << 52)) - 1.0;
+    let f = f64::from_bits(x.to_bits().wrapping_add(1.0_f64.to_bits()).wrapping_sub(exponent << 52)) - 1.0;
     let s = f / (2.0 + f);
     // Since `2 s = f - s f`, the leading term is exact.
     let rest = s.fused((s * s).fused(polynomial(s * s, &SERIES), -f), k * LN_2_REST);
@@ -199,7 +228,7 @@ fn ln(x: f64) -> f64 {
 #[inline(always)]
 fn sine_after_quarters<const QUARTERS: u64>(x: f64) -> f64 {
     let rounded = x.fused(FRAC_2_PI, ROUNDER);
-    let (k, quarters) = (rounded - ROUNDER, rounded.to_bits() + QUARTERS);
+    let (k, quarters) = (rounded - ROUNDER, rounded.to_bits().wrapping_add(QUARTERS));
     let r = k.fused(-FRAC_PI_2_RESTS[1], k.fused(-FRAC_PI_2_RESTS[0], k.fused(-FRAC_PI_2, x)));
     let square = r * r;
     let sine = (-r * square).fused(polynomial(square, &const { taylor::<4>(3, 2, -1.0) }), r);

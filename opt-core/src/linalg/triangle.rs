@@ -2,16 +2,14 @@
 
 use bytemuck::Zeroable;
 
-use super::{Array, Const, Dim, Matrix, Vector};
+use super::{Array, Const, Cpu, Dim, LANES, Matrix, Vector, vectorised};
 use crate::scalar::Real;
 
-/// Rows are folded in by groups of this many, which shares each square root among them and lets the
-/// compiler use vector instructions.
+/// Rows are folded in this many at a time, which shares each square root among them and fills vector lanes.
 const BLOCK: usize = 8;
-type Block = Const<BLOCK, BLOCK>;
-/// With few unknowns, a fold mostly waits for its roots, so it takes several groups. Firmware does not wait.
-const GROUPS: usize = if cfg!(feature = "std") { 4 } else { 1 };
-type Waiting<T> = Matrix<T, Const<GROUPS, GROUPS>, Block>;
+/// With few unknowns, a fold mostly waits for its roots, so it takes more. Firmware does not wait.
+const TALL_BLOCK: usize = if cfg!(feature = "std") { 64 } else { BLOCK };
+type Waiting<T> = Vector<T, Const<TALL_BLOCK, TALL_BLOCK>>;
 
 /// `‖A p + b‖²` as `‖R p + c‖²` plus a constant. Householder reflections fold the rows of `A` into
 /// `R` as they come, so its condition is never squared.
@@ -51,23 +49,22 @@ impl<T: Real, D: Dim> Triangle<T, D> {
 
     #[inline]
     fn clear_block(&mut self) {
-        for group in 0..Self::groups() {
-            D::for_each(|j| self.columns[j][group] = Vector::zeros());
-            self.constants[group] = Vector::zeros();
+        for column in self.columns.as_mut_slice().iter_mut().chain([&mut self.constants]) {
+            column.as_mut_slice().iter_mut().take(Self::block()).for_each(|entry| *entry = T::ZERO);
         }
         (self.waiting, self.block_end) = (0, 0);
     }
 
     /// More rows at once would widen the band of a long triangle.
     #[inline(always)]
-    fn groups() -> usize {
-        if D::len() <= BLOCK { GROUPS } else { 1 }
+    fn block() -> usize {
+        if D::len() <= BLOCK { TALL_BLOCK } else { BLOCK }
     }
 
     /// Sets an entry of the row that [`end_row`](Self::end_row) will add.
     #[inline(always)]
     pub fn set_entry(&mut self, column: usize, value: T) {
-        self.columns[column][self.waiting / BLOCK % GROUPS][self.waiting % BLOCK] = value;
+        self.columns[column][self.waiting % TALL_BLOCK] = value;
         if D::len() > BLOCK {
             self.block_end = self.block_end.max(column + 1);
         }
@@ -75,9 +72,9 @@ impl<T: Real, D: Dim> Triangle<T, D> {
 
     #[inline(always)]
     pub fn end_row(&mut self, constant: T) {
-        self.constants[self.waiting / BLOCK % GROUPS][self.waiting % BLOCK] = constant;
+        self.constants[self.waiting % TALL_BLOCK] = constant;
         self.waiting += 1;
-        if self.waiting >= BLOCK * Self::groups() {
+        if self.waiting >= Self::block() {
             self.fold();
         }
     }
@@ -90,23 +87,23 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn fold(&mut self) {
-        if Self::groups() > 1 && self.waiting > BLOCK {
-            self.fold_groups::<GROUPS>()
-        } else {
-            self.fold_groups::<1>()
-        }
+        vectorised(
+            #[inline(always)]
+            |cpu| self.reflect_rows(cpu, self.waiting.min(Self::block()).div_ceil(BLOCK)),
+        );
     }
 
-    #[inline(never)]
-    fn fold_groups<const COUNT: usize>(&mut self) {
+    /// Clears the waiting rows, which fill this many short `blocks`, into the triangle.
+    #[inline(always)]
+    fn reflect_rows(&mut self, cpu: Cpu, blocks: usize) {
+        let blocks = if Self::block() == BLOCK { 1 } else { blocks };
         for j in 0..D::len() {
             if D::len() > BLOCK && j >= self.block_end {
                 break;
             }
-            let column = self.columns[j];
-            let below = dot::<T, COUNT>(&column, &column);
+            let below = dot(cpu, blocks, &self.columns[j], &self.columns[j]);
             if below <= T::TINY {
                 continue;
             }
@@ -117,10 +114,13 @@ impl<T: Real, D: Dim> Triangle<T, D> {
             let factor: T = T::ONE / (reflected * head);
             self.r[j][j] = reflected;
             let end: usize = self.join_ends(j);
-            for k in j + 1..end {
-                reflect::<T, COUNT>((head, &column), factor, (&mut self.r[j][k], &mut self.columns[k]));
+            let Some((column, later)) = self.columns.as_mut_slice().get_mut(j..end).and_then(<[_]>::split_first_mut) else {
+                continue;
+            };
+            for (top, rest) in self.r[j].as_mut_slice().iter_mut().skip(j + 1).zip(later) {
+                reflect(cpu, blocks, (head, column), factor, (top, rest));
             }
-            reflect::<T, COUNT>((head, &column), factor, (&mut self.c[j], &mut self.constants));
+            reflect(cpu, blocks, (head, column), factor, (&mut self.c[j], &mut self.constants));
         }
         self.clear_block();
     }
@@ -243,30 +243,31 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     }
 }
 
-/// Over the first `COUNT` groups.
+/// Over the first `blocks`, each of two quads.
 #[inline(always)]
-fn dot<T: Real, const COUNT: usize>(a: &Waiting<T>, b: &Waiting<T>) -> T {
-    if COUNT == 1 {
-        return a[0].dot(&b[0]);
+fn dot<T: Real>(cpu: Cpu, blocks: usize, a: &Waiting<T>, b: &Waiting<T>) -> T {
+    let mut sums = [cpu.splat(T::ZERO); BLOCK / LANES];
+    for block in 0..blocks {
+        for (q, sum) in (block * BLOCK / LANES..).zip(&mut sums) {
+            *sum = *sum + a.quad(cpu, q) * b.quad(cpu, q);
+        }
     }
-    let mut sums = a[0].times_each(&b[0]);
-    for group in 1..COUNT {
-        sums = sums + a[group].times_each(&b[group]);
-    }
-    sums.dot(&Vector::filled(T::ONE))
+    (sums[0] + sums[1]).sum()
 }
 
 /// Adds to a column, given as its top and the rest, `factor` times its product with the mirror's normal times that.
-#[inline]
-fn reflect<T: Real, const COUNT: usize>(
+#[inline(always)]
+fn reflect<T: Real>(
+    cpu: Cpu,
+    blocks: usize,
     (head, normal): (T, &Waiting<T>),
     factor: T,
     (top, rest): (&mut T, &mut Waiting<T>),
 ) {
-    let multiple = factor * (head * *top + dot::<T, COUNT>(normal, rest));
+    let multiple = factor * (head * *top + dot(cpu, blocks, normal, rest));
     *top += multiple * head;
-    for group in 0..COUNT {
-        rest[group].add_scaled(multiple, &normal[group]);
+    for q in 0..blocks * BLOCK / LANES {
+        rest.set_quad(q, rest.quad(cpu, q) + cpu.splat(multiple) * normal.quad(cpu, q));
     }
 }
 

@@ -5,13 +5,15 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::statements::Writer;
+use super::statements::{Writer, read};
 use crate::graph::{Function, Graph, Node, Op};
 use crate::plan::Kernel;
 
 /// Fewer instances do not fill a vector. In a larger kernel the calls are the least of the work.
 const FEWEST_INSTANCES: usize = 8;
 const MOST_NODES: usize = 8000;
+/// More copies of data would cost a short loop more than they save.
+const MOST_READS: usize = 6;
 
 /// Whether a kernel's instances share their calls. That changes last bits, so it holds for all its code or none.
 pub(super) fn are_shared(kernel: &Kernel) -> bool {
@@ -38,6 +40,7 @@ pub(super) fn call(op: Op, [values, cosines]: &[Ident; 2], count: &TokenStream) 
 #[derive(Default)]
 pub(super) struct Batched {
     arrays: TokenStream,
+    reads: TokenStream,
     /// The body of a loop that gathers arguments, and the calls after it.
     phases: Vec<[TokenStream; 2]>,
     /// Gives the calls their names in the last loop.
@@ -46,8 +49,19 @@ pub(super) struct Batched {
 
 impl Batched {
     /// Leaves `calls`, each of which must follow those in its argument, in the writer's scope.
-    pub(super) fn new(writer: &mut Writer<'_>, calls: &[Node]) -> Self {
+    /// So are `reads`, which change with `counter`, and are copied first so that the other loops check no index.
+    pub(super) fn new(writer: &mut Writer<'_>, calls: &[Node], reads: Option<(&[Node], &Ident)>) -> Self {
         let (graph, mut this) = (writer.graph, Self::default());
+        if let Some((reads, counter)) = reads.filter(|(reads, _)| reads.len() <= MOST_READS) {
+            for &node in reads {
+                let Op::Read { id, loops } = graph.op(node) else { continue };
+                let (name, array, read) = (writer.operand(node), format_ident!("__data{}", node.index()), read(id, loops));
+                this.arrays.extend(quote!(let #array: &mut [T; __g::BATCH] = &mut [0.0; __g::BATCH];));
+                this.reads.extend(quote!(__g::read_batch(#array, &__batch, #[inline(always)] |#counter| #read);));
+                this.results.extend(quote!(let #name: T = *__g::at(#array, __lane);));
+            }
+            writer.assume(reads);
+        }
         for level in levels(graph, calls) {
             let mut distinct = level.clone();
             distinct.sort_by_key(|&node| arrays(graph, node));
@@ -81,7 +95,7 @@ impl Batched {
         binding: &TokenStream,
         body: &TokenStream,
     ) -> TokenStream {
-        let Self { arrays, phases, results } = self;
+        let Self { arrays, reads, phases, results } = self;
         let each = |body: &TokenStream| quote!(for __lane in 0..__count { let __index = __batch.start.wrapping_add(__lane as isize); #binding #body });
         let phases = phases.iter().flat_map(|[gather, calls]| [each(gather), calls.clone()]);
         let last = each(&quote!(#results #body));
@@ -89,7 +103,7 @@ impl Batched {
             #arrays
             for __batch in __g::batches(#range) {
                 let __count = __g::at_most(__batch.len(), __g::BATCH);
-                #(#phases)* #last
+                #reads #(#phases)* #last
             }
         })
     }

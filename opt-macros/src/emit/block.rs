@@ -42,7 +42,7 @@ pub(super) fn batched_block(
     }
     let Stores { before, each, after } =
         Stores::new(&mut writer, writes, |writer, number| writer.operand(roots[number]).into());
-    let (batched, body) = (Batched::new(&mut writer, &calls), body(&mut writer, each));
+    let (batched, body) = (Batched::new(&mut writer, &calls, None), body(&mut writer, each));
     let (instances, tables) = (whole(kernel.instances), writer.once(&TokenStream::new()));
     let repeated =
         batched.repeat(&quote!(0..#instances), &quote!(let __k = __index as usize; #tables), &body);

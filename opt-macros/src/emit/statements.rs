@@ -137,8 +137,10 @@ impl<'k> Writer<'k> {
         let mut code = quote!(for #counter in #range { #plain });
         let calls = self.elementary_calls(roots, 1 << over.depth);
         if !calls.is_empty() {
+            let is_read = |&node: &Node| matches!(self.graph.op(node), Op::Read { .. });
+            let reads: Vec<Node> = self.stages(roots).into_iter().flatten().filter(is_read).collect();
             let batched = self.in_own_scope(|writer| {
-                Batched::new(writer, &calls).repeat(&range, &quote!(let #counter = __index;), &body(writer))
+                Batched::new(writer, &calls, Some((&reads, &counter))).repeat(&range, &quote!(let #counter = __index;), &body(writer))
             });
             code = quote!(__g::in_lanes!({ #batched } else { #code }););
         }
@@ -221,8 +223,8 @@ impl<'k> Writer<'k> {
                 quote!(#counter as T)
             }
             Op::Read { id, loops } => {
-                let (read, counters) = (names::read(id as usize), counters(loops));
-                quote!(model.data.#read(#counters, false).unwrap_or(T::NAN))
+                let read = read(id, loops);
+                quote!(#read.unwrap_or(T::NAN))
             }
             Op::Neg => quote!(-#a),
             Op::Add => quote!(#a + #b),
@@ -264,6 +266,12 @@ impl<'k> Writer<'k> {
         let column = self.coefficients.iter().position(|&known| known == slot).map(whole);
         quote!(coefficients[#column])
     }
+}
+
+/// The `Result` of reading Rust data at the counters in `loops`.
+pub(super) fn read(id: u32, loops: u8) -> TokenStream {
+    let (read, counters) = (names::read(id as usize), counters(loops));
+    quote!(model.data.#read(#counters, false))
 }
 
 pub(super) fn symbol(comparison: Comparison) -> TokenStream {
