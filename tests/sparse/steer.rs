@@ -59,6 +59,37 @@ macro_rules! closed_loop {
     }};
 }
 
+problem! {
+    /// From rest, its plan first meets the disc at the last stage, and a tick later at the last two.
+    #[method(interior_point)]
+    struct Skirt { now: [f64; 3] }
+    var s[11][3], u[10][2];
+    fn miss(s) = (s[0] - 2)^2 + (s[1] - 1)^2;
+    min sum(miss(s[k]) + 0.1 * norm_squared(u[k]) for k in 0..10) + 10 * miss(s[10]);
+    subject to
+        s[0] == now,
+        s[k + 1] == s[k] + 0.1 * [u[k][0] * cos(s[k][2]), u[k][0] * sin(s[k][2]), u[k][1]] for k in 0..10,
+        clear: (s[k][0] - 1)^2 + (s[k][1] - 0.4)^2 >= 0.09 for k in 1..=10;
+    bounds -1 <= u[k][0] <= 1 for k in 0..10, -1.5 <= u[k][1] <= 1.5 for k in 0..10;
+}
+
+#[test]
+fn a_warm_solve_that_meets_a_new_limit_needs_no_barrier() {
+    let mut solver = Solver::<Skirt>::new();
+    let next = Skirt { now: solver.solve(&Skirt { now: [0.0; 3] }).unwrap().vars.s[1].into() };
+    solver.shift_warm_start();
+    let mut barrier_steps = 0;
+    let mut count = |step: &opt_core::observe::Iteration<'_, f64>| {
+        barrier_steps +=
+            usize::from(step.number > 0 && !format!("{:?}", step.details).contains("active set"));
+        std::ops::ControlFlow::Continue(())
+    };
+    let (warm, cold) =
+        (solver.solve_observed(&next, Start::Warm, &mut count).unwrap(), next.solve().unwrap());
+    assert!((warm.objective - cold.objective).abs() < 1e-7 && warm.multipliers.clear[8] < -1.0);
+    assert_eq!(barrier_steps, 0);
+}
+
 #[test]
 fn reaches_the_known_optima() {
     let found = [Steer20::AT_REST.solve().unwrap().objective, Steer50::AT_REST.solve().unwrap().objective];

@@ -45,7 +45,7 @@ measure_fast_builds() {
     row steer '`Steer`, costliest warm step, `interior_point`' interior_point
     local steer=$rest
     at_most "Steer's RAM" "$ram" $((64 * 1024))
-    at_most "Steer's instruction count" "$instructions" 1000000
+    at_most "Steer's instruction count" "$instructions" 500000
     row chain '`Chain`, costliest warm step, `dual_active_set`' dual_active_set
     at_most "Chain's RAM" "$ram" $((64 * 1024))
     at_most "Chain's instruction count" "$instructions" 200000

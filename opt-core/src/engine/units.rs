@@ -47,7 +47,9 @@ impl<S: Shape> Units<S> {
     #[inline]
     pub fn note(&mut self, point: &Iterate<S>, first: &Point<S>) {
         self.objective = self.objective.max(point.objective.abs()).min(Real::ONE);
-        self.travel = self.travel.max_each(&(point.x - *first).magnitudes());
+        for j in point.x.indices() {
+            self.travel[j] = self.travel[j].max((point.x[j] - first[j]).abs());
+        }
     }
 
     /// Takes a point that an earlier solve found to have come from the model's start.

@@ -36,7 +36,11 @@ pub fn batches(Range { mut start, end }: Range<isize>) -> impl Iterator<Item = R
 
 /// Copies the data of a batch, with NaN for an index out of range, which only a branch not taken can have.
 #[inline(always)]
-pub fn read_batch<T: Real, E>(values: &mut [T; BATCH], batch: &Range<isize>, read: impl Fn(isize) -> Result<T, E>) {
+pub fn read_batch<T: Real, E>(
+    values: &mut [T; BATCH],
+    batch: &Range<isize>,
+    read: impl Fn(isize) -> Result<T, E>,
+) {
     let (count, mut done) = (batch.len().min(BATCH), 0);
     // A loop that ends at a fault can run in vector lanes, unlike one that goes on.
     while done < count {

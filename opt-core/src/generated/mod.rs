@@ -48,8 +48,8 @@ pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_
 pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
 pub use crate::model::{
-    Bounds, Condensed, Cone, Form, Hessian, Jacobian, KktPattern, Lifted, Model, Parametric, Partial, Point,
-    Residual, Rewriting, Rounding, RowVector, Shape, Smoothness, Switch, class,
+    Bounds, Condensed, Cone, Form, Hessian, Horizon, Jacobian, KktPattern, Lifted, Model, NoHorizon,
+    Parametric, Partial, Point, Residual, Rewriting, Rounding, RowVector, Shape, Smoothness, Switch, class,
 };
 pub use crate::scalar::Real;
 pub use crate::{__in_lanes as in_lanes, __placement as placement, __sizes as sizes};

@@ -7,6 +7,9 @@ use bytemuck::Zeroable;
 
 use super::Dim;
 
+/// The bytes from which the optimiser no longer sees that a loop overwrites all of a cleared array.
+const WORTH_NOT_CLEARING: usize = 160;
+
 /// Plain data that is valid when zeroed, so that a workspace needs no constructor.
 pub trait Element: Copy + Zeroable + Send + Sync + 'static {}
 
@@ -35,6 +38,9 @@ impl<E: Element, D: Dim> Array<E, D> {
 
     #[inline(always)]
     pub fn from_fn(mut element: impl FnMut(usize) -> E) -> Self {
+        if const { size_of::<Self>() >= WORTH_NOT_CLEARING && !cfg!(debug_assertions) } {
+            return Self(D::storage_from_fn(element));
+        }
         let mut array: Self = Self::zeros();
         D::for_each(
             #[inline(always)]

@@ -23,6 +23,7 @@ pub trait Dim: Element {
     fn for_each(visit: impl FnMut(usize));
     /// The same for the indices in `range`, which must end within the length.
     fn for_each_in(range: Range<usize>, visit: impl FnMut(usize));
+    fn storage_from_fn<E: Element>(element: impl FnMut(usize) -> E) -> Self::Storage<E>;
     fn room<E: Element>(storage: &Self::Storage<E>) -> &[E];
     fn room_mut<E: Element>(storage: &mut Self::Storage<E>) -> &mut [E];
 }
@@ -82,6 +83,11 @@ impl<const LEN: usize, const ROOM: usize> Dim for Const<LEN, ROOM> {
                 visit(i);
             }
         }
+    }
+
+    #[inline(always)]
+    fn storage_from_fn<E: Element>(element: impl FnMut(usize) -> E) -> [E; ROOM] {
+        if LEN == 0 { [E::zeroed(); ROOM] } else { core::array::from_fn(element) }
     }
 
     #[inline(always)]

@@ -100,6 +100,16 @@ impl Cpu {
     /// The sum of the `terms`, each times its factor.
     #[inline(always)]
     pub fn combine<T: Real, D: Dim>(self, terms: &[Vector<T, D>], factors: &[T]) -> Vector<T, D> {
+        self.combine_by(terms, factors.iter().copied())
+    }
+
+    /// The same with factors that are not side by side.
+    #[inline(always)]
+    pub fn combine_by<T: Real, D: Dim>(
+        self,
+        terms: &[Vector<T, D>],
+        factors: impl Iterator<Item = T> + Clone,
+    ) -> Vector<T, D> {
         let mut sum = Vector::zeros();
         self.for_combination(terms, factors, &mut sum, |_, quad| quad, |_, lane| lane);
         sum
@@ -116,7 +126,7 @@ impl Cpu {
     ) {
         self.for_combination(
             terms,
-            factors,
+            factors.iter().copied(),
             rest,
             #[inline(always)]
             |q, quad| whole.quad(self, q) - quad,
@@ -129,18 +139,18 @@ impl Cpu {
     fn for_combination<T: Real, D: Dim>(
         self,
         terms: &[Vector<T, D>],
-        factors: &[T],
+        factors: impl Iterator<Item = T> + Clone,
         result: &mut Vector<T, D>,
         of_quad: impl Fn(usize, Quad<T>) -> Quad<T>,
         of_lane: impl Fn(usize, T) -> T,
     ) {
         let quads = Vector::<T, D>::quads().end;
         for block in 0..quads / BLOCK {
-            self.combine_quads(terms, factors, (block * BLOCK, BLOCK), result, &of_quad);
+            self.combine_quads(terms, factors.clone(), (block * BLOCK, BLOCK), result, &of_quad);
         }
-        self.combine_quads(terms, factors, (quads / BLOCK * BLOCK, quads % BLOCK), result, &of_quad);
+        self.combine_quads(terms, factors.clone(), (quads / BLOCK * BLOCK, quads % BLOCK), result, &of_quad);
         let mut sums = [T::ZERO; LANES];
-        for (term, &factor) in terms.iter().zip(factors) {
+        for (term, factor) in terms.iter().zip(factors) {
             for (sum, i) in sums.iter_mut().zip(Vector::<T, D>::tail()) {
                 *sum = self.mul_add(factor, term[i], *sum);
             }
@@ -154,13 +164,13 @@ impl Cpu {
     fn combine_quads<T: Real, D: Dim>(
         self,
         terms: &[Vector<T, D>],
-        factors: &[T],
+        factors: impl Iterator<Item = T>,
         (first, count): (usize, usize),
         result: &mut Vector<T, D>,
         of_quad: &impl Fn(usize, Quad<T>) -> Quad<T>,
     ) {
         let mut sums = [[T::ZERO; LANES]; BLOCK];
-        for (term, &factor) in terms.iter().zip(factors) {
+        for (term, factor) in terms.iter().zip(factors) {
             for (q, sum) in sums.iter_mut().enumerate() {
                 if q < count {
                     *sum = self.splat(factor).mul_add(term.quad(self, first + q), self.quad(*sum)).lanes;
@@ -202,7 +212,7 @@ impl Cpu {
 
 #[cfg(test)]
 mod tests {
-    use crate::linalg::{Vector, vectorised, with_plain_code};
+    use crate::linalg::{Vector, at_each_level, vectorised};
     use crate::scalar::Real;
     use crate::testing::Size;
 
@@ -233,13 +243,11 @@ mod tests {
 
     #[test]
     fn each_version_agrees_with_plain_loops() {
-        let all = || {
+        at_each_level(|| {
             check::<f64, 3>();
             check::<f64, 8>();
             check::<f64, 47>();
             check::<f32, 47>();
-        };
-        all();
-        with_plain_code(all);
+        });
     }
 }

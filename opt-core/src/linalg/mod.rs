@@ -21,8 +21,8 @@ pub use gauss::solve_by_elimination;
 pub use ldl::Ldl;
 #[cfg(feature = "std")]
 pub use simd::can_fuse;
-#[cfg(test)]
-pub use simd::with_plain_code;
 pub use simd::{Cpu, LANES, Quad, vectorised, widest};
+#[cfg(test)]
+pub use simd::{at_each_level, with_plain_code};
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

@@ -22,7 +22,7 @@ pub struct Cpu {
 #[inline(always)]
 pub fn vectorised<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
-    if let Some(avx2) = fearless_simd::Level::new().as_avx2().filter(|_| !is_held_plain()) {
+    if let Some(avx2) = fearless_simd::Level::new().as_avx2().filter(|_| may_use(Level::Avx2)) {
         return fearless_simd::Simd::vectorize(
             avx2,
             #[inline(always)]
@@ -36,7 +36,7 @@ pub fn vectorised<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
 #[inline(always)]
 pub fn widest<R>(kernel: impl FnOnce() -> R) -> R {
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
-    if let Some(avx512) = fearless_simd::Level::new().as_avx512().filter(|_| !is_held_plain()) {
+    if let Some(avx512) = fearless_simd::Level::new().as_avx512().filter(|_| may_use(Level::Avx512)) {
         return fearless_simd::Simd::vectorize(avx512, kernel);
     }
     vectorised(
@@ -50,7 +50,7 @@ pub fn widest<R>(kernel: impl FnOnce() -> R) -> R {
 #[inline(always)]
 pub fn can_fuse() -> bool {
     #[cfg(target_arch = "x86_64")]
-    return fearless_simd::Level::new().as_avx2().is_some() && !is_held_plain();
+    return fearless_simd::Level::new().as_avx2().is_some() && may_use(Level::Avx2);
     #[cfg(not(target_arch = "x86_64"))]
     return cfg!(target_arch = "aarch64");
 }
@@ -64,25 +64,46 @@ fn plain<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     })
 }
 
+/// The versions of a kernel on x86-64.
+#[cfg(any(test, all(feature = "std", target_arch = "x86_64")))]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Level {
+    #[cfg(test)]
+    Plain,
+    Avx2,
+    Avx512,
+}
+
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 #[inline(always)]
-fn is_held_plain() -> bool {
+fn may_use(_level: Level) -> bool {
     #[cfg(test)]
-    return IS_HELD_PLAIN.get();
+    return _level <= HIGHEST.get();
     #[cfg(not(test))]
-    false
+    true
 }
 
 #[cfg(test)]
-std::thread_local!(static IS_HELD_PLAIN: core::cell::Cell<bool> = const { core::cell::Cell::new(false) });
+std::thread_local!(static HIGHEST: core::cell::Cell<Level> = const { core::cell::Cell::new(Level::Avx512) });
+
+#[cfg(test)]
+fn held_to<R>(level: Level, test: impl FnOnce() -> R) -> R {
+    let before = HIGHEST.replace(level);
+    let result = test();
+    HIGHEST.set(before);
+    result
+}
 
 /// Runs `test` as a processor without AVX2 would.
 #[cfg(test)]
 pub fn with_plain_code<R>(test: impl FnOnce() -> R) -> R {
-    IS_HELD_PLAIN.set(true);
-    let result = test();
-    IS_HELD_PLAIN.set(false);
-    result
+    held_to(Level::Plain, test)
+}
+
+/// Runs `test` with plain code, with AVX2 and with AVX-512, as far as this processor has them.
+#[cfg(test)]
+pub fn at_each_level<R>(test: impl Fn() -> R) -> [R; 3] {
+    [Level::Plain, Level::Avx2, Level::Avx512].map(|level| held_to(level, &test))
 }
 
 impl Cpu {

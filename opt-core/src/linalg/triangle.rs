@@ -114,7 +114,9 @@ impl<T: Real, D: Dim> Triangle<T, D> {
             let factor: T = T::ONE / (reflected * head);
             self.r[j][j] = reflected;
             let end: usize = self.join_ends(j);
-            let Some((column, later)) = self.columns.as_mut_slice().get_mut(j..end).and_then(<[_]>::split_first_mut) else {
+            let Some((column, later)) =
+                self.columns.as_mut_slice().get_mut(j..end).and_then(<[_]>::split_first_mut)
+            else {
                 continue;
             };
             for (top, rest) in self.r[j].as_mut_slice().iter_mut().skip(j + 1).zip(later) {

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod functions;
+mod horizon;
 mod input_error;
 mod joint;
 mod kkt_pattern;
@@ -13,6 +14,7 @@ mod sparse;
 
 pub use bounds::Bounds;
 pub use functions::{Model, Residual, check_convexity};
+pub use horizon::{Front, Horizon, NoHorizon};
 pub use input_error::InputError;
 pub use joint::{JointVector, join, rows_of, variables_of};
 pub use kkt_pattern::{Entry, KktPattern, Packed, unpack};

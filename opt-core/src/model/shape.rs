@@ -2,7 +2,7 @@
 
 use core::fmt::Debug;
 
-use super::{KktPattern, Point, Rewriting, RowVector};
+use super::{Horizon, KktPattern, Point, Rewriting, RowVector};
 use crate::linalg::{Dim, Element};
 use crate::scalar::{Real, Scalar};
 
@@ -12,7 +12,7 @@ use crate::scalar::{Real, Scalar};
 pub trait Shape: Element {
     type Scalar: Scalar;
 
-    // `sizes!` writes these eight.
+    // `sizes!` writes these nine.
     type Variables: Dim;
     type Rows: Dim;
     /// Variables plus rows.
@@ -25,6 +25,8 @@ pub trait Shape: Element {
     type FactorEntries: Dim;
     /// The shape of [`Model::lifted`](super::Model::lifted), or else this one.
     type Lifted: Shape<Scalar = Self::Scalar>;
+    /// The stages of explicit dynamics, or [`NoHorizon`](super::NoHorizon).
+    type Horizon: Horizon;
 
     /// One of [`class`], from which `auto` chooses.
     type Class;
@@ -184,6 +186,7 @@ macro_rules! __sizes {
     };
     (variables $n:expr, rows $m:expr, jacobian $jacobian:expr, hessian $hessian:expr, factor $factor:expr) => {
         $crate::__sizes!(variables $n, rows $m, jacobian $jacobian, hessian $hessian, factor $factor, lifted Self);
+        type Horizon = $crate::generated::NoHorizon;
     };
     (variables $n:expr, rows $m:expr, jacobian $jacobian:expr, hessian $hessian:expr, factor $factor:expr, lifted $lifted:ty) => {
         type Lifted = $lifted;

@@ -13,6 +13,7 @@ pub mod overlay;
 pub mod qp;
 pub mod reduced_gradient;
 pub mod restoration;
+pub mod riccati;
 pub mod scaling;
 pub mod simplex;
 pub mod symmetry;

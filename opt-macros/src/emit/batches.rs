@@ -55,9 +55,11 @@ impl Batched {
         if let Some((reads, counter)) = reads.filter(|(reads, _)| reads.len() <= MOST_READS) {
             for &node in reads {
                 let Op::Read { id, loops } = graph.op(node) else { continue };
-                let (name, array, read) = (writer.operand(node), format_ident!("__data{}", node.index()), read(id, loops));
+                let (name, array, read) =
+                    (writer.operand(node), format_ident!("__data{}", node.index()), read(id, loops));
                 this.arrays.extend(quote!(let #array: &mut [T; __g::BATCH] = &mut [0.0; __g::BATCH];));
-                this.reads.extend(quote!(__g::read_batch(#array, &__batch, #[inline(always)] |#counter| #read);));
+                this.reads
+                    .extend(quote!(__g::read_batch(#array, &__batch, #[inline(always)] |#counter| #read);));
                 this.results.extend(quote!(let #name: T = *__g::at(#array, __lane);));
             }
             writer.assume(reads);

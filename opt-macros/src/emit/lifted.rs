@@ -97,6 +97,7 @@ fn shape(model: &Model, programs: &Programs, Lifted { lifting, functions, .. }: 
 
         impl __g::Shape for Shape {
             #algebra #forms
+            type Horizon = __g::NoHorizon;
             type Class = __g::class::#class;
             type Vars = ();
             type Multipliers = ();

@@ -9,6 +9,7 @@ mod convexity;
 mod data;
 mod definition;
 mod flow;
+mod fronts;
 mod lanes;
 mod library;
 mod lifted;

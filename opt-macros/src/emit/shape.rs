@@ -15,6 +15,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let (structure, algebra) =
         algebra(program, &limits, model.is_sum_of_squares(), programs.lifted.is_some());
     let structure = catalog::Structure { is_curve: model.curve().is_some(), ..structure };
+    let [horizon, fronts] = super::fronts::horizon(model, program, &limits, structure.factor_operations);
     let (class, condensed) = super::quadratic::class(programs, &structure);
     let class = super::lifted::class(programs, class);
     let (variable_names, row_names): (String, String) =
@@ -39,7 +40,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let integers = model.variables.integers.keys().map(|&j| whole(j));
     let has_edge = model.rows.functions.is_empty() && model.graph.has_domain_edge(model.objective);
     quote! {
-        #vars #multipliers #condensed
+        #vars #multipliers #condensed #fronts
 
         #[derive(Clone, Copy, __g::Zeroable)]
         #[bytemuck(crate = "__g::bytemuck")]
@@ -47,6 +48,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
 
         impl __g::Shape for Shape {
             #algebra #forms
+            type Horizon = #horizon;
             type Class = #class;
             type Vars = Vars;
             type Multipliers = Multipliers;
@@ -104,10 +106,10 @@ pub(super) fn algebra(
     };
     let [n, m, jacobian, hessian] = [variables, rows, jacobian.len(), hessian.len()].map(whole);
     let [factor, kkt_pattern] = analysis.entries_and_pattern(&quote!(__g));
-    let lifted = is_lifted.then(|| quote!(, lifted lifted::Shape));
+    let lifted = if is_lifted { quote!(lifted::Shape) } else { quote!(Self) };
     let items = quote! {
         type Scalar = T;
-        __g::sizes!(variables #n, rows #m, jacobian #jacobian, hessian #hessian, factor #factor #lifted);
+        __g::sizes!(variables #n, rows #m, jacobian #jacobian, hessian #hessian, factor #factor, lifted #lifted);
         #[inline] fn is_sum_of_squares() -> bool { #is_sum_of_squares }
         #[inline] fn jacobian_pattern() -> &'static [[u16; 2]] { functions::JACOBIAN.cells }
         #[inline] fn hessian_pattern() -> &'static [[u16; 2]] { functions::HESSIAN.cells }

@@ -140,7 +140,11 @@ impl<'k> Writer<'k> {
             let is_read = |&node: &Node| matches!(self.graph.op(node), Op::Read { .. });
             let reads: Vec<Node> = self.stages(roots).into_iter().flatten().filter(is_read).collect();
             let batched = self.in_own_scope(|writer| {
-                Batched::new(writer, &calls, Some((&reads, &counter))).repeat(&range, &quote!(let #counter = __index;), &body(writer))
+                Batched::new(writer, &calls, Some((&reads, &counter))).repeat(
+                    &range,
+                    &quote!(let #counter = __index;),
+                    &body(writer),
+                )
             });
             code = quote!(__g::in_lanes!({ #batched } else { #code }););
         }

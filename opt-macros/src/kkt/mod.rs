@@ -3,6 +3,7 @@
 //! The matrix has a node for each variable and then one for each row. `KktPattern` in `opt-core`
 //! describes the tables that come of it.
 
+pub(crate) mod fronts;
 mod ordering;
 mod panels;
 mod symbolic;

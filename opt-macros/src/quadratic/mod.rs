@@ -11,7 +11,7 @@ use crate::derive::Pattern;
 use crate::graph::{Degree, Node};
 use crate::lower::Model;
 pub(crate) use feedback::Feedback;
-pub(crate) use stages::Stage;
+pub(crate) use stages::{Stage, definitions};
 
 /// The numbers in the dense matrices. A solve that outgrows the cache loses to the sparse method.
 const MOST_NUMBERS: usize = 600_000;

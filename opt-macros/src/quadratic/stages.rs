@@ -22,7 +22,8 @@ pub(crate) struct Stage {
     pub(crate) inputs: Vec<u32>,
 }
 
-pub(super) fn find(model: &Model, jacobian: &[Vec<u32>]) -> Vec<Stage> {
+/// Rows with the variables that they define, in levels that each read only what earlier ones define.
+pub(crate) fn definitions(model: &Model, jacobian: &[Vec<u32>]) -> Vec<Vec<[u32; 2]>> {
     let (n, rows) = (model.variables.names.len(), &model.rows);
     let mut definers: Vec<Option<u32>> = vec![None; n];
     for (row, &function) in rows.functions.iter().enumerate() {
@@ -38,7 +39,11 @@ pub(super) fn find(model: &Model, jacobian: &[Vec<u32>]) -> Vec<Stage> {
             }
         }
     }
-    let levels = levels(&definers, jacobian);
+    levels(&definers, jacobian)
+}
+
+pub(super) fn find(model: &Model, jacobian: &[Vec<u32>]) -> Vec<Stage> {
+    let (n, levels) = (model.variables.names.len(), definitions(model, jacobian));
     let mut heights: Vec<usize> = levels.iter().flat_map(|level| level.iter().map(|_| level.len())).collect();
     if heights.len() * LEAST_SHARE < n {
         return Vec::new();

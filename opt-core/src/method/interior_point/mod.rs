@@ -130,8 +130,9 @@ impl<T: Scalar> InteriorPoint<T> {
         if is_warm {
             choose_unit(run, point, &mut path.kkt);
             active_set::converge(run, point, &mut path.kkt)?;
-            closeness =
-                active_set::optimality_error(run.bounds, point, &path.kkt).clamp(T::TOLERANCE.sqrt(), T::ONE);
+            let slopes = point.lagrangian_gradient(&point.multipliers);
+            closeness = active_set::optimality_error(run.bounds, point, &path.kkt, &slopes)
+                .clamp(T::TOLERANCE.sqrt(), T::ONE);
         }
         BarrierDescent::begin(self, run, point, path, closeness, recovery.freedom)?.converge(run, point, path)
     }

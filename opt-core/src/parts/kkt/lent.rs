@@ -43,7 +43,7 @@ impl<S: Shape> Factors<S> for Kkt<S> {
         }
         self.least_softness = slight_softness();
         Kkt::factorise(self, point, Real::ZERO) == Inertia::Right
-            && (!self.factor.needs_width || self.is_solvable(point, holds))
+            && (self.is_by_stages || !self.factor.needs_width || self.is_solvable(point, holds))
     }
 
     fn solve(

@@ -18,6 +18,7 @@ use bytemuck::Zeroable;
 
 use self::factor::Factor;
 pub use self::factor::Inertia;
+use super::riccati::Riccati;
 use super::scaling::Scaling;
 use crate::engine::{Holds, Iterate, Units};
 use crate::linalg::Dim;
@@ -62,6 +63,9 @@ pub struct Kkt<S: Shape> {
     /// The last shift that a wrong inertia called for, as a change in the objective.
     last_needed: S::Scalar,
     factor: Factor<S>,
+    riccati: Riccati<S>,
+    /// Whether that has the last matrix, and not the sparse factor.
+    is_by_stages: bool,
 }
 
 impl<S: Shape> Kkt<S> {
@@ -138,6 +142,14 @@ impl<S: Shape> Kkt<S> {
             }
             self.shift = shift;
         }
+        if Riccati::<S>::applies() {
+            let found =
+                self.riccati.factorise((&point.hessian, &point.jacobian), &self.diagonal, &self.natural);
+            self.is_by_stages = found.is_some();
+            if let Some(is_positive) = found {
+                return if is_positive { Inertia::Right } else { Inertia::Wrong };
+            }
+        }
         for _ in 0..SOFTENINGS {
             match self.factor.factorise((&point.hessian, &point.jacobian), &self.diagonal, &self.natural) {
                 Inertia::Unreliable => {
@@ -188,7 +200,11 @@ impl<S: Shape> Kkt<S> {
     /// Replaces a right-hand side with the solution.
     #[inline]
     pub fn solve(&self, vector: &mut JointVector<S>) {
-        self.factor.solve(vector);
+        if Riccati::<S>::applies() && self.is_by_stages {
+            self.riccati.solve(vector)
+        } else {
+            self.factor.solve(vector)
+        }
     }
 }
 

@@ -41,11 +41,11 @@ problem! {
 }
 
 problem! {
-    /// A horizon whose stages are dense enough for panels.
+    /// A horizon whose stages are dense enough for panels. No state stands alone, so it is not for Riccati's recursion.
     struct Stages {}
     var x[4][14], u[4];
     min sum(u[k]^2 for k in 0..4);
-    subject to x[0] == u[0], x[k + 1][i] == sin(sum(x[k]) + i * u[k + 1]) for k in 0..3 for i in 0..14;
+    subject to x[0] == u[0], 2 * x[k + 1][i] == sin(sum(x[k]) + i * u[k + 1]) for k in 0..3 for i in 0..14;
 }
 
 /// Random entries, with a Hessian whose diagonal is raised by `lift`, and rows that yield by `give`.

@@ -1,0 +1,49 @@
+//! Writes the `Horizon` of a model with explicit dynamics.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::numbers::whole;
+use crate::derive::{Array, Program};
+use crate::graph::Role;
+use crate::kkt::{Limits, fronts};
+use crate::lower::Model;
+use crate::quadratic::definitions;
+
+/// The type, and the items that it refers to. `operations` are those of the sparse factor.
+pub(super) fn horizon(
+    model: &Model,
+    program: &Program,
+    limits: &[Limits],
+    operations: u64,
+) -> [TokenStream; 2] {
+    let patterns = [&program.layout[Array::Slope(Role::Row)], &program.layout[Array::Hessian]];
+    let chain = (program.variables >= fronts::FEWEST_VARIABLES).then(|| {
+        fronts::chain(&definitions(model, &patterns[0].rows).concat(), patterns, limits, operations)
+    });
+    let Some(Some(chain)) = chain else { return [quote!(__g::NoHorizon), TokenStream::new()] };
+    let dims = [
+        ("Fronts", chain.len()),
+        ("Limits", chain.limits),
+        ("States", chain.states()),
+        ("OtherRows", chain.other_rows()),
+    ]
+    .map(|(name, len)| {
+        let (name, len) = (format_ident!("{name}"), whole(len));
+        quote!(type #name = __g::sizes!(@dim #len);)
+    });
+    let [fronts, lists, slots] = chain.tables(patterns).map(|table| Literal::byte_string(&table));
+    let [padded, plain] = [chain.padded_slots(), chain.slots].map(whole);
+    let items = quote! {
+        pub struct Horizon;
+
+        impl __g::Horizon for Horizon {
+            #(#dims)*
+            type Slots = __g::sizes!(@dim __g::in_lanes!((#padded) else (#plain)));
+            const FRONTS: &'static [u8] = #fronts;
+            const LISTS: &'static [u8] = #lists;
+            const SLOTS: &'static [u8] = #slots;
+        }
+    };
+    [quote!(Horizon), items]
+}
