@@ -34,3 +34,4 @@ mod hostile;
 mod invariance;
 mod saddles;
 mod scale;
+mod valleys;

@@ -29,6 +29,8 @@ use crate::scalar::Scalar;
 ///
 /// A model with integer variables is solved by branch and bound, with these methods on its relaxations.
 ///
+/// Where `gill_murray` crawls along a narrow curved valley, it is sent on in growing strides.
+///
 /// If a cold `interior_point` ends locally infeasible, it runs again, and seeks feasibility first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Auto<T = f64>(PhantomData<T>);
@@ -157,7 +159,7 @@ impl<S: Shape> Strategy<S> for class::Bounded {
         if S::has_domain_edge() {
             edge::solve(run, point, workspace)
         } else {
-            GillMurray::default().run(run, point, workspace)
+            GillMurray::run_striding(run, point, workspace)
         }
     }
 }
@@ -190,12 +192,7 @@ impl<S: Shape> Strategy<S> for class::LeastSquares {
             if cue == Cue::Start {
                 LevenbergMarquardt::default().iterate(run, point, (fit, rule), Relief::Newton)?;
             }
-            descent::minimise(
-                &mut ModelObjective::new(run, point),
-                rule,
-                &GillMurray::default().options(),
-                cue,
-            )
+            descent::minimise(&mut ModelObjective::new(run, point), rule, &GillMurray::striding(), cue)
         })
     }
 }

@@ -62,6 +62,7 @@ macro_rules! descent_method {
                         objective: self.objective_tolerance,
                     },
                     watchdog: false,
+                    strides: false,
                 }
             }
         }

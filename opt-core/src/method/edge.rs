@@ -7,7 +7,7 @@
 use bytemuck::Zeroable;
 
 use super::GillMurray;
-use crate::engine::{Algorithm, Detail, Factors, Holds, Host, Iterate, Optimal, Reason, Run};
+use crate::engine::{Detail, Factors, Holds, Host, Iterate, Optimal, Reason, Run};
 use crate::linalg::{Array, Vector};
 use crate::model::{Model, Point, Shape};
 use crate::parts::descent::{DenseFactors, Held};
@@ -35,7 +35,7 @@ pub fn solve<S: Shape>(
     let mut retreats = [Real::ZERO, S::Scalar::of(RETREAT)].into_iter();
     loop {
         run.limits.max_iterations = budget.min(run.iterations.saturating_mul(2).max(FIRST_LOOK));
-        let outcome = GillMurray::default().run(run, point, factors);
+        let outcome = GillMurray::run_striding(run, point, factors);
         run.limits.max_iterations = budget;
         let Err(reason @ (Reason::Stalled | Reason::IterationLimit)) = outcome else { return outcome };
         if run.begin_step().is_err() {

@@ -20,6 +20,21 @@ impl<T: Scalar> GillMurray<T> {
     pub(in crate::method) fn options(&self) -> Options<T> {
         Options { watchdog: self.watchdog, ..self.descent() }
     }
+
+    /// The options of `auto`, which adds strides to the method of the text.
+    #[inline(always)]
+    pub(in crate::method) fn striding() -> Options<T> {
+        Options { strides: true, ..Self::default().options() }
+    }
+
+    #[inline(always)]
+    pub(in crate::method) fn run_striding<S: Shape<Scalar = T>>(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        factors: &mut DenseFactors<S>,
+    ) -> Result<Optimal, Reason> {
+        descent::solve(run, point, ModifiedNewton::new(Modification::Pivots, factors), &Self::striding())
+    }
 }
 
 impl<S: Shape> Algorithm<S> for GillMurray<S::Scalar> {

@@ -3,6 +3,7 @@
 mod dense;
 pub mod face;
 mod objective;
+mod ravine;
 mod step;
 mod stopping;
 mod watchdog;
@@ -12,6 +13,7 @@ use core::convert::Infallible;
 pub use self::dense::DenseFactors;
 pub use self::face::{Held, Subset};
 pub use self::objective::{ModelObjective, Objective};
+use self::ravine::Ravine;
 use self::step::{LineStep, Stepper};
 pub use self::stopping::RelativeTests;
 use super::line_search::Procedure;
@@ -30,6 +32,8 @@ pub struct Options<T> {
     pub flatness: T,
     pub relative: RelativeTests<T>,
     pub watchdog: bool,
+    /// Whether a descent that crawls strides along its [`Ravine`].
+    pub strides: bool,
 }
 
 impl<T: Real> Options<T> {
@@ -159,13 +163,15 @@ pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
         level: objective.value(),
         whole_step: None,
         has_settled: true,
+        ravine: (options.strides && !O::is_quadratic())
+            .then(|| Ravine::new(objective.x(), objective.value())),
     };
     if cue == Cue::Retry {
         rule.restart();
         descent.stepper.doubts_values = true;
     }
     loop {
-        if !descent.stepper.watchdog.is_on_trial() {
+        if !descent.is_on_trial() {
             if objective.is_due() && (descent.has_settled || !objective.looks_stationary()) {
                 descent.submit(objective, rule)?;
             }
@@ -187,9 +193,28 @@ struct Descent<S: Shape> {
     whole_step: Option<Point<S>>,
     /// Whether the relative tests hold.
     has_settled: bool,
+    ravine: Option<Ravine<S>>,
 }
 
 impl<S: Shape> Descent<S> {
+    /// Whether the point is higher than one that the descent may go back to.
+    #[inline(always)]
+    fn is_on_trial(&self) -> bool {
+        self.stepper.watchdog.is_on_trial() || self.is_striding()
+    }
+
+    #[inline(always)]
+    fn is_striding(&self) -> bool {
+        self.ravine.as_ref().is_some_and(Ravine::is_on_trial)
+    }
+
+    #[inline(always)]
+    fn tell_ravine(&mut self, objective: &impl Objective<S>, promise: S::Scalar) {
+        if let Some(ravine) = self.ravine.as_mut().filter(|_| !self.stepper.watchdog.is_on_trial()) {
+            ravine.hear(objective, promise);
+        }
+    }
+
     #[inline(always)]
     fn submit<O: Objective<S>>(&mut self, objective: &mut O, rule: &mut impl Rule<S>) -> Result<(), O::Stop> {
         if objective.looks_stationary()
@@ -217,9 +242,19 @@ impl<S: Shape> Descent<S> {
         options: &Options<S::Scalar>,
     ) -> Result<(), O::Stop> {
         let (x, value, gradient) = (*objective.x(), objective.value(), *objective.gradient());
+        if let Some(kind) = self.ravine.as_mut().and_then(|ravine| ravine.leap(objective)) {
+            self.whole_step = None;
+            let leap = LineStep { kind, length: Real::ONE, slope: Real::ZERO };
+            return record(objective, rule, &(*objective.x() - x), &leap);
+        }
         rule.prepare(objective);
         let direction = face::direction(objective, rule);
+        let options = &Options { watchdog: options.watchdog && !self.is_striding(), ..*options };
         let Some(step) = self.stepper.take(objective, &direction, options) else {
+            if self.is_striding() {
+                self.tell_ravine(objective, Real::ZERO);
+                return Ok(());
+            }
             (self.setbacks.count, self.has_settled, self.whole_step) = (usize::MAX, true, None);
             return Ok(());
         };
@@ -229,7 +264,8 @@ impl<S: Shape> Descent<S> {
             change: *objective.gradient() - gradient,
         };
         rule.learn(objective, &lesson);
-        if !self.stepper.watchdog.is_on_trial() && step.length > Real::ZERO {
+        self.tell_ravine(objective, -step.slope * step.length);
+        if !self.is_on_trial() && step.length > Real::ZERO {
             let has_fallen = objective.value() < self.level - S::Scalar::NOISE * self.level.abs();
             if has_fallen {
                 self.level = objective.value();
