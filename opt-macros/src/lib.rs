@@ -24,6 +24,8 @@ mod derive;
 
 mod kkt;
 
+mod presolve;
+
 mod horizon;
 
 mod listing;

@@ -93,6 +93,12 @@ pub trait Shape: Element {
         [&[]; 2]
     }
     fn kkt_pattern() -> KktPattern;
+    /// The rows that are a multiple of something else plus a constant, in pairs: the row, and then its source. That is
+    /// a variable, or an earlier row that is no echo, numbered after the variables.
+    #[inline]
+    fn echoes() -> &'static [u16] {
+        &[]
+    }
     /// What a shift by one stage copies, in threes: the first place, the first source, and the count. Rows are
     /// numbered after the variables, and a source comes after its place.
     #[inline]

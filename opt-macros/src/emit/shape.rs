@@ -7,7 +7,7 @@ use super::numbers::{array, whole, words};
 use crate::derive::{Array, Program, Programs};
 use crate::graph::{Degree, Graph, Node, Role};
 use crate::lower::{Curve, Field, Model, Ranges};
-use crate::{catalog, horizon, kkt};
+use crate::{catalog, horizon, kkt, presolve};
 
 pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let program = &programs.functions;
@@ -25,6 +25,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
         named_vector("Multipliers", &model.rows.fields, &quote!(__g::RowVector<Self>));
     let shifts =
         words(horizon::shifts(model, &program.layout[Array::Slope(Role::Row)].rows).into_iter().flatten());
+    let echoes = words(presolve::echoes(model, program, &limits).into_iter().flatten());
     let forms = forms(&model.graph, model.objective, &model.rows.functions);
     let (maximises, has_bounds) = (model.maximises, model.has_bounds());
     let smoothness = model.kink.map_or(quote!(Smooth), |name| quote!(Kinked(#name)));
@@ -62,6 +63,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
             #[inline] fn smoothness() -> __g::Smoothness { __g::Smoothness::#smoothness }
             #[inline] fn maximises() -> bool { #maximises }
             #[inline] fn has_bounds() -> bool { #has_bounds }
+            #[inline] fn echoes() -> &'static [u16] { #echoes }
             #[inline] fn shifts() -> &'static [u16] { #shifts }
             #[inline] fn variable_names() -> &'static str { #variable_names }
             #[inline] fn row_names() -> &'static str { #row_names }

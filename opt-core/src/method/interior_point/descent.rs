@@ -7,7 +7,7 @@ use super::search::{FilterSearch, FilterStep};
 use super::{BarrierUpdate, InteriorPoint, details};
 use crate::engine::{Host, Iterate, Run, Setbacks, Steps, Stop};
 use crate::linalg::Vector;
-use crate::model::{Form, Point, Shape, join};
+use crate::model::{Bounds, Form, Point, Shape, join};
 use crate::parts::kkt::{Inertia, Kkt, slight_softness};
 use crate::scalar::Real;
 
@@ -73,6 +73,7 @@ impl<S: Shape> BarrierDescent<S> {
         closeness: S::Scalar,
         freedom: S::Scalar,
     ) -> Result<Self, Stop> {
+        path.tighten(run, point);
         if !path.enter(run, point, S::Scalar::of(FIRST_MARGIN) * closeness * freedom) {
             return Err(Stop::Stalled);
         }
@@ -115,17 +116,21 @@ impl<S: Shape> BarrierDescent<S> {
         point: &mut Iterate<S>,
         path: &mut Path<S>,
     ) -> Steps {
+        let mut errors = survey(run.bounds, point, path);
         loop {
             submit(run, point, &mut path.kkt, None)?;
-            path.slopes = point.lagrangian_gradient(&point.multipliers);
-            let errors = Errors::at(run.bounds, point, path);
             self.try_to_finish(run, point, path, &errors)?;
             if self.has_stalled(&errors) || (run.has_diverged(point) && !run.is_feasible(point, true)) {
                 break;
             }
             run.begin_step()?;
-            let Some(step) = self.step(run, point, path, &errors) else { break };
+            path.presolve.fold(point);
+            let Some(step) = self.step(run, point, path, &errors) else {
+                path.presolve.unfold(point, &path.slopes);
+                break;
+            };
             self.learn_from(step, run, point, path);
+            errors = survey(run.bounds, point, path);
             run.record(point, step.length, &details(step.kind, path.barrier.mu, path.kkt.shift))?;
         }
         active_set::converge(run, point, &mut path.kkt)?;
@@ -243,6 +248,15 @@ impl<S: Shape> BarrierDescent<S> {
         here.restore(run.model, point);
         Ok(())
     }
+}
+
+/// Takes the slopes and the errors at a new point of the barrier, and then returns its multipliers to the rows as written.
+#[inline(never)]
+fn survey<S: Shape>(bounds: &Bounds<S>, point: &mut Iterate<S>, path: &mut Path<S>) -> Errors<S::Scalar> {
+    path.slopes = point.lagrangian_gradient(&point.multipliers);
+    let errors = Errors::at(bounds, point, path);
+    path.presolve.unfold(point, &path.slopes);
+    errors
 }
 
 /// With nothing to minimise the true multipliers are zero, so Gauss-Newton steps serve best, and there

@@ -5,6 +5,7 @@ mod barrier;
 mod descent;
 mod filter;
 mod path;
+mod presolve;
 mod recovery;
 mod restoration;
 mod schedule;

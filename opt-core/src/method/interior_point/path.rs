@@ -6,6 +6,7 @@
 use bytemuck::Zeroable;
 
 use super::barrier::{Barrier, Room, is_pinned};
+use super::presolve::Presolve;
 use crate::engine::{Factors, Host, Iterate, LastStep, Lender, Run, Stop};
 use crate::linalg::{Dim, Vector};
 use crate::model::{Bounds, JointVector, Model, Point, RowVector, Shape, join, rows_of, variables_of};
@@ -17,6 +18,7 @@ use crate::scalar::Real;
 pub struct Path<S: Shape> {
     pub kkt: Kkt<S>,
     pub barrier: Barrier<S>,
+    pub presolve: Presolve<S>,
     /// The variables, and then the slacks.
     position: JointVector<S>,
     /// The gradient of the Lagrangian, without the bounds' part.
@@ -70,6 +72,24 @@ pub fn submit<S: Shape>(
 }
 
 impl<S: Shape> Path<S> {
+    /// Tightens the limits by the presolve and moves `point` within them, unless the model is not finite there.
+    #[inline]
+    pub fn tighten(&mut self, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) {
+        self.presolve.tighten(run.bounds, point);
+        if self.presolve.is_idle() {
+            return;
+        }
+        let bounds = self.presolve.bounds(run.bounds);
+        let within = point.x.max_each(&bounds.lower).min_each(&bounds.upper);
+        if within.as_slice() != point.x.as_slice() {
+            if !point.try_move(run.model, &within) {
+                return self.presolve.undo();
+            }
+            self.kkt.measure(bounds, point);
+        }
+        self.presolve.fold(point);
+    }
+
     /// Moves `point` inside its bounds by `margin`, or by less if the model is wild there.
     /// Says whether that succeeded.
     #[inline(never)]
@@ -81,7 +101,7 @@ impl<S: Shape> Path<S> {
     ) -> bool {
         for _ in 0..8 {
             self.position = join::<S>(&point.x, &point.rows);
-            self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin);
+            self.barrier.build(self.presolve.bounds(run.bounds), &self.kkt, &mut self.position, margin);
             let inside = variables_of::<S>(&self.position);
             let has_moved = inside.as_slice() != point.x.as_slice();
             if has_moved && !(is_gentle(run.model, point, &inside) && point.try_move(run.model, &inside)) {
@@ -91,7 +111,12 @@ impl<S: Shape> Path<S> {
             if has_moved {
                 self.kkt.measure(run.bounds, point);
                 self.position = join::<S>(&point.x, &point.rows);
-                self.barrier.build(run.bounds, &self.kkt, &mut self.position, margin * Real::of(0.5));
+                self.barrier.build(
+                    self.presolve.bounds(run.bounds),
+                    &self.kkt,
+                    &mut self.position,
+                    margin * Real::of(0.5),
+                );
             }
             self.residuals = point.rows - rows_of::<S>(&self.position);
             return true;
@@ -102,9 +127,10 @@ impl<S: Shape> Path<S> {
     /// Gives the KKT matrix the diagonal of the barrier.
     #[inline(never)]
     pub fn load_diagonal(&mut self, bounds: &Bounds<S>) {
+        let bounds = self.presolve.bounds(bounds);
         self.barrier.stiffness(&mut self.kkt.diagonal);
         for j in 0..S::Variables::len() {
-            if S::has_bounds() && is_pinned(bounds.lower[j], bounds.upper[j]) {
+            if has_bounds::<S>() && is_pinned(bounds.lower[j], bounds.upper[j]) {
                 self.kkt.diagonal[j] = self.kkt.rigid(j);
             }
         }
@@ -168,9 +194,10 @@ impl<S: Shape> Path<S> {
         for k in 0..S::Joint::len() {
             self.trial[k] = self.position[k] + length * self.step[k];
         }
-        if S::has_bounds() {
+        if has_bounds::<S>() {
+            let bounds = self.presolve.bounds(run.bounds);
             for j in 0..S::Variables::len() {
-                self.trial[j] = self.trial[j].clamp(run.bounds.lower[j], run.bounds.upper[j]);
+                self.trial[j] = self.trial[j].clamp(bounds.lower[j], bounds.upper[j]);
             }
         }
         if !self.trial.is_finite() {
@@ -179,6 +206,9 @@ impl<S: Shape> Path<S> {
         let objective = run.model.values(&variables_of::<S>(&self.trial), &mut self.trial_residuals);
         if !(objective.is_finite() && self.trial_residuals.is_finite()) {
             return None;
+        }
+        for row in self.presolve.rows() {
+            self.trial[S::Variables::len() + row] = self.trial_residuals[row];
         }
         let barrier_change = self.barrier.change_at(&mut self.trial, &self.trial_residuals, length);
         for i in 0..S::Rows::len() {
@@ -211,7 +241,7 @@ impl<S: Shape> Path<S> {
     /// Makes the walls' forces the multipliers of the bounds and of the inequalities.
     #[inline]
     pub fn publish_forces(&self, bounds: &Bounds<S>, point: &mut Iterate<S>) {
-        let forces = self.barrier.multipliers();
+        let (bounds, forces) = (self.presolve.bounds(bounds), self.barrier.multipliers());
         point.bound_multipliers = Vector::from_fn(|j| forces[j]);
         for i in 0..S::Rows::len() {
             if !is_pinned(bounds.row_lower[i], bounds.row_upper[i]) {
@@ -229,15 +259,21 @@ impl<S: Shape> Path<S> {
     /// The largest slope that the forces leave, as a change in the objective.
     #[inline]
     pub fn dual_error(&self, bounds: &Bounds<S>, point: &Iterate<S>) -> S::Scalar {
-        let mut error = S::Scalar::ZERO;
+        let (bounds, mut error) = (self.presolve.bounds(bounds), S::Scalar::ZERO);
         for j in 0..S::Variables::len() {
-            if !(S::has_bounds() && is_pinned(bounds.lower[j], bounds.upper[j])) {
+            if !(has_bounds::<S>() && is_pinned(bounds.lower[j], bounds.upper[j])) {
                 error = error
                     .max((self.slopes[j] + point.bound_multipliers[j]).abs() * self.kkt.scaling.sizes[j]);
             }
         }
         error
     }
+}
+
+/// Whether a variable can have a bound, as written or from the presolve.
+#[inline(always)]
+fn has_bounds<S: Shape>() -> bool {
+    S::has_bounds() || !S::echoes().is_empty()
 }
 
 /// Whether the objective at `x` is of the order that its value and slope at `point` suggest. If not,

@@ -57,6 +57,8 @@ struct BarrierSquares<'a, S: Shape> {
 impl<S: Shape> Restorer<S> for BarrierSquares<'_, S> {
     fn begin(&mut self, run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) -> Result<(), Stop> {
         let path = &mut *self.path;
+        // A conflict is among the rows as written.
+        path.presolve.undo();
         path.kkt.reset(run.units);
         path.kkt.measure(run.bounds, point);
         let violation = run.bounds.weighted_violation(&path.kkt.row_weights, &point.rows);
