@@ -5,6 +5,7 @@
 
 mod bounded;
 mod constrained;
+mod dash;
 mod fits;
 mod hs071;
 mod logistic;
@@ -19,6 +20,9 @@ steer::define!(Steer20, 20);
 steer::define!(Steer50, 50);
 steer::define!(Steer100, 100);
 steer::define!(Steer200, 200);
+dash::define!(Dash50, 50);
+dash::define!(Dash200, 200);
+dash::define!(Dash1000, 1000);
 
 /// The problems on which we race the peers.
 pub fn raced() -> Vec<Case> {
@@ -44,6 +48,15 @@ pub fn horizons() -> Vec<Case> {
     .collect()
 }
 
+/// `Dash` on ever finer grids. The objectives are those that Ipopt reaches.
+pub fn grids() -> Vec<Case> {
+    vec![
+        Case::new("dash50", Dash50, Known::objective(4.356_114_96)),
+        Case::new("dash200", Dash200, Known::objective(4.356_233_52)),
+        Case::new("dash1000", Dash1000, Known::objective(4.356_218_08)),
+    ]
+}
+
 /// `Decay` and `Logistic` with growing numbers of points, if their names contain `filter`.
 pub fn data_sizes(filter: &str) -> Vec<(usize, Case)> {
     let sizes = |name: &'static str, from: u32, case: fn(usize) -> Case| {
@@ -59,5 +72,5 @@ pub fn data_sizes(filter: &str) -> Vec<(usize, Case)> {
 pub fn named(name: &str) -> Option<Case> {
     let is_it = |case: &Case| case.name == name;
     let fit = || data_sizes(name).into_iter().map(|(_, case)| case).find(is_it);
-    raced().into_iter().chain(horizons()).find(is_it).or_else(fit)
+    raced().into_iter().chain(horizons()).chain(grids()).find(is_it).or_else(fit)
 }

@@ -1,4 +1,4 @@
-//! How the cost grows with the horizon and with the data.
+//! How the cost grows with the horizon, the grid and the data.
 
 use anyhow::Result;
 
@@ -13,16 +13,29 @@ struct Cost {
 }
 
 pub fn run(filter: &str) -> Result<Vec<Table>> {
-    Ok(vec![horizons(filter)?, data_sizes(filter)?])
+    Ok(vec![
+        growth("Growth with the horizon", problems::horizons(), filter)?,
+        growth("Growth with the grid", problems::grids(), filter)?,
+        data_sizes(filter)?,
+    ])
 }
 
-fn horizons(filter: &str) -> Result<Table> {
+fn growth(title: &'static str, mut cases: Vec<Case>, filter: &str) -> Result<Table> {
     let mut table: Table = Table::new(
-        "Growth with the horizon",
-        &["problem", "variables", "iterations", "solve", "per iteration", "growth", "workspace", "growth"],
+        title,
+        &[
+            "problem",
+            "variables",
+            "iterations",
+            "growth",
+            "solve",
+            "per iteration",
+            "growth",
+            "workspace",
+            "growth",
+        ],
     );
-    let cases: Vec<Case> =
-        problems::horizons().into_iter().filter(|case| case.name.contains(filter)).collect();
+    cases.retain(|case| case.name.contains(filter));
     let costs: Vec<Cost> = measure(&cases)?;
     let per_iteration = |cost: &Cost| cost.seconds / cost.iterations as f64;
     for (case, cost) in cases.iter().zip(&costs) {
@@ -30,6 +43,7 @@ fn horizons(filter: &str) -> Result<Table> {
             case.name.clone(),
             case.model.variables().to_string(),
             cost.iterations.to_string(),
+            ratio(cost.iterations as f64 / costs[0].iterations as f64),
             time(cost.seconds),
             time(per_iteration(cost)),
             ratio(per_iteration(cost) / per_iteration(&costs[0])),
