@@ -64,9 +64,12 @@ pub(crate) fn analyse(
         is_curved[usize::from(i)] = true;
     }
     let is_hollow = Vec::from_iter((0..graph.len()).map(|node| {
-        !is_curved[node] && limits[node] == if node < variables { Limits::Missing } else { Limits::Equal }
+        // The factor pads the pivot of a leaf.
+        let is_leaf = node < variables && graph[node].len() == 1;
+        !(is_curved[node] || is_leaf)
+            && limits[node] == if node < variables { Limits::Missing } else { Limits::Equal }
     }));
-    let is_likely_twofold = is_curved[..variables].contains(&false);
+    let is_likely_twofold = (0..variables).any(|j| !is_curved[j] && graph[j].len() > 1);
     let factor = |is_hollow: &[bool]| {
         let order = ordering::minimum_degree(&graph, variables, is_hollow)?;
         Some((Factor::new(&graph, &order)?, order))

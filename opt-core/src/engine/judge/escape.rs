@@ -25,6 +25,8 @@ const SHORTENING: f64 = 0.125;
 /// The steps back onto the held rows that a probe may take, while each leaves less than this share of the way.
 const CORRECTIONS: usize = 6;
 const NEARING: f64 = 0.9;
+/// A rise within this share of what the slopes foretold owes little to curvature.
+const FORETOLD: f64 = 0.5;
 /// At a minimum of any order, all that is left to gain is less than Newton's step promises.
 const PROMISES: f64 = 2.0;
 
@@ -37,6 +39,7 @@ struct Base<S: Shape> {
     /// The gain that proves nothing.
     margin: S::Scalar,
     step: Point<S>,
+    rows: RowVector<S>,
     violations: RowVector<S>,
 }
 
@@ -44,7 +47,7 @@ enum Probe {
     Lower,
     /// No lower, so a shorter probe may yet be.
     Higher,
-    /// The change is lost in rounding, as that of any shorter probe will be.
+    /// The change is lost in rounding, or is the rise that the slopes foretold. So will be that of any shorter probe.
     Level,
 }
 
@@ -85,6 +88,7 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             slope_noise: self.slope_noise().plus(promises, &self.point.hessian.reach(&newton.step)),
             margin: promises * newton.gain + S::Scalar::NOISE * self.objective_terms(),
             step: newton.step,
+            rows: self.point.rows,
             violations: self.violations(&self.point.rows),
         };
         let mut length = self.probe_line(&base, &newton.holds, unsteady);
@@ -241,6 +245,9 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             if promise.abs() <= base.margin && (is_feasible || corrections > 0) {
                 return self.probe_by_slopes(base, is_feasible);
             }
+            if corrections == 0 && self.is_foretold(base, holds, -promise) {
+                return Probe::Level;
+            }
             let miss = violations.max_abs() + gaps.max_abs();
             let is_nearing = miss < S::Scalar::of(NEARING) * core::mem::replace(&mut last_miss, miss);
             if !(S::has_rows() && is_nearing)
@@ -252,6 +259,17 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             (is_finite, corrections) = (self.correct(holds), corrections + 1);
         }
         Probe::Higher
+    }
+
+    /// Whether `rise` is mostly the price of leaving the limits that held the base weakly.
+    #[inline]
+    fn is_foretold(&self, base: &Base<S>, holds: &Holds<S>, rise: S::Scalar) -> bool {
+        let point = &*self.point;
+        let mut price = base.slopes.dot(&(point.x - base.x));
+        for i in (0..S::Rows::len()).filter(|&i| !holds[S::Variables::len() + i].is_held()) {
+            price -= point.multipliers[i] * (point.rows[i] - base.rows[i]);
+        }
+        S::has_rows() && price > base.margin && (rise - price).abs() <= S::Scalar::of(FORETOLD) * price
     }
 
     /// The slopes at the two ends measure a gain that a heavier term hides in the values.

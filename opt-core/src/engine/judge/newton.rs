@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use super::holds::has_limits;
 use super::{Hearing, Holds};
 use crate::linalg::{Dim, Vector};
-use crate::model::{Form, JointVector, Model, Point, RowVector, Shape, join};
+use crate::model::{Form, JointVector, Model, Point, RowVector, Shape, join, rows_of};
 use crate::scalar::Real;
 
 /// How often the holds may be revised, and the step found again.
@@ -53,6 +53,9 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             let Some(curvature) = self.factorise_for_step(&newton.holds) else { return false };
             newton.curvature = curvature;
             self.solve(newton);
+            if S::has_rows() && curvature != Curvature::Positive && self.replace_stale_multipliers(newton) {
+                continue;
+            }
             if S::has_rows() && newton.unmet.max_abs() > Real::ZERO {
                 // A variable that the objective does not feel only passes on the forces of others, with their errors.
                 newton.unmet = newton.unmet.only_where(&self.felt());
@@ -67,6 +70,19 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             }
         }
         false
+    }
+
+    /// Multipliers that are far too large pass for terms of the slopes, and so swell the shift and excuse what it
+    /// leaves. Takes those of the step in their place, and says whether it did.
+    #[inline]
+    fn replace_stale_multipliers(&mut self, newton: &NewtonStep<S>) -> bool {
+        let before = self.slope_errors(self.share, &self.sizes).only_where(&self.felt());
+        let old = core::mem::replace(&mut self.point.multipliers, rows_of::<S>(&newton.multipliers));
+        let are_stale = !before.is_within(&self.slope_errors(Real::ONE, &self.sizes));
+        if !are_stale {
+            self.point.multipliers = old;
+        }
+        are_stale
     }
 
     #[inline]

@@ -71,7 +71,13 @@ impl<T: Real, const WIDE: bool> Elimination<'_, T, WIDE> {
                 let entry = self.values.get(start + k);
                 coupling = coupling.max(self.pivots.coupling(unpack(row), entry.high + entry.low));
             }
-            let verdict = self.pivots.examine(node, pivot.high, coupling);
+            let verdict = match self.pivots.pad_leaf(node, coupling).filter(|_| below.len() == 1) {
+                Some(padded) => {
+                    pivot = Twofold::of(padded);
+                    Verdict::Sound
+                }
+                None => self.pivots.examine(node, pivot.high, coupling),
+            };
             self.tally.needs_width |= !matches!(verdict, Verdict::Sound);
             match verdict {
                 Verdict::Sound => {}

@@ -39,6 +39,8 @@ pub struct Factor<S: Shape> {
     is_wide: bool,
     /// Whether the last matrix needed twofold numbers, as the next then probably will.
     pub needs_width: bool,
+    /// Whether a step is all that is wanted, so that [a leaf may be padded](Pivots::pad_leaf).
+    pub may_pad: bool,
 }
 
 impl<S: Shape> Factor<S> {
@@ -56,7 +58,7 @@ impl<S: Shape> Factor<S> {
             let fixed = [natural.as_slice(), diagonal.as_slice()];
             let changing =
                 [self.high.as_mut_slice(), self.low.as_mut_slice(), self.magnitudes.as_mut_slice()];
-            let layout = (&S::kkt_pattern(), S::Variables::len());
+            let layout = (&S::kkt_pattern(), S::Variables::len(), self.may_pad);
             let inertia;
             (inertia, self.needs_width) = if is_double::<S::Scalar>() {
                 eliminate_f64(layout, fixed.map(cast), changing.map(cast_mut), self.is_wide)
@@ -122,8 +124,8 @@ fn cast_mut<T: Real, U: Real>(numbers: &mut [T]) -> &mut [U] {
     try_cast_slice_mut(numbers).unwrap_or(&mut [])
 }
 
-/// The pattern, and the number of variables.
-type Layout<'a> = (&'a KktPattern, usize);
+/// The pattern, the number of variables, and whether leaves may be padded.
+type Layout<'a> = (&'a KktPattern, usize, bool);
 
 macro_rules! kernels {
     ($type:ty, $eliminate:ident, $solve:ident) => {
@@ -156,14 +158,14 @@ kernels!(f64, eliminate_f64, solve_f64);
 kernels!(f32, eliminate_f32, solve_f32);
 
 fn eliminate<T: Real, const WIDE: bool>(
-    (pattern, variables): Layout<'_>,
+    (pattern, variables, may_pad): Layout<'_>,
     [natural, diagonal]: [&[T]; 2],
     [high, low, magnitudes]: [&mut [T]; 3],
 ) -> (Inertia, bool) {
     vectorised(
         #[inline(always)]
         move |cpu| {
-            let pivots = Pivots { variables, natural, diagonal, magnitudes };
+            let pivots = Pivots { variables, may_pad, natural, diagonal, magnitudes };
             let (values, tally) = (Numbers::new(high, low), Tally::default());
             let mut elimination = Elimination::<T, WIDE> { pattern, values, pivots, tally };
             if elimination.eliminate_entries(cpu).is_some() {

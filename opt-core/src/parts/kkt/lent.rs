@@ -35,13 +35,18 @@ impl<S: Shape> Factors<S> for Kkt<S> {
         holds: &Holds<S>,
         shift: &Point<S>,
     ) -> bool {
-        self.natural = local_sizes(point, &units.sizes(&point.x), holds, shift);
+        let yields;
+        (self.natural, yields) = local_sizes(point, &units.sizes(&point.x), holds, shift);
         self.hold(holds);
+        for i in yields.indices() {
+            self.diagonal[S::Variables::len() + i] -= yields[i];
+        }
         for j in shift.indices() {
             // The factor has no place for the entries of a fixed variable, so that is always held.
             self.diagonal[j] = if point.is_fixed[j] { self.rigid(j) } else { self.diagonal[j] + shift[j] };
         }
-        self.least_softness = slight_softness();
+        self.least_softness = Real::ZERO;
+        self.factor.may_pad = false;
         Kkt::factorise(self, point, Real::ZERO) == Inertia::Right
             && (self.is_by_stages || !self.factor.needs_width || self.is_solvable(point, holds))
     }
@@ -63,13 +68,14 @@ impl<S: Shape> Factors<S> for Kkt<S> {
 }
 
 /// The size of each pivot, from the heaviest curvature in the rows around it. One unit for the whole model
-/// would make rounding of a light part, but units too far apart would outgrow the factor's digits.
+/// would make rounding of a light part. Also how much each row yields: one in a light part can still
+/// bear heavy curvature from further off, and if it gave way the matrix would look indefinite.
 fn local_sizes<S: Shape>(
     point: &Iterate<S>,
     sizes: &Point<S>,
     holds: &Holds<S>,
     shift: &Point<S>,
-) -> JointVector<S> {
+) -> (JointVector<S>, RowVector<S>) {
     let moves = Point::<S>::from_fn(|j| if holds[j].is_held() { Real::ZERO } else { sizes[j] });
     let mut of_variables =
         (point.hessian.reach(&moves) + shift.magnitudes().times_each(&moves)).times_each(&moves);
@@ -85,10 +91,11 @@ fn local_sizes<S: Shape>(
             .max(S::Scalar::EPSILON * largest)
     };
     let reach = point.jacobian.reach(sizes);
-    join::<S>(
-        &Vector::from_fn(|j| unit(of_variables[j]) / sizes[j] / sizes[j]),
-        &Vector::from_fn(
-            |i| if reach[i] > Real::TINY { reach[i] * reach[i] } else { Real::ONE } / unit(of_rows[i]),
-        ),
-    )
+    let squares =
+        RowVector::<S>::from_fn(|i| if reach[i] > Real::TINY { reach[i] * reach[i] } else { Real::ONE });
+    let of_rows = RowVector::<S>::from_fn(|i| unit(of_rows[i]));
+    let bearing = of_rows.max_each(&Vector::filled(S::Scalar::TOLERANCE * largest));
+    let natural =
+        join::<S>(&Vector::from_fn(|j| unit(of_variables[j]) / sizes[j] / sizes[j]), &squares.over(&of_rows));
+    (natural, squares.over(&bearing) * slight_softness::<S::Scalar>())
 }

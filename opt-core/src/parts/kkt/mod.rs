@@ -88,6 +88,7 @@ impl<S: Shape> Kkt<S> {
     #[inline(never)]
     pub fn set_unit(&mut self, unit: S::Scalar) {
         self.unit = unit;
+        self.factor.may_pad = true;
         for j in 0..S::Variables::len() {
             self.natural[j] = unit * self.scaling.inverse_sizes[j] * self.scaling.inverse_sizes[j];
         }

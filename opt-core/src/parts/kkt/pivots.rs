@@ -12,6 +12,7 @@ const DEPENDENT: f64 = 0.005;
 pub struct Pivots<'a, T> {
     /// The nodes after these are rows.
     pub variables: usize,
+    pub may_pad: bool,
     /// The size that each pivot has in the model's units.
     pub natural: &'a [T],
     /// What was added to each pivot.
@@ -56,6 +57,16 @@ impl<T: Real> Pivots<'_, T> {
     #[inline(always)]
     pub fn coupling(&self, row: usize, entry: T) -> T {
         entry * (entry / (at(self.natural, row) + at(self.diagonal, row).abs()))
+    }
+
+    /// A *leaf* is a variable whose column has one entry, as one that only names the value of a row has. Its pivot
+    /// can grow no other entry, so a trace of curvature, which hardly slows Newton's method, keeps the numbers plain.
+    #[inline(always)]
+    pub fn pad_leaf(&self, node: usize, coupling: T) -> Option<T> {
+        let (magnitude, padded) = (at(self.magnitudes, node), T::TOLERANCE * coupling);
+        // A fill entry may be of any size, but one of the Jacobian couples by at most the natural pivot.
+        let is_slight = coupling <= T::of(2.0) * at(self.natural, node);
+        (self.may_pad && node < self.variables && magnitude < padded && is_slight).then_some(padded)
     }
 
     /// A pivot that is too small even for twofold numbers is raised, by no more than the rounding of the matrix.

@@ -48,6 +48,14 @@ problem! {
     subject to x[0] == u[0], 2 * x[k + 1][i] == sin(sum(x[k]) + i * u[k + 1]) for k in 0..3 for i in 0..14;
 }
 
+problem! {
+    /// A variable that only names the value of a row.
+    struct Named {}
+    var x[3], total;
+    min total + norm_squared(x);
+    subject to total == x[0] + x[1] * x[2];
+}
+
 /// Random entries, with a Hessian whose diagonal is raised by `lift`, and rows that yield by `give`.
 fn random_system<S: Shape<Scalar = f64>>(
     seed: u64,
@@ -139,6 +147,18 @@ fn zero_pivots_cost_no_digits() {
     let check = with_zero_pivots::<ShapeOf<Stages>>;
     check();
     with_plain_code(check);
+}
+
+#[test]
+fn a_leaf_leaves_the_numbers_of_a_step_plain() {
+    let (mut kkt, point, mut dense) = random_system::<ShapeOf<Named>>(1, 4.0, 0.0);
+    (kkt.diagonal[3], dense[(3, 3)], kkt.factor.may_pad) = (0.0, 0.0, true);
+    assert_eq!(kkt.factorise(&point, 0.0), Inertia::Right);
+    assert!(!kkt.factor.needs_width);
+    let mut found = JointVector::<ShapeOf<Named>>::filled(1.0);
+    let expected = dense.lu().solve(&DVector::repeat(5, 1.0)).unwrap();
+    kkt.solve(&mut found);
+    assert!((DVector::from_column_slice(found.as_slice()) - &expected).amax() <= 1e-6 * expected.amax());
 }
 
 #[test]
