@@ -1,6 +1,9 @@
 //! Models that defeat a plain barrier method, and those that have no solution.
 
+use std::ops::ControlFlow;
+
 use opt_core::method::InteriorPoint;
+use opt_core::observe::{Detail, Iteration};
 use opt_core::prelude::*;
 use opt_workspace::assert_close;
 
@@ -112,6 +115,25 @@ fn restoration_gets_past_a_jam() {
     .solve()
     .unwrap();
     assert_close(&[solution.vars.x, solution.vars.y, solution.vars.z], &[1.0, 0.0, 0.5], 1e-7);
+}
+
+/// Newton's steps near the flat part of this cubic only slowly, and the predictor sees no wall on the way.
+#[test]
+fn the_barrier_outlasts_the_violation() {
+    let cubic = problem! {
+        #[method(interior_point)]
+        min (x - 1)^2 + z;
+        subject to z^3 - z^2 + 0.34 * z == 0.038 + 0.01 * (x - 1);
+        bounds x >= 0, z >= 0;
+        start x = 1, z = 3;
+    };
+    let mut check = |step: &Iteration<'_>| {
+        if let (1..=8, Some(Detail::Number(barrier))) = (step.number, step.detail("barrier")) {
+            assert!(step.violation > 1e-3 && barrier > 1e-6, "{step:?}");
+        }
+        ControlFlow::Continue(())
+    };
+    Solver::new().solve_observed(&cubic, Start::Model, &mut check).unwrap();
 }
 
 problem! {

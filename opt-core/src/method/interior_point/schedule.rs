@@ -26,6 +26,8 @@ const PROGRESS: f64 = 0.99;
 const FIXED_SHARE: f64 = 0.8;
 /// A predicted parameter is at least this share of the complementarity.
 const LEAST_CENTRING: f64 = 1e-4;
+/// See [`lag`].
+const LAG: f64 = 0.1;
 
 /// The errors in the optimality conditions, all as changes in the objective.
 #[derive(Clone, Copy)]
@@ -106,7 +108,7 @@ impl<T: Real> BarrierSchedule<T> {
         let (next, choice) = if self.is_free {
             let (centring, reach) = predict(point, path, errors.mean_complementarity);
             // A shifted step says nothing of how near a minimum is, and leaving a saddle takes room.
-            let floor = if path.kkt.shift > T::ZERO { mu } else { T::ZERO };
+            let floor = if path.kkt.shift > T::ZERO { mu } else { mu.min(unit * lag(path.violation())) };
             (floor.max(centring * errors.mean_complementarity), Choice::Predicted(reach))
         } else if was_free && !is_idle {
             (mu.max(T::of(FIXED_SHARE) * errors.mean_complementarity), Choice::Changed)
@@ -125,6 +127,14 @@ impl<T: Real> BarrierSchedule<T> {
         }
         is_less
     }
+}
+
+/// The predictor takes the rows to be linear. So the barrier stays in proportion to the violation that a Newton step
+/// leaves of curved ones, or it would be gone before they are met.
+#[inline(always)]
+fn lag<T: Real>(violation: T) -> T {
+    let violation = violation.min(T::ONE);
+    T::of(LAG) * violation * violation
 }
 
 /// The further a step with no barrier can go, the less barrier is needed. Returns the share of the `mean`
