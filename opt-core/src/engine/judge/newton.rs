@@ -53,7 +53,8 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
             let Some(curvature) = self.factorise_for_step(&newton.holds) else { return false };
             newton.curvature = curvature;
             self.solve(newton);
-            if S::has_rows() && curvature != Curvature::Positive && self.replace_stale_multipliers(newton) {
+            if S::has_rows() && revision < BOLD_REVISIONS && self.has_stale_multipliers(newton) {
+                self.point.multipliers = rows_of::<S>(&newton.multipliers);
                 continue;
             }
             if S::has_rows() && newton.unmet.max_abs() > Real::ZERO {
@@ -72,17 +73,17 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         false
     }
 
-    /// Multipliers that are far too large pass for terms of the slopes, and so swell the shift and excuse what it
-    /// leaves. Takes those of the step in their place, and says whether it did.
+    /// Whether the multipliers dwarf those of the step, and a slope of the objective. They then make up curvature, and
+    /// pass for terms of the slopes, which swells the shift and excuses what that leaves.
     #[inline]
-    fn replace_stale_multipliers(&mut self, newton: &NewtonStep<S>) -> bool {
-        let before = self.slope_errors(self.share, &self.sizes).only_where(&self.felt());
-        let old = core::mem::replace(&mut self.point.multipliers, rows_of::<S>(&newton.multipliers));
-        let are_stale = !before.is_within(&self.slope_errors(Real::ONE, &self.sizes));
-        if !are_stale {
-            self.point.multipliers = old;
-        }
-        are_stale
+    fn has_stale_multipliers(&self, newton: &NewtonStep<S>) -> bool {
+        let point = &*self.point;
+        let mut room = point.gradient.magnitudes();
+        point.jacobian.for_each(|i, j, slope| {
+            let fresh = newton.multipliers[S::Variables::len() + i];
+            room[j] += slope.abs() * (fresh.abs() - self.share * point.multipliers[i].abs());
+        });
+        room.indices().any(|j| room[j] < Real::ZERO && point.gradient[j] != Real::ZERO)
     }
 
     #[inline]
@@ -222,9 +223,13 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         let noise = self.slope_noise();
         let mut allowed = noise.plus(self.limits.tolerance, &self.point.hessian.reach(&self.spans));
         if S::has_rows() {
-            // Multipliers carry a trace of every slope's rounding to every other.
+            // Multipliers carry a trace of every slope's rounding to every other. That excuses no slope of the objective.
             let trace = S::Scalar::EPSILON * noise.times_each(&self.spans).max_abs();
-            allowed = allowed + Vector::filled(trace).over(&self.sizes);
+            for j in allowed.indices() {
+                if self.point.gradient[j].abs() <= allowed[j] {
+                    allowed[j] += trace / self.sizes[j];
+                }
+            }
         }
         allowed.is_finite() && newton.unmet.is_within(&allowed)
     }
