@@ -43,9 +43,10 @@ impl<T, E: Flat<T>, const N: usize> Flat<T> for [E; N] {
 
     #[inline]
     fn read(flat: &[T], offset: usize) -> Self {
+        let Some(own) = flat.get(offset..).and_then(|rest| rest.get(..Self::LEN)) else { return Self::ZERO };
         let mut array = Self::ZERO;
         for (index, element) in array.iter_mut().enumerate() {
-            *element = E::read(flat, offset + index * E::LEN);
+            *element = E::read(own, index * E::LEN);
         }
         array
     }

@@ -1,11 +1,11 @@
 //! Dense products of fixed sizes, in vector lanes.
 
-use super::simd::{Cpu, LANES, Quad};
+use super::simd::{Cpu, HAS_LANES, LANES, Quad};
 use super::{Dim, Vector};
 use crate::scalar::Real;
 
 /// The quads of a combination that are summed at once, and stay in registers. A microcontroller's hold one number each.
-const BLOCK: usize = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 8 } else { 4 };
+const BLOCK: usize = if HAS_LANES { 8 } else { 4 };
 /// A dot product of more quads than this would wait for its additions.
 const LONG: usize = 8;
 /// The additions that a processor has under way at once.
@@ -61,6 +61,25 @@ impl Cpu {
             sum = self.mul_add(a[i], b[i], sum);
         }
         sum
+    }
+
+    /// The dot products of `vector` with four `rows`, of which each has at least its length.
+    #[inline(always)]
+    pub fn four_dots<T: Real, D: Dim>(self, rows: [&[T]; LANES], vector: &Vector<T, D>) -> Quad<T> {
+        let mut sums = [self.splat(T::ZERO); LANES];
+        for q in Vector::<T, D>::quads() {
+            for (sum, row) in sums.iter_mut().zip(rows) {
+                let entries = self.quad(row.as_chunks().0.get(q).copied().unwrap_or([T::ZERO; LANES]));
+                *sum = entries.mul_add(vector.quad(self, q), *sum);
+            }
+        }
+        let mut dots = Quad::sums(sums);
+        for i in Vector::<T, D>::tail() {
+            let entry = |row: &[T]| row.get(i).copied().unwrap_or(T::ZERO);
+            let [a, b, c, d] = rows;
+            dots = self.quad([entry(a), entry(b), entry(c), entry(d)]).mul_add(self.splat(vector[i]), dots);
+        }
+        dots
     }
 
     /// `sum += factor * term`.
@@ -188,7 +207,11 @@ impl Cpu {
     #[inline(always)]
     pub fn dots<T: Real, D: Dim, R: Dim>(self, rows: &[Vector<T, D>], vector: &Vector<T, D>) -> Vector<T, R> {
         let mut products = Vector::<T, R>::zeros();
-        for (product, row) in products.as_mut_slice().iter_mut().zip(rows) {
+        let fours = if HAS_LANES { rows.as_chunks().0 } else { &[] };
+        for (q, [a, b, c, d]) in fours.iter().enumerate() {
+            products.set_quad(q, self.four_dots([a.as_slice(), b.as_slice(), c.as_slice(), d.as_slice()], vector));
+        }
+        for (product, row) in products.as_mut_slice().iter_mut().zip(rows).skip(LANES * fours.len()) {
             *product = self.dot(row, vector);
         }
         products
@@ -224,6 +247,9 @@ mod tests {
         let expected = |entry: &dyn Fn(usize) -> T| Vector::<T, Size<N>>::from_fn(entry).0;
         vectorised(|cpu| {
             assert_eq!(cpu.dot(&a, &b), (0..N).fold(T::ZERO, |sum, i| sum + a[i] * b[i]));
+            let rows = [0, 1, 2, 3, 4, 5].map(row);
+            let dots = rows.map(|row| (0..N).fold(T::ZERO, |sum, i| sum + row[i] * b[i]));
+            assert_eq!(cpu.dots::<T, _, Size<6>>(&rows, &b).0, dots);
             assert_eq!(cpu.times_each(&a, &b).0, expected(&|i| a[i] * b[i]));
             assert_eq!(
                 cpu.combine(&[a, b], &factors).0,

@@ -21,7 +21,7 @@ pub use gauss::solve_by_elimination;
 pub use ldl::Ldl;
 #[cfg(feature = "std")]
 pub use simd::can_fuse;
-pub use simd::{Cpu, LANES, Quad, vectorised, widest};
+pub use simd::{Cpu, HAS_LANES, LANES, Quad, vectorised, widest};
 #[cfg(test)]
 pub use simd::{at_each_level, with_plain_code};
 pub use triangle::Triangle;

@@ -9,6 +9,8 @@ use core::ops::{Add, Mul, Sub};
 use crate::scalar::Real;
 
 pub const LANES: usize = 4;
+/// Whether a quad fits in one or two registers.
+pub const HAS_LANES: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 /// The instructions of one compiled version of a kernel.
 #[derive(Clone, Copy)]
@@ -184,6 +186,21 @@ impl<T: Real> Quad<T> {
     pub fn sum(self) -> T {
         let [a, b, c, d] = self.lanes;
         (a + c) + (b + d)
+    }
+
+    /// The [`sum`](Self::sum) of each, in fewer instructions.
+    #[inline(always)]
+    pub fn sums([a, b, c, d]: [Self; LANES]) -> Self {
+        let cpu = a.cpu;
+        let ([a0, a1, c0, c1], [b0, b1, d0, d1]) = (a.halves(c).lanes, b.halves(d).lanes);
+        cpu.quad([a0, b0, c0, d0]) + cpu.quad([a1, b1, c1, d1])
+    }
+
+    /// The sums of the two halves of each.
+    #[inline(always)]
+    fn halves(self, other: Self) -> Self {
+        let ([a0, a1, a2, a3], [b0, b1, b2, b3]) = (self.lanes, other.lanes);
+        self.cpu.quad([a0, a1, b0, b1]) + self.cpu.quad([a2, a3, b2, b3])
     }
 
     /// No lane may be NaN.

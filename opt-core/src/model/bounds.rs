@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::{InputError, Model, Point, RowVector, Shape};
-use crate::linalg::{Dim, Vector};
+use crate::linalg::{Dim, Vector, widest};
 use crate::scalar::Real;
 
 /// From this many, the ranges are checked together before they are searched for a fault.
@@ -30,7 +30,7 @@ impl<S: Shape> Bounds<S> {
         self.row_upper.fill(infinity);
         model.bounds(self);
         // A pass with no early exit runs in vector lanes.
-        if S::Joint::len() >= MANY_RANGES
+        if const { size_of::<Self>() >= 2 * MANY_RANGES * size_of::<S::Scalar>() }
             && !(has_empty(&self.lower, &self.upper) | has_empty(&self.row_lower, &self.row_upper))
         {
             return Ok(());
@@ -126,5 +126,8 @@ fn is_empty<T: Real>(lower: T, upper: T) -> bool {
 #[inline]
 fn has_empty<T: Real, D: Dim>(lower: &Vector<T, D>, upper: &Vector<T, D>) -> bool {
     // Two infinite limits of one sign differ by NaN.
-    lower.indices().fold(0_u64, |found, i| found | u64::from(!(upper[i] - lower[i] >= T::ZERO))) != 0
+    widest(
+        #[inline(always)]
+        || lower.indices().fold(0_u64, |found, i| found | u64::from(!(upper[i] - lower[i] >= T::ZERO))) != 0,
+    )
 }

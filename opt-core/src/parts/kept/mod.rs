@@ -177,17 +177,21 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
         (point, step): (&Iterate<S>, &mut Point<S>),
         afresh: bool,
     ) {
-        let side = |force: S::Scalar, lower: S::Scalar, upper: S::Scalar| {
-            let up =
-                if (force > Real::ZERO) & (upper < Real::INFINITY) { S::Scalar::ONE } else { Real::ZERO };
-            if (force < Real::ZERO) & (lower > -S::Scalar::INFINITY) { -S::Scalar::ONE } else { up }
+        let side = |force: S::Scalar, lower: S::Scalar, upper: S::Scalar| match () {
+            () if force > Real::ZERO && upper < Real::INFINITY => S::Scalar::ONE,
+            () if force < Real::ZERO && lower > -S::Scalar::INFINITY => -S::Scalar::ONE,
+            () => Real::ZERO,
         };
         let mut sides = PerConstraint::zeroed();
         for_each_bound::<S, C>(|k, j| {
-            sides[k] = side(point.bound_multipliers[j], bounds.lower[j], bounds.upper[j])
+            if point.bound_multipliers[j] != Real::ZERO {
+                sides[k] = side(point.bound_multipliers[j], bounds.lower[j], bounds.upper[j]);
+            }
         });
         for_each_row::<S, C>(|k, i| {
-            sides[k] = side(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i])
+            if point.multipliers[i] != Real::ZERO {
+                sides[k] = side(point.multipliers[i], bounds.row_lower[i], bounds.row_upper[i]);
+            }
         });
         if C::HAS_FEEDBACK {
             let Self { feedback, stages, matrices, .. } = self;

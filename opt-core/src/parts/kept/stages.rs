@@ -6,7 +6,7 @@ use core::ops::Range;
 use bytemuck::Zeroable;
 
 use super::matrices::entries_of;
-use crate::linalg::{Array, Cpu, Dim, Matrix, Vector, vectorised};
+use crate::linalg::{Array, Cpu, Dim, HAS_LANES, LANES, Matrix, Vector, vectorised};
 use crate::model::{Condensed, Jacobian, Point, RowVector, Shape};
 use crate::scalar::Real;
 
@@ -240,7 +240,17 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
         forces: &Vector<S::Scalar, C::Height>,
         slopes: &mut Point<S>,
     ) {
-        for (column, &input) in block.as_slice().iter().zip(inputs) {
+        let fours = if HAS_LANES { block.as_slice().as_chunks().0 } else { &[] };
+        for ([a, b, c, d], inputs) in fours.iter().zip(inputs.as_chunks::<LANES>().0) {
+            let dots = cpu.four_dots([a.as_slice(), b.as_slice(), c.as_slice(), d.as_slice()], forces);
+            // The inputs are in order, and only the last is repeated.
+            let [first, _, third, last] = inputs.map(usize::from);
+            match slopes.as_mut_slice().get_mut(first..).and_then(<[_]>::first_chunk_mut) {
+                Some(run) if third == first + 2 && last == first + 3 => *run = (cpu.quad(*run) + dots).lanes,
+                _ => inputs.iter().zip(dots.lanes).for_each(|(&input, dot)| slopes[usize::from(input)] += dot),
+            }
+        }
+        for (column, &input) in block.as_slice().iter().zip(inputs).skip(LANES * fours.len()) {
             slopes[usize::from(input)] += cpu.dot(column, forces);
         }
     }
