@@ -52,6 +52,18 @@ pub fn read_batch<T: Real, E>(
     }
 }
 
+/// The sum of the first `count` terms, in an order that is the same on every processor.
+#[inline(always)]
+pub fn sum_batch<T: Real>(terms: &[T; BATCH], count: usize) -> T {
+    let (vectors, rest) = terms.get(..count).unwrap_or(terms).as_chunks::<VECTOR>();
+    let mut sums = [T::ZERO; VECTOR];
+    for vector in vectors {
+        sums.iter_mut().zip(vector).for_each(|(sum, &term)| *sum += term);
+    }
+    let [a, b, c, d, e, f, g, h] = sums;
+    rest.iter().fold(((a + e) + (c + g)) + ((b + f) + (d + h)), |sum, &term| sum + term)
+}
+
 /// Each replaces the first `count` of `values`, and may change the others. `N` is a multiple of 8.
 #[inline(always)]
 pub fn exp_each<T: Real, const N: usize>(values: &mut [T; N], count: usize) {

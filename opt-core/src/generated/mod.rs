@@ -46,7 +46,7 @@ pub use visit::*;
 
 pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_if_dense};
 pub use crate::engine::Algorithm;
-pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector};
+pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector, widest};
 pub use crate::model::{
     Bounds, Condensed, Cone, Form, Hessian, Horizon, Jacobian, KktPattern, Lifted, Model, NoHorizon,
     Parametric, Partial, Point, Residual, Rewriting, Rounding, RowVector, Shape, Smoothness, Switch, class,

@@ -2,7 +2,7 @@
 //!
 //! A loop over the batch gathers the arguments, and a later one reads the results. The sums keep their order.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::statements::{Writer, read};
@@ -45,6 +45,7 @@ pub(super) struct Batched {
     phases: Vec<[TokenStream; 2]>,
     /// Gives the calls their names in the last loop.
     results: TokenStream,
+    totals: TokenStream,
 }
 
 impl Batched {
@@ -90,6 +91,15 @@ impl Batched {
         this
     }
 
+    /// Adds to each total the terms that the last loop leaves in its array.
+    pub(super) fn adding(mut self, totals: &[(TokenTree, Ident)]) -> Self {
+        for (total, terms) in totals {
+            self.arrays.extend(quote!(let #terms: &mut [T; __g::BATCH] = &mut [0.0; __g::BATCH];));
+            self.totals.extend(quote!(#total += __g::sum_batch(#terms, __count);));
+        }
+        self
+    }
+
     /// Runs `body` for each number in `range`. `binding` gives names to that number, which is `__index`.
     pub(super) fn repeat(
         &self,
@@ -97,7 +107,7 @@ impl Batched {
         binding: &TokenStream,
         body: &TokenStream,
     ) -> TokenStream {
-        let Self { arrays, reads, phases, results } = self;
+        let Self { arrays, reads, phases, results, totals } = self;
         let each = |body: &TokenStream| quote!(for __lane in 0..__count { let __index = __batch.start.wrapping_add(__lane as isize); #binding #body });
         let phases = phases.iter().flat_map(|[gather, calls]| [each(gather), calls.clone()]);
         let last = each(&quote!(#results #body));
@@ -105,7 +115,7 @@ impl Batched {
             #arrays
             for __batch in __g::batches(#range) {
                 let __count = __g::at_most(__batch.len(), __g::BATCH);
-                #reads #(#phases)* #last
+                #reads #(#phases)* #last #totals
             }
         })
     }

@@ -11,6 +11,9 @@ use crate::graph::{Comparison, Function, Graph, Loop, Node, Op, Source};
 use crate::lower::Precision;
 use crate::plan::Kernel;
 
+/// The nodes up to which a sum over data is compiled for each set of vector instructions.
+const LONGEST_IN_WIDE_LANES: usize = 100;
+
 pub(super) struct Writer<'k> {
     kernel: &'k Kernel,
     pub(super) graph: &'k Graph,
@@ -113,10 +116,25 @@ impl<'k> Writer<'k> {
     fn fused_sums(&mut self, over: Loop, sums: &[Node]) -> TokenStream {
         let names: Vec<TokenTree> = sums.iter().map(|&sum| self.operand(sum)).collect();
         let bodies: Vec<Node> = sums.iter().map(|&sum| self.graph.operands(sum)[0]).collect();
-        let repeated = self.run_time_loop(over, &bodies, |writer| {
+        // The order of a sum depends on its own terms alone, so that a value has the same bits beside its slopes.
+        let in_lanes = |&sum: &Node| {
+            let body = self.graph.operands(sum)[0];
+            let is_call = |node: Node| is_elementary(self.graph.op(node)) && self.graph.facts(node).loops != 0;
+            over.depth == 0 && !self.graph.facts(body).has_sum && self.graph.below(body).into_iter().any(is_call)
+        };
+        let gathered: Vec<Option<Ident>> =
+            sums.iter().map(|sum| in_lanes(sum).then(|| format_ident!("__terms{}", sum.index()))).collect();
+        let totals = names.iter().zip(&gathered).filter_map(|(name, terms)| Some((name.clone(), terms.clone()?)));
+        let repeated = self.loop_with_totals(over, &bodies, &Vec::from_iter(totals), |writer, is_batched| {
             let definitions = writer.compute(&bodies);
-            let terms = bodies.iter().map(|&body| writer.operand(body));
-            quote!(#definitions #(#names += #terms;)*)
+            let statements = bodies.iter().zip(&names).zip(&gathered).map(|((&body, name), terms)| {
+                let term = writer.operand(body);
+                match terms.as_ref().filter(|_| is_batched) {
+                    Some(terms) => quote!(*__g::at_mut(#terms, __lane) = #term;),
+                    None => quote!(#name += #term;),
+                }
+            });
+            quote!(#definitions #(#statements)*)
         });
         self.in_scope.extend(sums);
         quote!(#(let mut #names: T = 0.0;)* #repeated)
@@ -129,23 +147,38 @@ impl<'k> Writer<'k> {
         roots: &[Node],
         body: impl Fn(&mut Self) -> TokenStream,
     ) -> TokenStream {
+        self.loop_with_totals(over, roots, &[], |writer, _| body(writer))
+    }
+
+    /// The `body` is told whether it is in a batch. There it fills an array of terms for each of the `totals`.
+    fn loop_with_totals(
+        &mut self,
+        over: Loop,
+        roots: &[Node],
+        totals: &[(TokenTree, Ident)],
+        body: impl Fn(&mut Self, bool) -> TokenStream,
+    ) -> TokenStream {
         let (counter, range, outer) =
             (counter(over.depth), names::range(over.range as usize), counters(over.outer));
         let (range, outside) = (quote!(model.data.#range(#outer).unwrap_or(0..0)), self.open);
         self.open |= 1 << over.depth;
-        let plain = self.in_own_scope(&body);
+        let plain = self.in_own_scope(|writer| body(writer, false));
         let mut code = quote!(for #counter in #range { #plain });
         let calls = self.elementary_calls(roots, 1 << over.depth);
         if !calls.is_empty() {
             let is_read = |&node: &Node| matches!(self.graph.op(node), Op::Read { .. });
-            let reads: Vec<Node> = self.stages(roots).into_iter().flatten().filter(is_read).collect();
-            let batched = self.in_own_scope(|writer| {
-                Batched::new(writer, &calls, Some((&reads, &counter))).repeat(
+            let nodes = self.stages(roots).concat();
+            let reads: Vec<Node> = nodes.iter().copied().filter(is_read).collect();
+            let mut batched = self.in_own_scope(|writer| {
+                Batched::new(writer, &calls, Some((&reads, &counter))).adding(totals).repeat(
                     &range,
                     &quote!(let #counter = __index;),
-                    &body(writer),
+                    &body(writer, true),
                 )
             });
+            if !totals.is_empty() && nodes.len() <= LONGEST_IN_WIDE_LANES {
+                batched = quote!(__g::widest(#[inline(always)] || #batched););
+            }
             code = quote!(__g::in_lanes!({ #batched } else { #code }););
         }
         self.open = outside;
