@@ -28,26 +28,29 @@ def derivatives(model: models.Model) -> list[ca.Function]:
     return [ca.Function(name, inputs, values, {"cse": True}) for name, values in outputs.items()]
 
 
-def fatrop(steer: models.Steer) -> ca.Function:
+def fatrop(stages: models.Steer | models.Quadrotor) -> ca.Function:
     """A whole solver, from the start and the parameters to the solution."""
     variables: list[ca.SX] = []
-    limits: list[float] = []
+    lower: list[float] = []
+    upper: list[float] = []
     rows: list[ca.SX] = []
     equality: list[bool] = []
-    for k, state in enumerate(steer.s):
+    for k, state in enumerate(stages.s):
         variables.append(state)
-        limits += [ca.inf] * 3
-        if k < len(steer.u):
-            variables.append(steer.u[k])
-            limits += [1, 1.5]
-            rows.append(steer.motion[k])
-            equality += [True] * 3
-        rows.append(steer.clear[k] if k else steer.begin)
-        equality += [False] if k else [True] * 3
+        lower += [-ca.inf] * state.numel()
+        upper += [ca.inf] * state.numel()
+        if k < len(stages.u):
+            variables.append(stages.u[k])
+            lower += stages.least_controls
+            upper += stages.most_controls
+            rows.append(stages.motion[k])
+            equality += [True] * state.numel()
+        rows += stages.clear[k] if k else [stages.begin]
+        equality += [False] * len(stages.clear[k]) if k else [True] * state.numel()
 
-    model, staged = steer.model, ca.vertcat(*variables)
+    model, staged = stages.model, ca.vertcat(*variables)
     problem = {"x": staged, "p": model.parameters, "f": model.objective, "g": ca.vertcat(*rows)}
-    bounds = {"lbx": -ca.DM(limits), "ubx": limits, "lbg": 0, "ubg": [0 if e else ca.inf for e in equality]}
+    bounds = {"lbx": lower, "ubx": upper, "lbg": 0, "ubg": [0 if e else ca.inf for e in equality]}
     to_stages = ca.Function("to_stages", [model.x], [staged])
     from_stages = ca.Function("from_stages", [staged], [model.x])
     start, parameters = ca.MX.sym("start", staged.numel()), ca.MX.sym("p", model.parameters.numel())
@@ -89,6 +92,7 @@ def main(folder: Path) -> None:
         steer = models.Steer(horizon)
         build(folder, f"steer{horizon}", derivatives(steer.model))
         build(folder, f"steer{horizon}_fatrop", [fatrop(steer)], *include, *link)
+    build(folder, "quadrotor_fatrop", [fatrop(models.Quadrotor(20))], *include, *link)
 
 
 if __name__ == "__main__":

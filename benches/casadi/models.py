@@ -11,10 +11,10 @@ import casadi as ca
 class Model:
     """Variables and rows are in the order of the Rust model."""
 
-    x: ca.SX
-    objective: ca.SX
-    rows: list[ca.SX] = field(default_factory=list)
-    parameters: ca.SX = field(default_factory=lambda: ca.SX(0, 1))
+    x: ca.SX | ca.MX
+    objective: ca.SX | ca.MX
+    rows: list[ca.SX | ca.MX] = field(default_factory=list)
+    parameters: ca.SX | ca.MX = field(default_factory=lambda: ca.SX(0, 1))
 
 
 def rosenbrock() -> Model:
@@ -60,6 +60,8 @@ def hs100() -> Model:
 class Steer:
     """The unicycle, kept in stages because fatrop wants them in another order."""
 
+    least_controls, most_controls = [-1, -1.5], [1, 1.5]
+
     def __init__(self, horizon: int) -> None:
         self.s = s = [ca.SX.sym(f"s{k}", 3) for k in range(horizon + 1)]
         self.u = u = [ca.SX.sym(f"u{k}", 2) for k in range(horizon)]
@@ -71,10 +73,56 @@ class Steer:
         miss = [ca.sumsqr(state[:2] - goal) for state in s]
         self.begin = s[0] - now
         self.motion = [s[k + 1] - (s[k] + dt * rate(k)) for k in range(horizon)]
-        self.clear = [(state[0] - 1) ** 2 + (state[1] - 0.4) ** 2 - 0.09 for state in s]
+        self.clear = [[(state[0] - 1) ** 2 + (state[1] - 0.4) ** 2 - 0.09] for state in s]
         self.model = Model(
             x=ca.vertcat(*s, *u),
             objective=sum(miss[k] + 0.1 * ca.sumsqr(u[k]) for k in range(horizon)) + 10 * miss[horizon],
-            rows=[self.begin, *self.motion, *self.clear[1:]],
+            rows=[self.begin, *self.motion, *sum(self.clear[1:], [])],
             parameters=ca.vertcat(now, goal, dt),
+        )
+
+
+class Quadrotor:
+    """It has the same parts as `Steer`. Its stages call one function, since written out they would take gcc minutes."""
+
+    least_controls, most_controls = [0] * 4, [5] * 4
+
+    def __init__(self, horizon: int) -> None:
+        self.s = s = [ca.MX.sym(f"s{k}", 13) for k in range(horizon + 1)]
+        self.u = u = [ca.MX.sym(f"u{k}", 4) for k in range(horizon)]
+        now, dt, inertia = ca.MX.sym("now", 13), 0.05, ca.DM([0.007, 0.007, 0.012])
+        levers = ca.DM([[0, 0.17, 0, -0.17], [-0.17, 0, 0.17, 0], [0.016, -0.016, 0.016, -0.016]])
+
+        def rate(state: ca.SX, thrusts: ca.SX) -> ca.SX:
+            real, axis, spin = state[3], state[4:7], state[10:]
+            swing = ca.cross(axis, ca.DM([0, 0, 2]))
+            up = ca.DM([0, 0, 1]) + real * swing + ca.cross(axis, swing)
+            return ca.vertcat(
+                state[7:10],
+                -ca.dot(axis, spin) / 2,
+                (real * spin + ca.cross(axis, spin)) / 2,
+                ca.sum1(thrusts) * up - ca.DM([0, 0, 9.81]),
+                (levers @ thrusts - ca.cross(spin, inertia * spin)) / inertia,
+            )
+
+        state, thrusts = ca.SX.sym("state", 13), ca.SX.sym("thrusts", 4)
+        rates = [rate(state, thrusts)]
+        for share in (0.5, 0.5, 1):
+            rates.append(rate(state + share * dt * rates[-1], thrusts))
+        after = state + dt / 6 * (rates[0] + 2 * rates[1] + 2 * rates[2] + rates[3])
+        step = ca.Function("step", [state, thrusts], [after], {"cse": True, "der_options": {"cse": True}})
+
+        def miss(k: int) -> ca.MX:
+            x, y = 2 * ca.cos(k * dt), 2 * ca.sin(k * dt)
+            errors = s[k] - ca.DM([x, y, 1, 1, 0, 0, 0, -y, x, 0, 0, 0, 0])
+            return 10 * ca.sumsqr(errors[:3]) + ca.sumsqr(errors[3:10]) + 0.1 * ca.sumsqr(errors[10:])
+
+        self.begin = s[0] - now
+        self.motion = [s[k + 1] - step(s[k], u[k]) for k in range(horizon)]
+        self.clear = [[] for _ in s]
+        self.model = Model(
+            x=ca.vertcat(*s, *u),
+            objective=sum(map(miss, range(horizon + 1))) + 0.1 * ca.sumsqr(ca.vertcat(*u) - 9.81 / 4),
+            rows=[self.begin, *self.motion],
+            parameters=now,
         )

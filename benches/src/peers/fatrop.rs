@@ -8,7 +8,11 @@ use crate::case::{Case, Solve};
 
 pub const PEER: Peer = Peer {
     name: "fatrop",
-    methods: &[Method { name: "fatrop", accepts: |case| case.name.starts_with("steer"), set_up }],
+    methods: &[Method {
+        name: "fatrop",
+        accepts: |case| case.name.starts_with("steer") || case.name == "quadrotor",
+        set_up,
+    }],
 };
 
 fn set_up(case: &Case, _tolerance: f64) -> Result<Solve<'_>> {

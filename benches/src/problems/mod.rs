@@ -9,6 +9,7 @@ mod dash;
 mod fits;
 mod hs071;
 mod logistic;
+mod quadrotor;
 mod steer;
 mod unconstrained;
 
@@ -31,6 +32,7 @@ pub fn raced() -> Vec<Case> {
     cases.extend(constrained::cases());
     cases.extend([fits::misra1a(), fits::decay(100)]);
     cases.extend(horizons().into_iter().take(2));
+    cases.push(quadrotor::case());
     cases
 }
 
