@@ -88,6 +88,7 @@ fn a_warm_solve_that_meets_a_new_limit_needs_no_barrier() {
         (solver.solve_observed(&next, Start::Warm, &mut count).unwrap(), next.solve().unwrap());
     assert!((warm.objective - cold.objective).abs() < 1e-7 && warm.multipliers.clear[8] < -1.0);
     assert_eq!(barrier_steps, 0);
+    assert_eq!(allocation_counter::measure(|| assert!(solver.solve(&next).is_ok())).count_total, 0);
 }
 
 #[test]

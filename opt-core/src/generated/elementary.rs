@@ -264,7 +264,7 @@ fn sine_after_quarters<const QUARTERS: u64>(x: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::with_plain_code;
+    use crate::linalg::{plain_and_fused, with_plain_code};
 
     type Each<T> = fn(&mut [T; BATCH], usize);
     type Pair<T> = (Each<T>, fn(T) -> T);
@@ -330,5 +330,18 @@ mod tests {
             core::array::from_fn(|k| edges.get(k).copied().unwrap_or(FRAC_PI_2 * (k as f64 - 13.0).powi(3)));
         check::<f64>(arguments, BATCH);
         with_plain_code(|| check::<f64>(arguments, BATCH));
+    }
+
+    #[test]
+    fn each_level_that_fuses_has_the_same_bits() {
+        let arguments = core::array::from_fn(|k| 0.1 + 0.37 * k as f64);
+        for (each, scalar) in functions::<f64>() {
+            let [plain, _] = plain_and_fused(|| {
+                let mut values = arguments;
+                each(&mut values, BATCH);
+                values
+            });
+            assert_eq!(plain, arguments.map(scalar));
+        }
     }
 }

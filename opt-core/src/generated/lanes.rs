@@ -100,3 +100,30 @@ pub fn each_lane<T: Real, const LANES: usize>(
     }
     result
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::SVector;
+
+    use crate::linalg::at_each_level;
+    use crate::prelude::*;
+
+    problem! {
+        /// Its stages are long enough to run in lanes.
+        struct Orbit {}
+        var s[10][2];
+        fn rate(s) = [s[1] / (1 + s[0]^2), -s[0] * s[1]^3 - s[0]];
+        fn step(s) = s + 0.1 * rate(s + 0.1 * rate(s + 0.1 * rate(s + 0.1 * rate(s))));
+        min s[9][0];
+        subject to s[k + 1] == step(s[k]) for k in 0..9;
+    }
+
+    #[test]
+    fn each_level_has_the_bits_of_plain_code() {
+        let (x, multipliers) = (SVector::from_fn(|j, _| (j as f64).sin()), SVector::repeat(0.7));
+        let [plain, others @ ..] =
+            at_each_level(|| (Orbit {}.jacobian(&x), Orbit {}.lagrangian_hessian(&x, &multipliers)));
+        assert!(plain.1.amax() > 0.01);
+        assert_eq!(others, [plain; 3]);
+    }
+}

@@ -23,7 +23,10 @@ pub fn add_block_products<T: Real, const ROWS: usize, const LEN: usize, const ST
                 let fours = if HAS_LANES { ROWS / LANES } else { 0 };
                 for (four, sums) in sums.as_chunks_mut().0.iter_mut().enumerate().take(fours) {
                     let rows = rows.get(four * LANES * STRIDE..)?.get(..(LANES - 1) * STRIDE + LEN)?;
-                    let dots = cpu.four_dots([rows, rows.get(STRIDE..)?, rows.get(2 * STRIDE..)?, rows.get(3 * STRIDE..)?], &elements);
+                    let dots = cpu.four_dots(
+                        [rows, rows.get(STRIDE..)?, rows.get(2 * STRIDE..)?, rows.get(3 * STRIDE..)?],
+                        &elements,
+                    );
                     *sums = cpu.splat(factor).mul_add(dots, cpu.quad(*sums)).lanes;
                 }
                 for (row, sum) in sums.iter_mut().enumerate().skip(LANES * fours) {

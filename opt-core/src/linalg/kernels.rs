@@ -209,7 +209,10 @@ impl Cpu {
         let mut products = Vector::<T, R>::zeros();
         let fours = if HAS_LANES { rows.as_chunks().0 } else { &[] };
         for (q, [a, b, c, d]) in fours.iter().enumerate() {
-            products.set_quad(q, self.four_dots([a.as_slice(), b.as_slice(), c.as_slice(), d.as_slice()], vector));
+            products.set_quad(
+                q,
+                self.four_dots([a.as_slice(), b.as_slice(), c.as_slice(), d.as_slice()], vector),
+            );
         }
         for (product, row) in products.as_mut_slice().iter_mut().zip(rows).skip(LANES * fours.len()) {
             *product = self.dot(row, vector);
@@ -235,9 +238,9 @@ impl Cpu {
 
 #[cfg(test)]
 mod tests {
-    use crate::linalg::{Vector, at_each_level, vectorised};
+    use crate::linalg::{Vector, at_each_level, plain_and_fused, vectorised};
     use crate::scalar::Real;
-    use crate::testing::Size;
+    use crate::testing::{Size, assert_close};
 
     /// With small whole numbers every sum is exact, so each version must agree with plain loops.
     fn check<T: Real, const N: usize>() {
@@ -275,5 +278,16 @@ mod tests {
             check::<f64, 47>();
             check::<f32, 47>();
         });
+    }
+
+    #[test]
+    fn only_fusing_changes_the_bits() {
+        let rows =
+            [1.0, 2.0, 3.0, 4.0, 5.0].map(|k| Vector::<f64, Size<47>>::from_fn(|i| (k + i as f64).sin()));
+        let [plain, fused] = plain_and_fused(|| {
+            vectorised(|cpu| cpu.dots::<_, _, Size<5>>(&rows, &cpu.combine(&rows, rows[0].as_slice())).0)
+        });
+        assert_ne!(plain, fused);
+        assert_close(&plain, &fused, 1e-14);
     }
 }

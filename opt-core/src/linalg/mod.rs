@@ -23,6 +23,6 @@ pub use ldl::Ldl;
 pub use simd::can_fuse;
 pub use simd::{Cpu, HAS_LANES, LANES, Quad, vectorised, widest};
 #[cfg(test)]
-pub use simd::{at_each_level, with_plain_code};
+pub use simd::{at_each_level, plain_and_fused, with_plain_code};
 pub use triangle::Triangle;
 pub use vector::{Matrix, Vector};

@@ -52,15 +52,24 @@ pub fn widest<R>(kernel: impl FnOnce() -> R) -> R {
 #[inline(always)]
 pub fn can_fuse() -> bool {
     #[cfg(target_arch = "x86_64")]
-    return fearless_simd::Level::new().as_avx2().is_some() && may_use(Level::Avx2);
+    return fearless_simd::Level::new().as_avx2().is_some() && may_use(Level::Avx2) || do_arrays_fuse();
     #[cfg(not(target_arch = "x86_64"))]
-    return cfg!(target_arch = "aarch64");
+    return do_arrays_fuse();
+}
+
+#[inline(always)]
+fn do_arrays_fuse() -> bool {
+    #[cfg(test)]
+    if HIGHEST.get() <= Level::Fused {
+        return HIGHEST.get() == Level::Fused;
+    }
+    cfg!(target_arch = "aarch64")
 }
 
 #[inline(never)]
 fn plain<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     kernel(Cpu {
-        fuses: cfg!(target_arch = "aarch64"),
+        fuses: do_arrays_fuse(),
         #[cfg(all(feature = "std", target_arch = "x86_64"))]
         avx2: None,
     })
@@ -72,6 +81,9 @@ fn plain<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
 enum Level {
     #[cfg(test)]
     Plain,
+    /// Arrays with fused products: the code that AArch64 runs.
+    #[cfg(test)]
+    Fused,
     Avx2,
     Avx512,
 }
@@ -96,16 +108,26 @@ fn held_to<R>(level: Level, test: impl FnOnce() -> R) -> R {
     result
 }
 
+/// Checks that `results` has the same bits at each level that fuses, and returns those of plain code and of one such.
+#[cfg(test)]
+pub fn plain_and_fused<const N: usize>(results: impl Fn() -> [f64; N]) -> [[f64; N]; 2] {
+    let [plain, fused, avx2, avx512] = at_each_level(results);
+    if can_fuse() {
+        assert_eq!([avx2, avx512].map(|level| level.map(f64::to_bits)), [fused.map(f64::to_bits); 2]);
+    }
+    [plain, fused]
+}
+
 /// Runs `test` as a processor without AVX2 would.
 #[cfg(test)]
 pub fn with_plain_code<R>(test: impl FnOnce() -> R) -> R {
     held_to(Level::Plain, test)
 }
 
-/// Runs `test` with plain code, with AVX2 and with AVX-512, as far as this processor has them.
+/// Runs `test` with plain code, with that of AArch64, with AVX2 and with AVX-512, as far as this processor has them.
 #[cfg(test)]
-pub fn at_each_level<R>(test: impl Fn() -> R) -> [R; 3] {
-    [Level::Plain, Level::Avx2, Level::Avx512].map(|level| held_to(level, &test))
+pub fn at_each_level<R>(test: impl Fn() -> R) -> [R; 4] {
+    [Level::Plain, Level::Fused, Level::Avx2, Level::Avx512].map(|level| held_to(level, &test))
 }
 
 impl Cpu {

@@ -119,12 +119,16 @@ impl<'k> Writer<'k> {
         // The order of a sum depends on its own terms alone, so that a value has the same bits beside its slopes.
         let in_lanes = |&sum: &Node| {
             let body = self.graph.operands(sum)[0];
-            let is_call = |node: Node| is_elementary(self.graph.op(node)) && self.graph.facts(node).loops != 0;
-            over.depth == 0 && !self.graph.facts(body).has_sum && self.graph.below(body).into_iter().any(is_call)
+            let is_call =
+                |node: Node| is_elementary(self.graph.op(node)) && self.graph.facts(node).loops != 0;
+            over.depth == 0
+                && !self.graph.facts(body).has_sum
+                && self.graph.below(body).into_iter().any(is_call)
         };
         let gathered: Vec<Option<Ident>> =
             sums.iter().map(|sum| in_lanes(sum).then(|| format_ident!("__terms{}", sum.index()))).collect();
-        let totals = names.iter().zip(&gathered).filter_map(|(name, terms)| Some((name.clone(), terms.clone()?)));
+        let totals =
+            names.iter().zip(&gathered).filter_map(|(name, terms)| Some((name.clone(), terms.clone()?)));
         let repeated = self.loop_with_totals(over, &bodies, &Vec::from_iter(totals), |writer, is_batched| {
             let definitions = writer.compute(&bodies);
             let statements = bodies.iter().zip(&names).zip(&gathered).map(|((&body, name), terms)| {

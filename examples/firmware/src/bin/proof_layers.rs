@@ -5,6 +5,7 @@
 
 use core::hint::black_box;
 
+use firmware::models::steer::Steer;
 use opt_core::prelude::*;
 use opt_core::search::Search;
 
@@ -61,7 +62,14 @@ fn sweeps() -> bool {
     })
 }
 
+/// A nonlinear horizon, which is factorised stage by stage.
+fn steers() -> bool {
+    let steer = black_box(Steer { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 });
+    let found = black_box(&mut steer.solver()).solve_from(&steer, black_box(Start::Model));
+    found.is_ok_and(|found| firmware::models::is_near(&[found.objective], &[53.40765], 0.01))
+}
+
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::bench::exit(searches() && branches() && sweeps())
+    firmware::bench::exit(searches() && branches() && sweeps() && steers())
 }

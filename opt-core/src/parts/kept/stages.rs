@@ -247,7 +247,9 @@ impl<S: Shape, C: Condensed> Stages<S, C> {
             let [first, _, third, last] = inputs.map(usize::from);
             match slopes.as_mut_slice().get_mut(first..).and_then(<[_]>::first_chunk_mut) {
                 Some(run) if third == first + 2 && last == first + 3 => *run = (cpu.quad(*run) + dots).lanes,
-                _ => inputs.iter().zip(dots.lanes).for_each(|(&input, dot)| slopes[usize::from(input)] += dot),
+                _ => {
+                    inputs.iter().zip(dots.lanes).for_each(|(&input, dot)| slopes[usize::from(input)] += dot)
+                }
             }
         }
         for (column, &input) in block.as_slice().iter().zip(inputs).skip(LANES * fours.len()) {
