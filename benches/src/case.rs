@@ -1,9 +1,11 @@
 //! A problem with its known answer, and our solver for it.
 
 use std::hint::black_box;
+use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use opt_core::generated::{Definition, DenseMatrix, Point, Shape, Vector};
+use opt_core::observe::{Detail, Iteration};
 use opt_core::{Solver, Start};
 
 use crate::model::Model;
@@ -42,11 +44,9 @@ pub struct Case {
     pub parameters: Vec<f64>,
     pub workspace_bytes: usize,
     known: Known,
-    new_solver: Box<dyn Fn(&Model) -> OurSolve>,
+    new_solver: Box<dyn Fn(&Model) -> Solve<'static>>,
+    count_steps: Box<dyn Fn() -> Result<usize>>,
 }
-
-/// Like [`Solve`], and returns the iterations.
-type OurSolve = Box<dyn FnMut(&mut [f64]) -> Result<usize>>;
 
 impl Case {
     pub fn new<P>(name: &str, problem: P, known: Known) -> Self
@@ -61,6 +61,7 @@ impl Case {
             workspace_bytes: Solver::<P>::WORKSPACE_BYTES,
             known,
             new_solver: Box::new(move |model| our_solver(problem, &model.start)),
+            count_steps: Box::new(move || count_steps(problem)),
         }
     }
 
@@ -69,17 +70,18 @@ impl Case {
         Self { parameters: parameters.to_vec(), ..self }
     }
 
-    /// Our solver with the declared method and its default tolerances, and the iterations that it takes.
+    /// Our solver with the declared method and its default tolerances, and the steps that it takes.
     ///
     /// # Errors
     /// If the solve fails or its answer is wrong.
     pub fn ours(&self) -> Result<(Solve<'_>, usize)> {
-        let mut solve: OurSolve = (self.new_solver)(&self.model);
-        let mut x: Vec<f64> = vec![f64::NAN; self.model.variables()];
-        let iterations: usize = solve(&mut x)
-            .and_then(|iterations| self.check(&x).map(|()| iterations))
+        let mut solve = (self.new_solver)(&self.model);
+        let mut x = vec![f64::NAN; self.model.variables()];
+        let steps = solve(&mut x)
+            .and_then(|()| self.check(&x))
+            .and_then(|()| (self.count_steps)())
             .with_context(|| format!("opt-core does not solve {}", self.name))?;
-        Ok((Box::new(move |x| solve(x).map(drop)), iterations))
+        Ok((solve, steps))
     }
 
     /// The one test of accuracy, for us and for the peers.
@@ -99,7 +101,7 @@ impl Case {
     }
 }
 
-fn our_solver<P>(problem: &'static P, start: &[f64]) -> OurSolve
+fn our_solver<P>(problem: &'static P, start: &[f64]) -> Solve<'static>
 where
     P: Definition<Static = P, Shape: Shape<Scalar = f64>>,
 {
@@ -109,8 +111,19 @@ where
     Box::new(move |x| match &solver.solve_from(black_box(problem), Start::Point(black_box(&start))) {
         Ok(solution) => {
             x.copy_from_slice(black_box(solution).point().entries());
-            Ok(solution.iterations)
+            Ok(())
         }
         Err(failure) => Err(anyhow!("{failure}")),
     })
+}
+
+/// The iterations, but one that looks ahead is two Gauss-Newton steps, and counts as two.
+fn count_steps<P: Definition<Static = P, Shape: Shape<Scalar = f64>>>(problem: &P) -> Result<usize> {
+    let mut second_steps = 0;
+    let mut observer = |iteration: &Iteration| {
+        second_steps += usize::from(matches!(iteration.detail("step"), Some(Detail::Word("look_ahead"))));
+        ControlFlow::Continue(())
+    };
+    let result = Solver::<P>::new().solve_observed(problem, Start::Model, &mut observer);
+    Ok(result.map_err(|failure| anyhow!("{failure}"))?.iterations + second_steps)
 }

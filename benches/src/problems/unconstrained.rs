@@ -4,20 +4,11 @@ use opt_core::problem;
 
 use crate::case::{Case, Known};
 
-macro_rules! rosenbrock {
-    ($name:ident, $method:ident) => {
-        problem! {
-            pub struct $name {}
-            #[method($method)]
-            min 100 * (y - x^2)^2 + (1 - x)^2;
-            start x = -1.2, y = 1;
-        }
-    };
+problem! {
+    pub struct Rosenbrock {}
+    min 100 * (y - x^2)^2 + (1 - x)^2;
+    start x = -1.2, y = 1;
 }
-
-// Two Gauss-Newton steps solve this sum of squares exactly, so it is also timed by Newton's method.
-rosenbrock!(Rosenbrock, auto);
-rosenbrock!(RosenbrockByNewton, gill_murray);
 
 problem! {
     pub struct Beale {}
@@ -43,7 +34,6 @@ problem! {
 pub fn cases() -> Vec<Case> {
     vec![
         Case::new("rosenbrock", Rosenbrock {}, Known::at(0.0, &[1.0; 2])),
-        Case::new("rosenbrock_newton", RosenbrockByNewton {}, Known::at(0.0, &[1.0; 2])),
         Case::new("beale", Beale {}, Known::at(0.0, &[3.0, 0.5])),
         Case::new("wood", Wood {}, Known::at(0.0, &[1.0; 4])),
         Case::new("chain", Chain {}, Known::at(0.0, &[1.0; 20])),

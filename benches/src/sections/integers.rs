@@ -52,7 +52,7 @@ pub fn run(filter: &str) -> Result<Vec<Table>> {
     for (name, demand) in DEMANDS.into_iter().filter(|(name, _)| name.contains(filter)) {
         let problem = Commitment { units: UNITS, demand, reserve: RESERVE };
         let solution = problem.solve()?;
-        let once = || drop(black_box(black_box(&problem).solve()));
+        let once = || _ = black_box(black_box(&problem).solve());
         let ours = race("integers", &mut [Routine::new(name, once)])?[0];
         let theirs = bonmin(&demand, solution.objective)?;
         let cell = |(algorithm, seconds): &(String, f64)| {
