@@ -100,6 +100,7 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
         if self.least_pivot < Real::ZERO {
             return Attempt::Declined;
         }
+        self.nearest.blur = Real::ZERO;
         let mut first_length = S::Scalar::ZERO;
         for round in 0..STEPS {
             let afresh = (round > 0 && !brief.limits.is_provisional) || !brief.is_warm;
@@ -254,6 +255,10 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
             #[inline(always)]
             |cpu| cpu.dots(self.directions.as_slice(), &-Self::free_part(slopes)),
         );
+        // A row that ties a variable to a binary makes most vertices degenerate, and swaps there gain nothing.
+        if !S::INTEGERS.is_empty() {
+            self.nearest.blur = self.nearest.blur.max(S::Scalar::NOISE * target.dot(&target).sqrt());
+        }
         let nearest = self.nearest.solve(&mut &self.normals, &target, tolerance)?;
         let moves = vectorised(
             #[inline(always)]

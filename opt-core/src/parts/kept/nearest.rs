@@ -56,6 +56,9 @@ pub struct Nearest<T: Real, R: Dim, P: Dim, K: Dim> {
     inverse_lengths: PerConstraint<T, P>,
     /// What turns a violation into a distance; zero for a constraint that is held.
     weights: PerConstraint<T, P>,
+    /// How far rounding on the way here may have moved the point. Within that, a constraint that depends on the held
+    /// ones is not swapped for one of them.
+    pub blur: T,
 }
 
 impl<T: Real, R: Dim, P: Dim, K: Dim> Nearest<T, R, P, K> {
@@ -293,7 +296,8 @@ impl<T: Real, R: Dim, P: Dim, K: Dim> Nearest<T, R, P, K> {
             let (blocker, room) = self.first_spent(&new, split);
             let is_dependent = split.square == T::ZERO;
             if is_dependent && new.force == T::ZERO {
-                let rounding = T::NEGLIGIBLE * cpu.dot(&normal.magnitudes(), &point.magnitudes());
+                let rounding = T::NEGLIGIBLE * cpu.dot(&normal.magnitudes(), &point.magnitudes())
+                    + self.blur / self.inverse_lengths[constraint];
                 if violation <= if blocker.is_some() { rounding.min(tolerance) } else { tolerance } {
                     self.widen(constraint, violation + rounding);
                     return Ok(());

@@ -98,3 +98,19 @@ fn a_conflict_comes_with_forces_that_prove_it() {
         assert!(normal.max_abs() < 1e-10 && limit < -1e-4);
     }
 }
+
+#[test]
+fn a_violation_within_the_blur_causes_no_swap_at_a_vertex() {
+    for (blur, is_swapped) in [(0.0, true), (1e-7, false)] {
+        let mut rng = Rng::with_seed(1);
+        let ((mut solver, faces), target) = (polyhedron(&mut rng, 0.6), random_point(&mut rng) * 1e3);
+        let Ok(vertex) = solver.solve(&mut &faces, &target, 1e-6) else { panic!("no vertex") };
+        assert_eq!(solver.set.len(), COORDINATES);
+        let is_held = |solver: &Solver, k| solver.set.members().iter().any(|held| held.constraint == k);
+        let other = (0..CONSTRAINTS).find(|&k| !is_held(&solver, k)).unwrap();
+        (solver.upper[other], solver.blur) = (normal_of(&faces, other).dot(&vertex) - 1e-8, blur);
+        solver.set.held.as_mut_slice().iter_mut().for_each(|held| held.force = 0.0);
+        assert!(solver.solve(&mut &faces, &target, 1e-6).is_ok());
+        assert_eq!(is_held(&solver, other), is_swapped);
+    }
+}
