@@ -2,6 +2,7 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::FxHashSet;
 
 use super::numbers::whole;
 use crate::derive::{Array, Program};
@@ -10,18 +11,24 @@ use crate::kkt::{Limits, fronts};
 use crate::lower::Model;
 use crate::quadratic::definitions;
 
-/// The type, and the items that it refers to. `operations` are those of the sparse factor.
+/// The type, and the items that it refers to. `operations` are those of the sparse factor. A row that comes to define a
+/// state is taken from the `echoes`.
 pub(super) fn horizon(
     model: &Model,
     program: &Program,
     limits: &[Limits],
     operations: u64,
+    echoes: &mut Vec<[u32; 2]>,
 ) -> [TokenStream; 2] {
     let patterns = [&program.layout[Array::Slope(Role::Row)], &program.layout[Array::Hessian]];
-    let chain = (program.variables >= fronts::FEWEST_VARIABLES).then(|| {
-        fronts::chain(&definitions(model, &patterns[0].rows).concat(), patterns, limits, operations)
-    });
-    let Some(Some(chain)) = chain else { return [quote!(__g::NoHorizon), TokenStream::new()] };
+    let is_large = program.variables >= fronts::FEWEST_VARIABLES;
+    let mut definitions = if is_large { definitions(model, &patterns[0].rows).concat() } else { Vec::new() };
+    fronts::yield_to_presolve(&mut definitions, echoes, limits);
+    let Some(chain) = fronts::chain(&definitions, patterns, limits, operations) else {
+        return [quote!(__g::NoHorizon), TokenStream::new()];
+    };
+    let defining = FxHashSet::from_iter(definitions.iter().map(|&[row, _]| row));
+    echoes.retain(|[row, _]| !defining.contains(row));
     let dims = [
         ("Fronts", chain.len()),
         ("Limits", chain.limits),

@@ -15,7 +15,9 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
     let (structure, algebra) =
         algebra(program, &limits, model.is_sum_of_squares(), programs.lifted.is_some());
     let structure = catalog::Structure { is_curve: model.curve().is_some(), ..structure };
-    let [horizon, fronts] = super::fronts::horizon(model, program, &limits, structure.factor_operations);
+    let mut echoes = presolve::echoes(model, program, &limits);
+    let [horizon, fronts] =
+        super::fronts::horizon(model, program, &limits, structure.factor_operations, &mut echoes);
     let (class, condensed) = super::quadratic::class(programs, &structure);
     let class = super::lifted::class(programs, class);
     let (variable_names, row_names): (String, String) =
@@ -25,7 +27,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
         named_vector("Multipliers", &model.rows.fields, &quote!(__g::RowVector<Self>));
     let shifts =
         words(horizon::shifts(model, &program.layout[Array::Slope(Role::Row)].rows).into_iter().flatten());
-    let echoes = words(presolve::echoes(model, program, &limits).into_iter().flatten());
+    let echoes = words(echoes.into_iter().flatten());
     let forms = forms(&model.graph, model.objective, &model.rows.functions);
     let (maximises, has_bounds) = (model.maximises, model.has_bounds());
     let smoothness = model.kink.map_or(quote!(Smooth), |name| quote!(Kinked(#name)));

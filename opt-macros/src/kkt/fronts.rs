@@ -2,6 +2,8 @@
 //!
 //! `Horizon` in `opt-core` describes the fronts and their tables.
 
+use rustc_hash::FxHashSet;
+
 use super::Limits;
 use crate::derive::Pattern;
 
@@ -55,6 +57,16 @@ impl Front {
     }
 }
 
+/// The barrier lets go of a row that echoes, which then cannot define anything. So a definition gives way if the echo is
+/// of use, which it is where its source has other limits. `s[0] == now` alone is better as a definition.
+pub(crate) fn yield_to_presolve(definitions: &mut Vec<[u32; 2]>, echoes: &[[u32; 2]], limits: &[Limits]) {
+    let mut counts = Vec::from_iter(limits.iter().map(|&limits| usize::from(limits != Limits::Missing)));
+    echoes.iter().for_each(|&[_, source]| counts[source as usize] += 1);
+    let useful = echoes.iter().filter(|&&[_, source]| counts[source as usize] > 1);
+    let useful = FxHashSet::from_iter(useful.map(|&[row, _]| row));
+    definitions.retain(|[row, _]| !useful.contains(row));
+}
+
 /// `definitions` are rows with their variables, each after those that it reads. `None` unless dense fronts would be
 /// faster than the sparse factor, which takes these `operations`.
 pub(crate) fn chain(
@@ -63,6 +75,9 @@ pub(crate) fn chain(
     limits: &[Limits],
     operations: u64,
 ) -> Option<Chain> {
+    if definitions.len() < FEWEST_FRONTS {
+        return None;
+    }
     let (rows, n) = (&jacobian.rows, limits.len() - jacobian.rows.len());
     let mut is_definition = vec![false; rows.len()];
     definitions.iter().for_each(|&[row, _]| is_definition[row as usize] = true);

@@ -99,6 +99,12 @@ fn variables_are_carried_through_stages() {
 }
 
 #[test]
+fn the_presolve_leaves_a_given_start_to_the_recursion() {
+    let rows = <Plain as Definition>::Shape::echoes().as_chunks::<2>().0;
+    assert!(rows.iter().all(|&[row, _]| row >= 27), "{rows:?}");
+}
+
+#[test]
 fn it_declines_more_stiff_limits_than_the_controls_can_meet() {
     assert_eq!(compare::<<Plain as Definition>::Shape>(4.0, 3.0), [0, 0, 16]);
 }
