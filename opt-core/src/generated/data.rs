@@ -9,6 +9,9 @@ use crate::scalar::Real;
 /// From this many parameters, a second copy of the code that reads them is worth its flash.
 const MANY_PARAMETERS: usize = 128;
 
+/// The numbers in a cache line, at most.
+const LINE: usize = 16;
+
 /// The indices of the loops over run-time ranges, outermost first.
 pub type Counters = [isize; 4];
 
@@ -105,8 +108,8 @@ fn has_nan<T: Real, const N: usize>(values: &[T; N]) -> bool {
     widest(
         #[inline(always)]
         || {
-            // One comparison tests two numbers.
-            let (front, back) = (values.iter().take(N.div_ceil(2)), values.iter().skip(N / 2));
+            // One comparison tests two numbers. The halves overlap, so that each starts on a cache line.
+            let (front, back) = (values.iter(), values.iter().skip(N / 2 / LINE * LINE));
             front.zip(back).fold(0_u64, |found, (a, b)| found | u64::from(a.is_nan() | b.is_nan())) != 0
         },
     )

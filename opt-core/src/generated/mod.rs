@@ -48,7 +48,7 @@ pub use crate::api::{Boxed, Definition, Handwritten, is_too_large, is_too_large_
 pub use crate::engine::Algorithm;
 pub use crate::linalg::{Array, Const, DenseMatrix, Dim, Element, Vector, widest};
 pub use crate::model::{
-    Bounds, Condensed, Cone, Form, Hessian, Horizon, Jacobian, KktPattern, Lifted, Model, NoHorizon,
+    Bounds, Condensed, Cone, Form, Front, Hessian, Horizon, Jacobian, KktPattern, Lifted, Model, NoHorizon,
     Parametric, Partial, Point, Residual, Rewriting, Rounding, RowVector, Shape, Smoothness, Switch, class,
 };
 pub use crate::scalar::Real;

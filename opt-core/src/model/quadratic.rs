@@ -24,7 +24,7 @@ pub trait Condensed: Element {
     /// Room for the rows of a stage, and for the variables that they read.
     type Height: Dim;
     type Width: Dim;
-    /// The parameters in `MATRIX_DATA`.
+    /// Room for the parameters in `MATRIX_DATA`.
     type Data: Dim;
     /// The number of variables if the Hessian is best held dense, or else zero.
     type DenseHessian: Dim;

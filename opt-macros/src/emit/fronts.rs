@@ -39,7 +39,12 @@ pub(super) fn horizon(
         let (name, len) = (format_ident!("{name}"), whole(len));
         quote!(type #name = __g::sizes!(@dim #len);)
     });
-    let [fronts, lists, slots] = chain.tables(patterns).map(|table| Literal::byte_string(&table));
+    let (fronts, slots) = chain.tables(patterns);
+    let fronts = fronts.into_iter().map(|(first_row, lists)| {
+        let lists = lists.map(|list| Literal::byte_string(&list));
+        quote!(__g::Front::new(#first_row, [#(#lists),*]))
+    });
+    let slots = Literal::byte_string(&slots);
     let [padded, plain] = [chain.padded_slots(), chain.slots].map(whole);
     let items = quote! {
         pub struct Horizon;
@@ -47,8 +52,7 @@ pub(super) fn horizon(
         impl __g::Horizon for Horizon {
             #(#dims)*
             type Slots = __g::sizes!(@dim __g::in_lanes!((#padded) else (#plain)));
-            const FRONTS: &'static [u8] = #fronts;
-            const LISTS: &'static [u8] = #lists;
+            const FRONTS: &'static [__g::Front] = &[#(#fronts),*];
             const SLOTS: &'static [u8] = #slots;
         }
     };

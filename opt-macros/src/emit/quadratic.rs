@@ -11,6 +11,10 @@ use crate::graph::Role;
 use crate::lower::Model;
 use crate::quadratic::{Feedback, Quadratic};
 
+/// As in `parts/kept/condense.rs` of `opt-core`.
+const LONG_DATA: usize = 512;
+const LINE: usize = 16;
+
 /// The model's class as a type, and the items that this refers to.
 pub(super) fn class(programs: &Programs, structure: &Structure) -> (TokenStream, Option<TokenStream>) {
     let general = format_ident!("{}", catalog::class_name(structure));
@@ -49,7 +53,13 @@ fn condensed(quadratic: &Quadratic, programs: &Programs) -> TokenStream {
         ("Stages", stages.len()),
         ("Height", height),
         ("Width", width),
-        ("Data", matrix_data.iter().map(ExactSizeIterator::len).sum()),
+        (
+            "Data",
+            matrix_data
+                .iter()
+                .map(|range| range.len() + if range.len() >= LONG_DATA { LINE } else { 0 })
+                .sum(),
+        ),
         ("DenseHessian", if is_dense { n } else { 0 }),
         ("DiagonalHessian", usize::from(is_diagonal)),
         ("WatchedRows", watched_rows.len()),

@@ -34,6 +34,9 @@ struct Front {
     curvatures: Vec<[u32; 2]>,
 }
 
+/// The other rows before a front's own, and its lists as bytes.
+type FrontLists = (usize, [Vec<u8>; 5]);
+
 pub(crate) struct Chain {
     fronts: Vec<Front>,
     pub(crate) limits: usize,
@@ -206,44 +209,30 @@ impl Chain {
         self.fronts.iter().map(|front| (vectors(front) * self.slots) as u64).sum()
     }
 
-    /// `FRONTS`, `LISTS` and `SLOTS`.
-    pub(crate) fn tables(&self, [jacobian, hessian]: [&Pattern; 2]) -> [Vec<u8>; 3] {
-        let (mut headers, mut lists, mut of_entries) = (Vec::new(), Vec::new(), vec![0; jacobian.len()]);
-        let (mut slots, mut other_rows) = (vec![usize::from(u8::MAX); hessian.rows.len()], 0);
-        let mut place = |row: u32, slots: &[usize]| {
+    /// The arguments of `Front::new` for each front, and `Horizon::SLOTS`.
+    pub(crate) fn tables(&self, [jacobian, hessian]: [&Pattern; 2]) -> (Vec<FrontLists>, Vec<u8>) {
+        let (mut tables, mut of_entries) = (Vec::new(), vec![0; jacobian.len()]);
+        let (mut slots, mut first_row) = (vec![u8::MAX; hessian.rows.len()], 0);
+        let mut place = |row: u32, slots: &[u8]| {
             let entries = of_entries[jacobian.starts[row as usize] as usize..].iter_mut();
-            entries
-                .zip(&jacobian.rows[row as usize])
-                .for_each(|(entry, &j)| *entry = slots[j as usize] as u8);
+            entries.zip(&jacobian.rows[row as usize]).for_each(|(entry, &j)| *entry = slots[j as usize]);
         };
         for front in &self.fronts {
-            let Front { definitions, carried, rows, curvatures, .. } = front;
-            headers.extend([
-                lists.len(),
-                other_rows,
-                front.len(),
-                definitions.len(),
-                carried.len(),
-                rows.len(),
-                curvatures.len(),
-            ]);
-            other_rows += rows.len();
-            lists.extend(front.variables().map(|j| j as usize));
-            for &definition in definitions {
-                place(definition[0], &slots);
-                lists.extend([definition[0] as usize, jacobian.position(definition) as usize]);
-            }
-            lists.extend(carried.iter().map(|&j| slots[j as usize]));
+            front.definitions.iter().for_each(|&[row, _]| place(row, &slots));
+            let definitions =
+                front.definitions.iter().flat_map(|&cell| [cell[0], jacobian.position(cell)]).collect();
+            let carried = front.carried.iter().map(|&j| slots[j as usize].into()).collect();
             front.variables().zip(0..).for_each(|(j, slot)| slots[j as usize] = slot);
-            for &row in rows {
-                place(row, &slots);
-                lists.push(row as usize);
-            }
-            for &cell in curvatures {
+            front.rows.iter().for_each(|&row| place(row, &slots));
+            let curvatures = front.curvatures.iter().flat_map(|&cell| {
                 let [a, b] = cell.map(|j| slots[j as usize]);
-                lists.extend([hessian.position(cell) as usize, a.max(b) | a.min(b) << 8]);
-            }
+                [hessian.position(cell), u32::from_le_bytes([a.max(b), a.min(b), 0, 0])]
+            });
+            let lists: [Vec<u32>; 5] =
+                [front.variables().collect(), definitions, carried, front.rows.clone(), curvatures.collect()];
+            tables.push((first_row, lists.map(|list| list.into_iter().flat_map(u32::to_le_bytes).collect())));
+            first_row += front.rows.len();
         }
-        [super::bytes(&headers), super::bytes(&lists), of_entries]
+        (tables, of_entries)
     }
 }

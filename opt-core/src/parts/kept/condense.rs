@@ -12,6 +12,18 @@ use crate::linalg::{Cpu, Dim, Matrix, Vector, vectorised, widest};
 use crate::model::{Condensed, Model, Point, RowVector, Shape};
 use crate::scalar::Real;
 
+/// A range of this many data is stored as it lies in the cache lines of the parameters, which hold this many. The
+/// macro leaves room for that.
+const LONG_DATA: usize = 512;
+const LINE: usize = 16;
+
+#[inline(always)]
+fn have_same_bits<T: Real>(old: Option<&[T]>, new: Option<&[T]>) -> bool {
+    old.zip(new).is_some_and(|(old, new)| {
+        old.iter().zip(new).fold(true, |same, (old, &new)| same & old.has_bits_of(new))
+    })
+}
+
 impl<S: Shape, C: Condensed> Kept<S, C> {
     /// Builds the factors, unless they are those of the same data, bit for bit. It may overwrite the
     /// slopes of `point`, whose variables must be zero.
@@ -41,8 +53,18 @@ impl<S: Shape, C: Condensed> Kept<S, C> {
                 let (mut rest, mut are_same) = (self.data.as_mut_slice(), true);
                 for &[from, to] in C::MATRIX_DATA {
                     let Some(new) = parameters.get(from as usize..to as usize) else { return false };
+                    let is_long = new.len() >= LONG_DATA;
+                    if is_long {
+                        // A load that crosses a cache line takes twice the time.
+                        let done = C::Data::len() - rest.len();
+                        rest = rest.get_mut((from as usize).wrapping_sub(done) % LINE..).unwrap_or(&mut []);
+                    }
                     let Some(old) = rest.split_off_mut(..new.len()) else { return false };
-                    if !old.iter().zip(new).fold(true, |same, (old, &new)| same & old.has_bits_of(new)) {
+                    let (start, len) = (from as usize, new.len());
+                    let head = if is_long { (start.next_multiple_of(LINE) - start).min(len) } else { 0 };
+                    if !(have_same_bits(old.get(..head), new.get(..head))
+                        & have_same_bits(old.get(head..), new.get(head..)))
+                    {
                         old.iter_mut().zip(new).for_each(|(old, &new)| *old = new);
                         are_same = false;
                     }

@@ -54,19 +54,19 @@ impl<S: Shape> Riccati<S> {
                     excess_negatives: 0,
                 };
                 for number in (0..Fronts::<S>::len()).rev() {
-                    let front = Front::of::<S::Horizon>(number)?;
+                    let front = S::Horizon::FRONTS.get(number)?;
                     let (stage, later) = self.stages.as_mut_slice().get_mut(number..)?.split_first_mut()?;
                     (stage.entering, stage.eliminated, stage.waiting) = Default::default();
                     match later.first() {
-                        Some(later) => sweep.pull_back(&front, stage, later),
+                        Some(later) => sweep.pull_back(front, stage, later),
                         None => stage.matrix.clear(),
                     }
-                    sweep.load_map(&front, stage)?;
-                    sweep.add_curvatures(&front, stage)?;
+                    sweep.load_map(front, stage)?;
+                    sweep.add_curvatures(front, stage)?;
                     for (k, &row) in (front.first_row..).zip(front.rows) {
                         self.stiffnesses[k] = sweep.add_row(unpack(row), &mut self.normals[k], stage)?;
                     }
-                    sweep.eliminate(&front, stage)?;
+                    sweep.eliminate(front, stage)?;
                 }
                 let is_complete = self.stages[0].waiting.count() == 0 && sweep.excess_negatives >= 0;
                 is_complete.then_some(sweep.excess_negatives == 0)

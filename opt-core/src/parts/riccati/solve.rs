@@ -6,7 +6,7 @@ use bytemuck::Zeroable;
 
 use super::{Fronts, PerLimit, PerSlot, Riccati, Stage, States};
 use crate::linalg::{Array, Cpu, Dim, Vector, vectorised};
-use crate::model::{Front, JointVector, Shape, unpack};
+use crate::model::{Front, Horizon, JointVector, Shape, unpack};
 use crate::scalar::Real;
 
 /// A front's part of a right-hand side, or of the solution.
@@ -27,7 +27,7 @@ impl<S: Shape> Riccati<S> {
             |cpu| {
                 let mut passed = Part::<S>::zeroed();
                 for number in (0..Fronts::<S>::len()).rev() {
-                    let (front, stage) = (Front::of::<S::Horizon>(number)?, &self.stages[number]);
+                    let (front, stage) = (S::Horizon::FRONTS.get(number)?, &self.stages[number]);
                     let pulls = &mut all_pulls[number];
                     *pulls = passed;
                     for (k, &row) in (front.first_row..).zip(front.rows) {
@@ -36,18 +36,18 @@ impl<S: Shape> Riccati<S> {
                             cpu.add_scaled(&mut pulls.slots, force, &self.normals[k]);
                         }
                     }
-                    stage.gather(&front, vector, pulls);
-                    stage.reduce(cpu, &front, pulls);
-                    passed = stage.pass_back(cpu, &front, vector, *pulls);
+                    stage.gather(front, vector, pulls);
+                    stage.reduce(cpu, front, pulls);
+                    passed = stage.pass_back(cpu, front, vector, *pulls);
                 }
                 for number in 0..Fronts::<S>::len() {
-                    let (front, stage) = (Front::of::<S::Horizon>(number)?, &self.stages[number]);
-                    stage.follow(cpu, &front, (&mut passed, &mut all_pulls[number]), vector);
+                    let (front, stage) = (S::Horizon::FRONTS.get(number)?, &self.stages[number]);
+                    stage.follow(cpu, front, (&mut passed, &mut all_pulls[number]), vector);
                     for (k, &row) in (front.first_row..).zip(front.rows) {
                         let gap = &mut vector[S::Variables::len() + unpack(row)];
                         *gap = self.stiffnesses[k] * (cpu.dot(&self.normals[k], &passed.slots) - *gap);
                     }
-                    stage.scatter(&front, &passed, vector);
+                    stage.scatter(front, &passed, vector);
                 }
                 Some(())
             },
