@@ -7,12 +7,12 @@ use opt_workspace::assert_close;
 mod dash;
 
 dash::define!(Coarse, 50);
-dash::define!(Fine, 200);
+dash::define!(Fine, 500);
 
 /// The times are those that Ipopt reaches.
 #[test]
 fn a_finer_grid_takes_few_more_iterations() {
     let (coarse, fine) = (Coarse.solve().unwrap(), Fine.solve().unwrap());
-    assert_close(&[coarse.objective, fine.objective], &[4.356_114_96, 4.356_233_52], 1e-7);
+    assert_close(&[coarse.objective, fine.objective], &[4.356_114_96, 4.356_223_66], 1e-7);
     assert!(fine.iterations <= 2 * coarse.iterations, "{} and {}", coarse.iterations, fine.iterations);
 }

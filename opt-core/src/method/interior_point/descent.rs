@@ -46,6 +46,8 @@ const UNIT_DECAY: f64 = 0.1;
 const CURVATURE_SHARE: f64 = 0.01;
 /// A start at a minimum of the objective still needs a barrier.
 const LEAST_ATTAINABLE: f64 = 1e-3;
+/// The walls that may each have the whole first barrier, for each unit of the objective.
+const WALLS: f64 = 100.0;
 
 pub struct BarrierDescent<S: Shape> {
     schedule: BarrierSchedule<S::Scalar>,
@@ -79,7 +81,7 @@ impl<S: Shape> BarrierDescent<S> {
         }
         choose_unit(run, point, &mut path.kkt);
         let stake = if closeness < Real::ONE { closeness } else { attainable_share(run, point, &path.kkt) };
-        let mu = options.initial_barrier * stake * path.kkt.unit;
+        let mu = options.initial_barrier * stake * path.kkt.unit * share_of_each_wall(point, path);
         path.barrier.centre(mu, &join::<S>(&point.bound_multipliers, &point.multipliers));
         path.publish_forces(run.bounds, point);
         Ok(Self {
@@ -285,6 +287,14 @@ fn attainable_share<S: Shape>(
         slope * kkt.scaling.sizes[j].min(S::Scalar::of(0.5) * slope / curvature)
     });
     (gains.max_abs() / promise).max(Real::of(LEAST_ATTAINABLE))
+}
+
+/// The walls together may outweigh the whole objective only by a fixed factor, or a finer grid would drive the
+/// first steps further off.
+#[inline]
+fn share_of_each_wall<S: Shape>(point: &Iterate<S>, path: &Path<S>) -> S::Scalar {
+    let whole = (point.gradient.magnitudes().dot(&path.kkt.scaling.sizes) / path.kkt.unit).max(Real::ONE);
+    (S::Scalar::of(WALLS) * whole / S::Scalar::of_count(path.barrier.count.max(1))).min(Real::ONE)
 }
 
 /// Measures the objective by its slope, or where that vanishes by its curvature.

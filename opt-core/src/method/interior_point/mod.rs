@@ -28,7 +28,7 @@ pub struct InteriorPoint<T = f64> {
     /// How the barrier parameter falls.
     pub barrier_update: BarrierUpdate,
     /// The first barrier parameter of a cold solve, relative to the change in the objective when a
-    /// variable moves by its own size.
+    /// variable moves by its own size. Many limits share it.
     pub initial_barrier: T,
 }
 
