@@ -1,3 +1,8 @@
+use std::cell::Cell;
+use std::ops::RangeInclusive;
+
+use opt_core::Functions;
+use opt_core::method::Sqp;
 use opt_core::prelude::*;
 use opt_workspace::assert_close;
 
@@ -116,4 +121,36 @@ fn a_flat_start_is_left_where_only_unequal_moves_gain() {
         bounds 0 <= a <= 1, 0 <= b <= 1, 0 <= from <= 3, 0 <= to <= 3;
     };
     assert_optimum!(triangle, 0.5);
+}
+
+/// A corner that slight slopes hold against strong negative curvature. It counts its evaluations.
+struct Corner(Cell<usize>);
+
+impl Functions<3, 1> for Corner {
+    fn values(&self, x: &SVector<f64, 3>) -> (f64, SVector<f64, 1>) {
+        self.0.set(self.0.get() + 1);
+        (1e-5 * (x[0] + x[1]) + 1e3 * x[0] * x[1] + x[2] * x[2], [x[2] - 1.0].into())
+    }
+
+    fn slopes(&self, x: &SVector<f64, 3>) -> (SVector<f64, 3>, SMatrix<f64, 1, 3>) {
+        ([1e-5 + 1e3 * x[1], 1e-5 + 1e3 * x[0], 2.0 * x[2]].into(), SMatrix::<f64, 1, 3>::new(0.0, 0.0, 1.0))
+    }
+
+    fn curvature(&self, _: &SVector<f64, 3>, weight: f64, _: &SVector<f64, 1>) -> SMatrix<f64, 3, 3> {
+        weight * SMatrix::from([[0.0, 1e3, 0.0], [1e3, 0.0, 0.0], [0.0, 0.0, 2.0]])
+    }
+
+    fn bounds(&self) -> [RangeInclusive<f64>; 3] {
+        [0.0..=1.0, 0.0..=1.0, 0.0..=2.0]
+    }
+}
+
+opt_core::handwritten!(Corner, variables = 3, rows = 1);
+
+#[test]
+fn a_rise_that_the_slopes_foretell_ends_the_probing() {
+    let corner = Corner(Cell::new(0));
+    let solution = Solver::with_method(Sqp::default()).solve(&corner).unwrap();
+    assert_close(solution.point().as_slice(), &[0.0, 0.0, 1.0], 1e-9);
+    assert!(corner.0.get() <= 50, "{} evaluations", corner.0.get());
 }
