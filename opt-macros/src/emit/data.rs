@@ -188,7 +188,11 @@ impl DataWriter<'_> {
         let integer: TokenStream = quote!(::core::primitive::isize);
         let read = |access: &Access| self.number(&access.steps, &self.indices(access), &integer);
         match graph.op(node) {
-            Op::Const(bits) => Literal::isize_suffixed(f64::from_bits(bits) as isize).into_token_stream(),
+            Op::Const(bits) => {
+                let value = f64::from_bits(bits);
+                let (sign, magnitude) = ((value < 0.0).then(|| quote!(-)), value.abs() as isize);
+                quote!(#sign #magnitude)
+            }
             Op::Counter(depth) => counter(depth).into_token_stream(),
             Op::Leaf(Source::Parameter, slot) => read(&captures.parameters[slot as usize]),
             Op::Read { id, .. } => read(&captures.reads[id as usize]),

@@ -101,7 +101,8 @@ fn contents(model: &Model, programs: &Programs) -> TokenStream {
 /// Statements that write the program's rows to `target`, with `model` in scope.
 fn fill(model: &Model, program: &Program, target: &TokenStream) -> TokenStream {
     let rows: TokenStream = ProgramWriter { program, precision: model.precision }.rows();
-    quote!({ const GUARDED: bool = true; let rows = &mut #target; #rows })
+    // Without the type, rust-analyzer reports that `rows` is immutable.
+    quote!({ const GUARDED: bool = true; let rows: &mut [_; _] = &mut #target; #rows })
 }
 
 fn binding(model: &Model, program: &Program) -> TokenStream {

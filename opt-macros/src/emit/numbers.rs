@@ -25,12 +25,16 @@ impl Precision {
     }
 
     pub(super) fn literal(self, value: f64) -> TokenTree {
+        // rust-analyzer cannot parse a literal that holds its own sign.
+        if value.is_sign_negative() && !value.is_nan() {
+            let magnitude = self.literal(-value);
+            return Group::new(Delimiter::None, quote!(-#magnitude)).into();
+        }
         let special: TokenStream = match self {
             Self::Single if (value as f32).is_finite() => return Literal::f32_suffixed(value as f32).into(),
             Self::Double if value.is_finite() => return Literal::f64_suffixed(value).into(),
             _ if value.is_nan() => quote!(NAN),
-            _ if value > 0.0 => quote!(INFINITY),
-            _ => quote!(NEG_INFINITY),
+            _ => quote!(INFINITY),
         };
         let scalar: TokenStream = self.path();
         Group::new(Delimiter::None, quote!(#scalar::#special)).into()

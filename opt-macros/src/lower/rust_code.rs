@@ -126,11 +126,12 @@ impl Lowerer<'_> {
         };
         let number: Option<f64> =
             if let Some(Value::Scalar(node)) = value { self.graph.value(*node) } else { None };
-        match number {
-            Some(whole) if whole.fract() == 0.0 => {
-                Ok(Literal::i64_unsuffixed(whole as i64).to_token_stream())
-            }
-            Some(real) if real.is_finite() => Ok(Literal::f64_unsuffixed(real).to_token_stream()),
+        // rust-analyzer cannot parse a literal that holds its own sign.
+        let sign = number.filter(|&number| number < 0.0).map(|_| quote!(-));
+        let signed = |magnitude: Literal| Ok(quote!(#sign #magnitude));
+        match number.map(f64::abs) {
+            Some(whole) if whole.fract() == 0.0 => signed(Literal::i64_unsuffixed(whole as i64)),
+            Some(real) if real.is_finite() => signed(Literal::f64_unsuffixed(real)),
             _ => Err(NotRust::Name(ident.clone(), value.is_some_and(|value| value.varies(&self.graph)))),
         }
     }
