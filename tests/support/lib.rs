@@ -27,7 +27,7 @@ doctests! { ".": README }
 
 doctests! { "docs":
     analysis architecture choosing coming_from control data embedded fitting integers kinks language limits matrices
-    performance recurrences searching sensitivities sharing solving storing tutorial watching
+    other_languages performance recurrences searching sensitivities sharing solving storing tutorial watching
 }
 
 doctests! { "docs/methods":
