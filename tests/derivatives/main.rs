@@ -11,4 +11,5 @@ mod lanes;
 mod loops;
 mod oracle;
 mod parameters;
+mod random_data;
 mod tables;

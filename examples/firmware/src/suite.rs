@@ -17,7 +17,7 @@ macro_rules! suite {
         }
 
         problem! {
-            /// Each term vanishes at `a`, and together they use every function of the language.
+            /// Each term vanishes at `a`, and together they use the elementary functions and the losses.
             #[scalar($scalar)]
             struct Functions { a: $scalar }
             fn all(x) = [

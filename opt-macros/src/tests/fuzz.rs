@@ -12,7 +12,7 @@ const QUICK_SEEDS: Range<u64> = 0..3000;
 /// Half of what `rustc` gives a macro.
 const STACK: usize = 4 << 20;
 
-const MODELS: [&str; 13] = [
+const MODELS: [&str; 15] = [
     "#[method(minos, tolerance = 1e-8, direction = newton)] min (x - 3)^2 + y^4;
      subject to limit: x * y + 2 * y <= budget; bounds x >= 0, 0 <= y <= 7;",
     "#[derive(Clone)] pub struct Steer { pub now: [f64; 3], pub goal: SVector<f64, 2>, pub dt: f64 }
@@ -51,6 +51,11 @@ const MODELS: [&str; 13] = [
     "var w[3]; min norm_squared(m * w - y) + sum(softplus(a * w)) + max(ln_gamma(w[0] * e) for e in t) + dot(w, transpose(b) * inverse(c) * w)",
     "use @ step as go { const K = 2; let g = 9.8; pub fn step(s: [f64; K]) = s * crate::H + g; }; var x[2];
      min { let mut s = x; for k in 0..400 { s = sin(go(s)); } sum(s) }",
+    "#[convex] struct Rebalance<'a> { cov: [[f64; 2]; 2], costs: &'a [f64] } var w[2], s, on; binary on;
+     min dot(w, cov * w) + sum(c * abs(w[0] - c) for c in costs) + max(w) - ln(s) + s^2 / on;
+     subject to norm(w) <= s, hypot(w[0], 1) + max(abs(w[1]), 0)^2 <= 3 * on; bounds on >= 0, 0 <= s <= cap;",
+    "var p[3], n; integer n; min cauchy(norm(pose * p) - n, 2) + curve.value(clamp(p[0], 0, n)) - abs(p[1] - p[2]);
+     subject to min(p) == interp(n, xs, ys), turn * p >= if p[0] > 0 { p } else { -p }; bounds 1 <= n <= 5;",
 ];
 
 const LIBRARY: &str = "#[scalar(f32)] const N = 2; let g = 9.8; extern fn drag(v) = crate::drag(v); pub(crate) fn euler(f, s) = s + f(s);

@@ -12,11 +12,13 @@ use crate::model::{Lifted, Rounding, RowVector, Shape};
 use crate::scalar::Real;
 
 /// The first width takes between these shares off the kinks. The search for it moves by this factor.
-const FIRST_SHARES: [f64; 2] = [0.1, 0.6];
+const LEAST_SHARE: f64 = 0.1;
+const GREATEST_SHARE: f64 = 0.6;
 const SEARCH_FACTOR: f64 = 6.0;
 const SEARCH_STEPS: usize = 30;
 /// The factors from one width to the next: the first, and the boldest.
-const NARROWING: [f64; 2] = [0.1, 1e-2];
+const TIMID: f64 = 0.1;
+const BOLD: f64 = 1e-2;
 /// A width that takes no more steps than this was well predicted, so the next factor is bolder.
 const QUICK: usize = 2;
 /// The tolerance at the first width. It falls with the width, down to the user's.
@@ -38,7 +40,7 @@ where
     pub(super) fn solve_rounded(&mut self, is_warm: bool, most: usize) -> Result<(), Reason> {
         let Some(dials) = L::REWRITING.rounding else { return self.solve_cones(is_warm, most) };
         let (first, limits) = (self.first_width(dials), self.user.run.limits);
-        let [timid, bold] = NARROWING.map(S::Scalar::of);
+        let (timid, bold) = (S::Scalar::of(TIMID), S::Scalar::of(BOLD));
         let (mut width, mut factor) = (if is_warm { first * timid } else { first }, timid);
         self.set_width(dials, width, first);
         if let Err(reason) = self.solve_cones(is_warm, most.min(2 * STEPS_PER_WIDTH)) {
@@ -103,7 +105,8 @@ where
 
     fn first_width(&self, dials: Rounding) -> S::Scalar {
         let [sharp, flat] = self.extremes(dials);
-        let [least, most] = FIRST_SHARES.map(|share| S::Scalar::of(share) * distance::<L>(&flat, &sharp));
+        let whole = distance::<L>(&flat, &sharp);
+        let (least, most) = (S::Scalar::of(LEAST_SHARE) * whole, S::Scalar::of(GREATEST_SHARE) * whole);
         let (mut width, mut last_factor) = (S::Scalar::ONE, S::Scalar::ZERO);
         for _ in 0..SEARCH_STEPS {
             let factor = match distance::<L>(&self.rounded_by(dials, width), &sharp) {

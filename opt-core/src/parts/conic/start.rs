@@ -34,13 +34,13 @@ impl<S: Shape> ConicPath<S> {
         self.kkt.measure(bounds, point);
         point.evaluate_hessian(model, Real::ONE, Vector::zeros());
         let mut margins = JointVector::<S>::from_fn(|node| {
-            self.kkt.size(node) * Real::of(if node < n { BOUND_MARGIN } else { ROW_MARGIN })
+            self.kkt.size(node) * if node < n { Real::of(BOUND_MARGIN) } else { Real::of(ROW_MARGIN) }
         });
         S::REWRITING.cones.iter().for_each(|cone| margins[cone.height()] = self.kkt.size(cone.height()));
         let (start, mut barrier) = (point.x, S::Scalar::of(FIRST_BARRIER) * self.unit(point));
-        for (trial, room) in ROOM.into_iter().enumerate() {
+        for (trial, room) in [Real::of(ROOM[0]), Real::of(ROOM[1])].into_iter().enumerate() {
             self.centre(model, bounds, point, &margins, barrier)?;
-            let work = self.widen(model, bounds, point, &mut margins, (barrier, Real::of(room)));
+            let work = self.widen(model, bounds, point, &mut margins, (barrier, room));
             // The forces in the first trial are those of margins that are too narrow.
             if trial > 0 {
                 barrier = barrier.max(work);
