@@ -2,7 +2,7 @@
 
 use opt_core::analysis::{Cause, Constraint};
 use opt_core::prelude::*;
-use opt_workspace::assert_close;
+use opt_workspace::{assert_close, steer};
 
 problem! {
     #[method(sqp)]
@@ -86,25 +86,11 @@ fn derivatives_that_do_not_exist_are_errors() {
     ));
 }
 
-problem! {
-    #[sensitivity]
-    #[derive(Clone, Copy)]
-    struct Steer { now: [f64; 3], goal: [f64; 2], dt: f64 }
-    const N = 20;
-    var s[N + 1][3], u[N][2];
-    fn rate(s, u) = [u[0] * cos(s[2]), u[0] * sin(s[2]), u[1]];
-    fn miss(s) = (s[0] - goal[0])^2 + (s[1] - goal[1])^2;
-    min sum(miss(s[k]) + 0.1 * norm_squared(u[k]) for k in 0..N) + 10 * miss(s[N]);
-    subject to
-        s[0] == now,
-        motion: s[k + 1] == s[k] + dt * rate(s[k], u[k]) for k in 0..N,
-        clear: (s[k][0] - 1)^2 + (s[k][1] - 0.4)^2 >= 0.09 for k in 1..=N;
-    bounds -1 <= u[k][0] <= 1 for k in 0..N, -1.5 <= u[k][1] <= 1.5 for k in 0..N;
-}
+steer! { #[sensitivity] #[derive(Clone, Copy)] Steer, f64, 20 }
 
 #[test]
 fn a_trajectory_moves_as_solving_again_says() {
-    let problem = Steer { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 };
+    let problem = Steer::AT_REST;
     let mut solver = problem.solver();
     solver.settings.tolerance = Some(1e-11);
     let solution = solver.solve(&problem).unwrap();

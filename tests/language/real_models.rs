@@ -1,24 +1,9 @@
 //! Whole models of the kinds that users write.
 
 use opt_core::prelude::*;
-use opt_workspace::assert_close;
+use opt_workspace::{assert_close, steer};
 
-problem! {
-    /// A unicycle that must reach `goal` and keep out of a disc.
-    pub struct Steer { pub now: [f64; 3], pub goal: [f64; 2], pub dt: f64 }
-
-    const N = 20;
-    var s[N + 1][3], u[N][2];
-    fn rate(s, u) = [u[0] * cos(s[2]), u[0] * sin(s[2]), u[1]];
-    fn miss(s) = (s[0] - goal[0])^2 + (s[1] - goal[1])^2;
-
-    min sum(miss(s[k]) + 0.1 * norm_squared(u[k]) for k in 0..N) + 10 * miss(s[N]);
-    subject to
-        s[0] == now,
-        motion: s[k + 1] == s[k] + dt * rate(s[k], u[k]) for k in 0..N,
-        clear: (s[k][0] - 1)^2 + (s[k][1] - 0.4)^2 >= 0.09 for k in 1..=N;
-    bounds -1 <= u[k][0] <= 1 for k in 0..N, -1.5 <= u[k][1] <= 1.5 for k in 0..N;
-}
+steer!(Steer, f64, 20);
 
 problem! {
     pub struct Decay<'a> { pub t: &'a [f64], pub y: &'a [f64] }
@@ -28,7 +13,7 @@ problem! {
 
 #[test]
 fn a_unicycle_steers_around_an_obstacle() {
-    let steer = Steer { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 };
+    let steer = Steer::AT_REST;
     let solution = steer.solver_with(opt_core::method::InteriorPoint::default()).solve(&steer).unwrap();
     // Ipopt's value.
     assert_close(&[solution.objective], &[47.893_453], 1e-7);

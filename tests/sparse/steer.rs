@@ -6,38 +6,12 @@ use opt_core::WarmStart;
 use opt_core::method::{BarrierUpdate, InteriorPoint};
 use opt_core::observe::{Detail, Iteration};
 use opt_core::prelude::*;
-use opt_workspace::assert_close;
+use opt_workspace::{assert_close, steer};
 
-macro_rules! steer {
-    ($name:ident, $scalar:ident, $horizon:literal) => {
-        problem! {
-            #[method(interior_point)]
-            #[scalar($scalar)]
-            pub struct $name { now: [$scalar; 3], goal: [$scalar; 2], dt: $scalar }
-
-            const N = $horizon;
-            var s[N + 1][3], u[N][2];
-            fn rate(s, u) = [u[0] * cos(s[2]), u[0] * sin(s[2]), u[1]];
-            fn miss(s) = (s[0] - goal[0])^2 + (s[1] - goal[1])^2;
-
-            min sum(miss(s[k]) + 0.1 * norm_squared(u[k]) for k in 0..N) + 10 * miss(s[N]);
-            subject to
-                s[0] == now,
-                motion: s[k + 1] == s[k] + dt * rate(s[k], u[k]) for k in 0..N,
-                clear: (s[k][0] - 1)^2 + (s[k][1] - 0.4)^2 >= 0.09 for k in 1..=N;
-            bounds -1 <= u[k][0] <= 1 for k in 0..N, -1.5 <= u[k][1] <= 1.5 for k in 0..N;
-        }
-
-        impl $name {
-            const AT_REST: Self = Self { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 };
-        }
-    };
-}
-
-steer!(Steer10, f32, 10);
-steer!(Steer20, f64, 20);
-steer!(Steer50, f64, 50);
-steer!(Steer200, f64, 200);
+steer! { #[method(interior_point)] Steer10, f32, 10 }
+steer! { #[method(interior_point)] Steer20, f64, 20 }
+steer! { #[method(interior_point)] Steer50, f64, 50 }
+steer! { #[method(interior_point)] Steer200, f64, 200 }
 
 /// Follows each plan for one tick, and gives the warm and the cold solution at each later state.
 macro_rules! closed_loop {
@@ -59,24 +33,16 @@ macro_rules! closed_loop {
     }};
 }
 
-problem! {
+steer! {
     /// From rest, its plan first meets the disc at the last stage, and a tick later at the last two.
     #[method(interior_point)]
-    struct Skirt { now: [f64; 3] }
-    var s[11][3], u[10][2];
-    fn miss(s) = (s[0] - 2)^2 + (s[1] - 1)^2;
-    min sum(miss(s[k]) + 0.1 * norm_squared(u[k]) for k in 0..10) + 10 * miss(s[10]);
-    subject to
-        s[0] == now,
-        s[k + 1] == s[k] + 0.1 * [u[k][0] * cos(s[k][2]), u[k][0] * sin(s[k][2]), u[k][1]] for k in 0..10,
-        clear: (s[k][0] - 1)^2 + (s[k][1] - 0.4)^2 >= 0.09 for k in 1..=10;
-    bounds -1 <= u[k][0] <= 1 for k in 0..10, -1.5 <= u[k][1] <= 1.5 for k in 0..10;
+    Skirt, f64, 10
 }
 
 #[test]
 fn a_warm_solve_that_meets_a_new_limit_needs_no_barrier() {
     let mut solver = Solver::<Skirt>::new();
-    let next = Skirt { now: solver.solve(&Skirt { now: [0.0; 3] }).unwrap().vars.s[1].into() };
+    let next = Skirt { now: solver.solve(&Skirt::AT_REST).unwrap().vars.s[1].into(), ..Skirt::AT_REST };
     solver.shift_warm_start();
     let mut barrier_steps = 0;
     let mut count = |step: &opt_core::observe::Iteration<'_, f64>| {

@@ -1,4 +1,6 @@
-//! Assertions shared by the tests, and the pages of the manual as doctests.
+//! What the tests share, and the pages of the manual as doctests.
+
+mod steer;
 
 /// Asserts that each value is within `tolerance` of the expected one, relative to it when above 1.
 ///

@@ -10,17 +10,17 @@ mod fits;
 mod hs071;
 mod logistic;
 mod quadrotor;
-mod steer;
 mod unconstrained;
 
 pub use fits::Decay;
 
 use crate::case::{Case, Known};
 
-steer::define!(Steer20, 20);
-steer::define!(Steer50, 50);
-steer::define!(Steer100, 100);
-steer::define!(Steer200, 200);
+include!("../../../tests/support/steer.rs");
+steer!(Steer20, f64, 20);
+steer!(Steer50, f64, 50);
+steer!(Steer100, f64, 100);
+steer!(Steer200, f64, 200);
 dash::define!(Dash50, 50);
 dash::define!(Dash200, 200);
 dash::define!(Dash1000, 1000);
@@ -38,12 +38,13 @@ pub fn raced() -> Vec<Case> {
 
 /// `Steer` at growing horizons. The objectives are those that Ipopt reaches.
 pub fn horizons() -> Vec<Case> {
-    let task: Vec<f64> = [&steer::NOW[..], &steer::GOAL, &[steer::DT]].concat();
+    let Steer20 { now, goal, dt } = Steer20::AT_REST;
+    let task: Vec<f64> = [&now[..], &goal, &[dt]].concat();
     [
-        Case::new("steer20", Steer20::TASK, Known::objective(47.893_453_41)),
-        Case::new("steer50", Steer50::TASK, Known::objective(46.984_319_64)),
-        Case::new("steer100", Steer100::TASK, Known::objective(46.987_266_61)),
-        Case::new("steer200", Steer200::TASK, Known::objective(46.988_498_05)),
+        Case::new("steer20", Steer20::AT_REST, Known::objective(47.893_453_41)),
+        Case::new("steer50", Steer50::AT_REST, Known::objective(46.984_319_64)),
+        Case::new("steer100", Steer100::AT_REST, Known::objective(46.987_266_61)),
+        Case::new("steer200", Steer200::AT_REST, Known::objective(46.988_498_05)),
     ]
     .into_iter()
     .map(|case| case.with_parameters(&task))

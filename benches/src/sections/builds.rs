@@ -27,9 +27,8 @@ const PROBES: [Probe; 2] = [
     Probe {
         name: "steer200",
         source: concat!(
-            "mod steer {\n",
-            include_str!("../problems/steer.rs"),
-            "}\nsteer::define!(Steer, 200);\nconst PROBLEM: Steer = Steer::TASK;"
+            include_str!("../../../tests/support/steer.rs"),
+            "steer!(Steer, f64, 200);\nconst PROBLEM: Steer = Steer::AT_REST;"
         ),
     },
 ];

@@ -50,12 +50,9 @@ pub struct Resume<S: Shape> {
 impl<S: Shape> Resume<S> {
     #[inline]
     pub fn of(point: &Iterate<S>) -> Self {
-        Self {
-            is_set: true,
-            x: point.x,
-            multipliers: point.multipliers,
-            bound_multipliers: point.bound_multipliers,
-        }
+        let mut resume = Self::zeroed();
+        resume.take_from(point);
+        resume
     }
 
     /// Moves each stage of a horizon one earlier, and repeats the last.
@@ -75,6 +72,7 @@ impl<S: Shape> Resume<S> {
         }
     }
 
+    /// In place, so that a large model makes no copy on the stack.
     #[inline(always)]
     pub fn take_from(&mut self, point: &Iterate<S>) {
         self.is_set = true;

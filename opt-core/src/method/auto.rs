@@ -124,10 +124,10 @@ impl<S: Shape, General: Strategy<S>, C: Condensed> Strategy<S> for class::Quadra
         if const { !S::INTEGERS.is_empty() }
             && workspace.first().is_some_and(|kept| kept.obstacle(point) == Obstacle::Conflict)
         {
-            let start = (point.x, run.units.variables);
+            let start = Outset::of(run, point);
             match dual_active_set::submit_conflict(run, point) {
                 proof @ Err(Reason::Infeasible(_)) => return proof,
-                _ => return_to(run, point, &start),
+                _ => start.return_to(run, point),
             }
         }
         workspace.second().map_or(Err(Reason::Stalled), |general| General::run(run, point, general))
@@ -232,13 +232,13 @@ impl<S: Shape> Strategy<S> for class::Constrained {
         point: &mut Iterate<S>,
         (qp, path): &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
-        let (start, budget) = ((point.x, run.units.variables), run.limits.max_iterations);
+        let (start, budget) = (Outset::of(run, point), run.limits.max_iterations);
         run.limits.max_iterations = if budget >= LEAST_SHARED_BUDGET { budget / 5 * 2 } else { budget };
         let outcome = Sqp::default().run(run, point, qp);
         run.limits.max_iterations = budget;
         match outcome {
             Err(reason) if is_worth_another_method(reason) && run.iterations < budget => {
-                return_to(run, point, &start);
+                start.return_to(run, point);
                 interior_point_twice(run, point, path).map_err(|second| more_telling(run, reason, second))
             }
             outcome => outcome,
@@ -253,10 +253,10 @@ fn interior_point_twice<S: Shape>(
     point: &mut Iterate<S>,
     path: &mut WorkspaceOf<InteriorPoint<S::Scalar>, S>,
 ) -> Result<Optimal, Reason> {
-    let (start, method) = ((point.x, run.units.variables), InteriorPoint::default());
+    let (start, method) = (Outset::of(run, point), InteriorPoint::default());
     match method.run(run, point, path) {
         Err(reason @ Reason::Infeasible(conflict)) if conflict.is_local() && !run.warm => {
-            return_to(run, point, &start);
+            start.return_to(run, point);
             method.run_feasibility_first(run, point, path).map_err(|second| more_telling(run, reason, second))
         }
         outcome => outcome,
@@ -270,18 +270,26 @@ pub(super) fn is_worth_another_method(reason: Reason) -> bool {
     }
 }
 
-/// Goes back to the first point, and the units estimated there.
-#[cold]
-#[inline(never)]
-fn return_to<S: Shape>(
-    run: &mut Run<'_, S, impl Host<S>>,
-    point: &mut Iterate<S>,
-    start: &(Point<S>, Point<S>),
-) {
-    (point.x, run.units.variables) = *start;
-    (point.multipliers, point.bound_multipliers) = (Vector::zeros(), Vector::zeros());
-    point.evaluate(run.model);
-    run.warm = false;
+/// The first point, and the units of the variables as estimated there.
+struct Outset<S: Shape> {
+    x: Point<S>,
+    units: Point<S>,
+}
+
+impl<S: Shape> Outset<S> {
+    #[inline(always)]
+    fn of(run: &Run<'_, S, impl Host<S>>, point: &Iterate<S>) -> Self {
+        Self { x: point.x, units: run.units.variables }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn return_to(&self, run: &mut Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) {
+        (point.x, run.units.variables) = (self.x, self.units);
+        (point.multipliers, point.bound_multipliers) = (Vector::zeros(), Vector::zeros());
+        point.evaluate(run.model);
+        run.warm = false;
+    }
 }
 
 /// A diagnosis says more than a stall does. But a feasible point refutes it, and a method that ran out of budget might

@@ -64,7 +64,7 @@ fn sweeps() -> bool {
 
 /// A nonlinear horizon, which is factorised stage by stage.
 fn steers() -> bool {
-    let steer = black_box(Steer { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 });
+    let steer = black_box(Steer::AT_REST);
     let found = black_box(&mut steer.solver()).solve_from(&steer, black_box(Start::Model));
     found.is_ok_and(|found| firmware::models::is_near(&[found.objective], &[53.40765], 0.01))
 }

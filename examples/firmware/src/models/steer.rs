@@ -8,24 +8,10 @@ use opt_core::prelude::*;
 
 use super::is_near;
 
-problem! {
-    /// A unicycle that must reach `goal` and keep out of a disc.
-    #[scalar(f32)]
-    #[method(interior_point)]
-    pub struct Steer { pub now: [f32; 3], pub goal: [f32; 2], pub dt: f32 }
+// The model of `examples/mpc.rs`, as the tests have it.
+include!("../../../../tests/support/steer.rs");
 
-    const N = 10;
-    var s[N + 1][3], u[N][2];
-    fn rate(s, u) = [u[0] * cos(s[2]), u[0] * sin(s[2]), u[1]];
-    fn miss(s) = (s[0] - goal[0])^2 + (s[1] - goal[1])^2;
-
-    min sum(miss(s[k]) + 0.1 * norm_squared(u[k]) for k in 0..N) + 10 * miss(s[N]);
-    subject to
-        s[0] == now,
-        motion: s[k + 1] == s[k] + dt * rate(s[k], u[k]) for k in 0..N,
-        clear: (s[k][0] - 1)^2 + (s[k][1] - 0.4)^2 >= 0.09 for k in 1..=N;
-    bounds -1 <= u[k][0] <= 1 for k in 0..N, -1.5 <= u[k][1] <= 1.5 for k in 0..N;
-}
+steer! { #[method(interior_point)] Steer, f32, 10 }
 
 static SOLVER: Mutex<RefCell<Solver<Steer>>> = Mutex::new(RefCell::new(Solver::new()));
 
@@ -40,7 +26,7 @@ const COSTS: [f32; 30] = [
 
 /// Runs the closed loop. `schedule` gets each tick's number and its work, which it must call once.
 pub fn reaches_the_goal(mut schedule: impl FnMut(usize, &mut dyn FnMut() -> bool) -> bool) -> bool {
-    let mut steer: Steer = black_box(Steer { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 });
+    let mut steer: Steer = black_box(Steer::AT_REST);
     let is_optimal_throughout: bool = COSTS.iter().enumerate().all(|(tick, &cost)| {
         schedule(tick, &mut || {
             let Some(plan) = replan(&steer) else { return false };

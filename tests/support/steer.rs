@@ -1,15 +1,13 @@
-// Model-predictive control. The section on build times also compiles this file by itself.
+// The benchmark and the firmware include this file too.
 
-pub const NOW: [f64; 3] = [0.0; 3];
-pub const GOAL: [f64; 2] = [2.0, 1.0];
-pub const DT: f64 = 0.1;
-
-/// Defines the model for one horizon, where this file is the module `steer`.
-macro_rules! define {
-    ($name:ident, $horizon:tt) => {
+/// Defines a unicycle that must reach `goal` and keep out of a disc, for one number type and horizon.
+#[macro_export]
+macro_rules! steer {
+    ($(#[$($attribute:tt)*])* $name:ident, $scalar:ident, $horizon:tt) => {
         opt_core::problem! {
-            /// A unicycle that must reach `goal` and keep out of a disc.
-            pub struct $name { pub now: [f64; 3], pub goal: [f64; 2], pub dt: f64 }
+            $(#[$($attribute)*])*
+            #[scalar($scalar)]
+            pub struct $name { pub now: [$scalar; 3], pub goal: [$scalar; 2], pub dt: $scalar }
 
             const N = $horizon;
             var s[N + 1][3], u[N][2];
@@ -25,8 +23,7 @@ macro_rules! define {
         }
 
         impl $name {
-            pub const TASK: Self = Self { now: steer::NOW, goal: steer::GOAL, dt: steer::DT };
+            pub const AT_REST: Self = Self { now: [0.0; 3], goal: [2.0, 1.0], dt: 0.1 };
         }
     };
 }
-pub(crate) use define;
