@@ -24,14 +24,23 @@ fn linear_infeasibility_names_only_the_rows_in_conflict() {
 }
 
 #[test]
-fn nonlinear_infeasibility_is_local_and_gives_loop_indices() {
+fn nonlinear_infeasibility_gives_loop_indices_and_is_local_unless_the_rows_are_convex() {
     let reach = [9.0, 9.0, 1.0];
-    let apart = problem! {
+    let convex = problem! {
         var x, y;
         min y;
         subject to near: (x - k)^2 + y^2 <= reach[k]^2 for k in 0..3, wall: x <= 0;
     };
-    by_each_general_method!(apart, |result| {
+    by_each_general_method!(convex, |result| {
+        let text = result.unwrap_err().to_string();
+        assert!(text.starts_with("infeasible: `near (k = 2)` (row 2) and `wall` (row 3)"), "{text}");
+    });
+    let wavy = problem! {
+        var x, y;
+        min y;
+        subject to near: (x - k)^2 + y^2 <= reach[k]^2 for k in 0..3, wall: x <= 0.1 * cos(y);
+    };
+    by_each_general_method!(wavy, |result| {
         let text = result.unwrap_err().to_string();
         assert!(text.starts_with("locally infeasible: `near (k = 2)` (row 2) and `wall` (row 3)"), "{text}");
     });

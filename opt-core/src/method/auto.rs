@@ -192,7 +192,8 @@ impl<S: Shape> Strategy<S> for class::LeastSquares {
             if cue == Cue::Start {
                 LevenbergMarquardt::default().iterate(run, point, (fit, rule), Relief::Newton)?;
             }
-            descent::minimise(&mut ModelObjective::new(run, point), rule, &GillMurray::striding(), cue)
+            let options = GillMurray::default().options();
+            descent::minimise_striding(&mut ModelObjective::new(run, point), rule, &options, cue)
         })
     }
 }

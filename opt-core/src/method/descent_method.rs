@@ -62,7 +62,6 @@ macro_rules! descent_method {
                         objective: self.objective_tolerance,
                     },
                     watchdog: false,
-                    strides: false,
                 }
             }
         }

@@ -4,7 +4,7 @@ use super::modified::{Modification, ModifiedNewton};
 use crate::engine::{Algorithm, Host, Iterate, Limits, Optimal, Reason, Run};
 use crate::method::descent_method::descent_method;
 use crate::model::Shape;
-use crate::parts::descent::{self, DenseFactors, Options};
+use crate::parts::descent::{self, DenseFactors, Lent, ModelObjective, Options};
 use crate::scalar::Scalar;
 
 descent_method! {
@@ -21,19 +21,27 @@ impl<T: Scalar> GillMurray<T> {
         Options { watchdog: self.watchdog, ..self.descent() }
     }
 
-    /// The options of `auto`, which adds strides to the method of the text.
-    #[inline(always)]
-    pub(in crate::method) fn striding() -> Options<T> {
-        Options { strides: true, ..Self::default().options() }
-    }
-
+    /// As `auto` runs it, which adds strides to the method of the text.
     #[inline(always)]
     pub(in crate::method) fn run_striding<S: Shape<Scalar = T>>(
         run: &mut Run<'_, S, impl Host<S>>,
         point: &mut Iterate<S>,
         factors: &mut DenseFactors<S>,
     ) -> Result<Optimal, Reason> {
-        descent::solve(run, point, ModifiedNewton::new(Modification::Pivots, factors), &Self::striding())
+        let rule = ModifiedNewton::new(Modification::Pivots, factors);
+        run.preside(
+            point,
+            &mut Lent(rule),
+            #[inline(always)]
+            |run, point, Lent(rule), cue| {
+                descent::minimise_striding(
+                    &mut ModelObjective::new(run, point),
+                    rule,
+                    &Self::default().options(),
+                    cue,
+                )
+            },
+        )
     }
 }
 

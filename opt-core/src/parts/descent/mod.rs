@@ -32,8 +32,6 @@ pub struct Options<T> {
     pub flatness: T,
     pub relative: RelativeTests<T>,
     pub watchdog: bool,
-    /// Whether a descent that crawls strides along its [`Ravine`].
-    pub strides: bool,
 }
 
 impl<T: Real> Options<T> {
@@ -151,20 +149,41 @@ pub fn solve<S: Shape>(
 
 /// Descends from the objective's current point until it is told to stop, or stalls.
 #[inline(always)]
-pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
+pub fn minimise<S: Shape, O: Objective<S>>(
+    objective: &mut O,
+    rule: &mut impl Rule<S>,
+    options: &Options<S::Scalar>,
+    cue: Cue,
+) -> Result<Infallible, O::Stop> {
+    descend::<S, O, _, false>(objective, rule, options, cue)
+}
+
+/// The same, but a descent that crawls strides along its [`Ravine`].
+#[inline(always)]
+pub fn minimise_striding<S: Shape, O: Objective<S>>(
+    objective: &mut O,
+    rule: &mut impl Rule<S>,
+    options: &Options<S::Scalar>,
+    cue: Cue,
+) -> Result<Infallible, O::Stop> {
+    descend::<S, O, _, true>(objective, rule, options, cue)
+}
+
+/// `STRIDES` is a constant so that a method without strides links none of their code.
+#[inline(always)]
+fn descend<S: Shape, O: Objective<S>, R: Rule<S>, const STRIDES: bool>(
     objective: &mut O,
     rule: &mut R,
     options: &Options<S::Scalar>,
     cue: Cue,
 ) -> Result<Infallible, O::Stop> {
-    let mut descent = Descent {
+    let mut descent = Descent::<S, STRIDES> {
         stepper: Stepper::new(),
         setbacks: Setbacks::NONE,
         level: objective.value(),
         whole_step: None,
         has_settled: true,
-        ravine: (options.strides && !O::is_quadratic())
-            .then(|| Ravine::new(objective.x(), objective.value())),
+        ravine: (STRIDES && !O::is_quadratic()).then(|| Ravine::new(objective.x(), objective.value())),
     };
     if cue == Cue::Retry {
         rule.restart();
@@ -184,7 +203,7 @@ pub fn minimise<S: Shape, O: Objective<S>, R: Rule<S>>(
     }
 }
 
-struct Descent<S: Shape> {
+struct Descent<S: Shape, const STRIDES: bool> {
     stepper: Stepper<S>,
     setbacks: Setbacks<S::Scalar>,
     /// The value after the last fall that rounding does not explain.
@@ -196,7 +215,7 @@ struct Descent<S: Shape> {
     ravine: Option<Ravine<S>>,
 }
 
-impl<S: Shape> Descent<S> {
+impl<S: Shape, const STRIDES: bool> Descent<S, STRIDES> {
     /// Whether the point is higher than one that the descent may go back to.
     #[inline(always)]
     fn is_on_trial(&self) -> bool {
@@ -205,12 +224,13 @@ impl<S: Shape> Descent<S> {
 
     #[inline(always)]
     fn is_striding(&self) -> bool {
-        self.ravine.as_ref().is_some_and(Ravine::is_on_trial)
+        STRIDES && self.ravine.as_ref().is_some_and(Ravine::is_on_trial)
     }
 
     #[inline(always)]
     fn tell_ravine(&mut self, objective: &impl Objective<S>, promise: S::Scalar) {
-        if let Some(ravine) = self.ravine.as_mut().filter(|_| !self.stepper.watchdog.is_on_trial()) {
+        if STRIDES && let Some(ravine) = self.ravine.as_mut().filter(|_| !self.stepper.watchdog.is_on_trial())
+        {
             ravine.hear(objective, promise);
         }
     }
@@ -242,7 +262,7 @@ impl<S: Shape> Descent<S> {
         options: &Options<S::Scalar>,
     ) -> Result<(), O::Stop> {
         let (x, value, gradient) = (*objective.x(), objective.value(), *objective.gradient());
-        if let Some(kind) = self.ravine.as_mut().and_then(|ravine| ravine.leap(objective)) {
+        if STRIDES && let Some(kind) = self.ravine.as_mut().and_then(|ravine| ravine.leap(objective)) {
             self.whole_step = None;
             let leap = LineStep { kind, length: Real::ONE, slope: Real::ZERO };
             return record(objective, rule, &(*objective.x() - x), &leap);
