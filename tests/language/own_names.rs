@@ -72,7 +72,7 @@ fn a_function_of_the_same_file_may_have_any_shape() {
         elsewhere::wedge(a, b)
     }
     fn trace(path: Vec<f64>) -> f64 {
-        path[0]
+        path.into_iter().sum()
     }
     let (a, b, path) = ([1.0, 2.0], [3.0, 4.0], vec![5.0]);
     let problem = problem! { var x; min x; subject to x >= cross(a, b) + trace(path.clone()) };

@@ -1,5 +1,7 @@
 //! The search for the best of many minima, and solves on several threads.
 
+#![expect(clippy::result_large_err, reason = "the tests compare whole failures")]
+
 mod arm;
 mod behaviour;
 mod classics;

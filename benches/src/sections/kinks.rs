@@ -36,10 +36,13 @@ problem! {
         norm(u[k]) <= 1 for k in 0..N;
 }
 
+/// Gives the row of this name, and Clarabel's time over ours.
+type Race = fn(&str) -> Result<(Vec<String>, f64)>;
+
 pub fn run(filter: &str) -> Result<Vec<Table>> {
     let mut table = Table::new("Kinks", &["problem", "optimum", "iterations", "opt-core", "Clarabel"]);
     let mut ratios = Vec::new();
-    let cases: [(&str, fn(&str) -> Result<(Vec<String>, f64)>); 3] =
+    let cases: [(&str, Race); 3] =
         [("lasso", lasso), ("least_absolute", least_absolute), ("minimum_fuel", fuel)];
     for (name, case) in cases.into_iter().filter(|(name, _)| name.contains(filter)) {
         let (row, ratio) = case(name)?;

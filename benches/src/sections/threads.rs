@@ -21,6 +21,7 @@ problem! {
     bounds 0.1 <= height <= 5, 1 <= rate <= 40, -PI <= phase <= PI;
 }
 
+#[expect(clippy::result_large_err, reason = "whole results are compared")]
 pub fn run(filter: &str) -> Result<Vec<Table>> {
     let mut table = Table::new(
         "On several threads",

@@ -114,6 +114,7 @@ fn exps(values: &mut [f64]) {
 }
 
 #[inline(never)]
+#[expect(clippy::manual_range_contains, reason = "`&` has no branch to keep the test out of lanes")]
 fn logarithms(values: &mut [f64]) {
     replace(
         values,

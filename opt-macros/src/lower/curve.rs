@@ -25,7 +25,7 @@ fn rivals(graph: &Graph, roots: impl Iterator<Item = Node>, variables: usize) ->
     let (mut rivals, mut reads) = (vec![0; variables], vec![0_u64; graph.len()]);
     let mut oppose = |these: u64, those: u64| {
         for (j, rivals) in rivals.iter_mut().enumerate() {
-            *rivals |= (these >> j & 1) * those | (those >> j & 1) * these;
+            *rivals |= ((these >> j & 1) * those) | ((those >> j & 1) * these);
         }
     };
     let mut nonlinear = 0;

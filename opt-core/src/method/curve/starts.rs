@@ -46,7 +46,7 @@ pub fn suggest<S: Shape>(
     for turn in 0..if round == 0 { 1 } else { GUESSES + VARIATIONS } {
         let mut x = match turn {
             _ if round == 0 => *start,
-            ..GUESSES if round % 3 == 0 => guesser.replace_one(best, decades),
+            ..GUESSES if round.is_multiple_of(3) => guesser.replace_one(best, decades),
             ..GUESSES => guesser.guess(decades),
             _ => guesser.vary(&leader),
         };

@@ -90,8 +90,8 @@ impl<S: Shape> Presolve<S> {
             self.set_range(node, limits);
             self.set_range(S::Variables::len() + i, [-S::Scalar::INFINITY, Real::INFINITY]);
             // A limit that the source had already stays its own.
-            let limits =
-                [0, 1].map(|side| if limits[side] == [least, most][side] { Real::NAN } else { limits[side] });
+            let limits = [(limits[0], least), (limits[1], most)]
+                .map(|(new, old)| if new == old { Real::NAN } else { new });
             self.echoes[self.count] = Echo { row, source, factor, limits };
             self.count += 1;
         }

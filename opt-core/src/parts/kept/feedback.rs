@@ -16,14 +16,16 @@ use crate::scalar::Real;
 /// A number for each live variable, by its slot.
 type Live<S, C> = Vector<<S as Shape>::Scalar, <C as Condensed>::Slots>;
 type Controls<S, C> = Vector<<S as Shape>::Scalar, <C as Condensed>::Controls>;
+/// For each stage with a law, its controls' answer to each of `D` things.
+type Answers<S, C, D> = Array<Array<Controls<S, C>, D>, <C as Condensed>::Laws>;
 
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 #[repr(C)]
 pub struct Feedback<S: Shape, C: Condensed> {
     /// How a stage's controls answer each variable of its front, and each of its own coordinates.
-    gains: Array<Array<Controls<S, C>, C::Front>, C::Laws>,
-    mixes: Array<Array<Controls<S, C>, C::Controls>, C::Laws>,
+    gains: Answers<S, C, C::Front>,
+    mixes: Answers<S, C, C::Controls>,
     /// Going back, the Hessian of the cost that is still to come. Going forward, the covariance.
     square: Matrix<S::Scalar, C::Slots, C::Slots>,
 }

@@ -47,7 +47,10 @@ pub trait Normals<T: Real, R: Dim> {
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
 #[repr(C)]
-pub struct Nearest<T: Real, R: Dim, P: Dim, K: Dim> {
+pub struct Nearest<T, R: Dim, P: Dim, K: Dim>
+where
+    T: Real,
+{
     pub set: WorkingSet<T, R, K>,
     /// The limits of each normal's product with the point. A solve may widen one by a rounding error.
     pub lower: PerConstraint<T, P>,

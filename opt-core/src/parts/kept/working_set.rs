@@ -25,7 +25,10 @@ pub struct Held<T> {
 /// A normal, split into a combination of those that are held and what is at right angles to them.
 #[derive(Zeroable)]
 #[zeroable(bound = "")]
-pub struct Split<T: Real, R: Dim, K: Dim> {
+pub struct Split<T, R: Dim, K: Dim>
+where
+    T: Real,
+{
     /// Only those of the slots in use have a meaning.
     pub shares: Vector<T, K>,
     pub rest: Vector<T, R>,

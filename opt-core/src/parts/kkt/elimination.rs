@@ -53,7 +53,7 @@ impl<T: Real, const WIDE: bool> Elimination<'_, T, WIDE> {
                 4 => self.eliminate_short::<4>(cpu, column, &mut targets)?,
                 5 => self.eliminate_short::<5>(cpu, column, &mut targets)?,
                 6 => self.eliminate_short::<6>(cpu, column, &mut targets)?,
-                ..=KktPattern::SHORT_COLUMN => self.eliminate_listed(cpu, column, &mut targets)?,
+                7..=KktPattern::SHORT_COLUMN => self.eliminate_listed(cpu, column, &mut targets)?,
                 _ => self.eliminate_long(cpu, column),
             }
         }
@@ -108,8 +108,8 @@ impl<T: Real, const WIDE: bool> Elimination<'_, T, WIDE> {
             entries[k] = entries[k].normalised(cpu);
             let scaled = self.update_pivot(cpu, unpack(below[k][0]), entries[k], scale);
             self.values.set(start + k, scaled);
-            for earlier in 0..k {
-                self.values.add_product(cpu, unpack(*places.next()?), scaled, entries[earlier]);
+            for &earlier in entries.iter().take(k) {
+                self.values.add_product(cpu, unpack(*places.next()?), scaled, earlier);
             }
         }
         Some(())

@@ -306,8 +306,8 @@ impl Panel {
             for j in 0..LANES {
                 if let Some(&node) = nodes.get(j) {
                     let mut value = vector.get(unpack(node)).plus(cpu, gains[j]);
-                    for k in 0..j {
-                        value = value.plus_product(cpu, values.get(self.at(first + k, block) + j), known[k]);
+                    for (k, &earlier) in known.iter().enumerate().take(j) {
+                        value = value.plus_product(cpu, values.get(self.at(first + k, block) + j), earlier);
                     }
                     known[j] = value.normalised(cpu);
                     vector.set(unpack(node), known[j]);
