@@ -22,3 +22,6 @@ pub(crate) const ELIMINATED: usize = 32;
 pub(crate) const EXTERNAL: usize = 64;
 /// The derivatives that a flow keeps on the stack.
 pub(crate) const CARRIED: usize = 500_000;
+/// The variables in a term of a loop over data. More are not refused, but get a table of second derivatives, which is
+/// shorter than their formulas.
+pub(crate) const COLUMNS_IN_FORMULAS: usize = 16;

@@ -105,3 +105,36 @@ fn a_sum_of_lengths_and_a_cap_on_a_sum_hold_at_their_kinks() {
     assert_close(&[s.vars.c], &[4.0], 1e-7);
     assert!(s.violation <= 1e-8, "{s}");
 }
+
+/// Chebyshev: the monic polynomial of least deviation on [-1, 1] is `T₄ / 8`. The grid holds its extrema.
+#[test]
+fn a_minimax_polynomial_equioscillates() {
+    let grid: Vec<_> = (0..=200).map(|i| (f64::from(i) * std::f64::consts::PI / 200.0).cos()).collect();
+    let model = problem! { var c[4]; min max(abs(t^4 + dot(c, [1, t, t^2, t^3])) for t in grid); };
+    assert_close(model.solve().unwrap().point().as_slice(), &[0.125, 0.0, -1.0, 0.0], 1e-7);
+}
+
+#[test]
+fn a_running_maximum_keeps_its_floor() {
+    let sample = vec![1.0, 5.0, 2.0];
+    for (floor, least) in [(0.0, 2.0), (3.0, 3.0)] {
+        let model = problem! {
+            var c;
+            min { let mut worst = floor; for y in sample { worst = max(abs(c - y), worst); } worst };
+        };
+        assert_close(&[model.solve().unwrap().objective], &[least], 1e-7);
+    }
+}
+
+#[test]
+fn a_hinge_loss_takes_a_matrix_of_any_height() {
+    use opt_core::nalgebra::{DMatrix, DVector};
+    problem! {
+        struct Margin { x: DMatrix<f64>, y: DVector<f64> }
+        var w[2], b;
+        min 0.01 * norm_squared(w) + sum(max(0, 1 - y.component_mul(x * w + b)));
+    }
+    let x = DMatrix::from_row_slice(4, 2, &[2.0, 0.0, 3.0, 5.0, 0.0, 0.0, -1.0, -4.0]);
+    let solution = Margin { x, y: DVector::from_vec(vec![1.0, 1.0, -1.0, -1.0]) }.solve().unwrap();
+    assert_close(solution.point().as_slice(), &[1.0, 0.0, -1.0], 1e-7);
+}

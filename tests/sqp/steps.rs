@@ -113,3 +113,18 @@ fn an_inconsistent_linearisation_takes_an_elastic_step() {
     assert_eq!(steps[0].0, "elastic");
     assert_close(&[solution.vars.x], &[2.0], 1e-8);
 }
+
+/// With `y` on its bound the row seems to cost nothing, and Newton's steps in `x` circle a root that it does not have.
+#[test]
+fn a_violated_row_whose_multiplier_fades_is_restored() {
+    let model = problem! {
+        #[method(sqp)]
+        max y;
+        subject to sqrt(1 + x^2) + y <= 1.5;
+        bounds y <= 1;
+        start x = 3, y = 1;
+    };
+    let solution = model.solve().unwrap();
+    assert_close(&[solution.vars.x, solution.vars.y], &[0.0, 0.5], 1e-7);
+    assert!(solution.iterations <= 40, "{solution}");
+}

@@ -6,7 +6,9 @@ use bytemuck::Zeroable;
 
 use super::levenberg_marquardt::{self, Relief};
 use super::newton::modified::{Modification, ModifiedNewton};
-use super::{GillMurray, InteriorPoint, LevenbergMarquardt, Sqp, curve, dual_active_set, edge};
+use super::{
+    AugmentedLagrangian, GillMurray, InteriorPoint, LevenbergMarquardt, Sqp, curve, dual_active_set, edge,
+};
 use crate::engine::{Accepts, Algorithm, Attempt, Brief, Cue, Host, Iterate, Method, Optimal, Reason, Run};
 use crate::linalg::Vector;
 use crate::model::{Bounds, Condensed, Model, Point, Shape, class};
@@ -218,6 +220,21 @@ impl<S: Shape> Strategy<S> for class::Curve {
         workspace: &mut Self::Workspace,
     ) -> Result<Optimal, Reason> {
         workspace.fit(run, point)
+    }
+}
+
+impl<S: Shape> Strategy<S> for class::Rounded {
+    type Workspace = WorkspaceOf<AugmentedLagrangian<S::Scalar>, S>;
+
+    /// A rounded kink is straight until it turns sharply, so a row's tangent says little. A line search on the row
+    /// itself finds the turn.
+    #[inline]
+    fn run(
+        run: &mut Run<'_, S, impl Host<S>>,
+        point: &mut Iterate<S>,
+        workspace: &mut Self::Workspace,
+    ) -> Result<Optimal, Reason> {
+        AugmentedLagrangian::default().run(run, point, workspace)
     }
 }
 

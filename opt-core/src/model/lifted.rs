@@ -66,15 +66,17 @@ pub struct Switch {
 pub struct Rounding {
     /// That over which they are rounded off.
     pub width: usize,
+    /// With none they lie above the sharp kinks, and with the width below them.
+    pub lowering: usize,
     /// A factor on their slopes.
     pub steepening: usize,
 }
 
 impl Rounding {
-    /// `x`, with the kinks rounded by this width and no steeper.
+    /// `x`, with the kinks rounded by this width, below the sharp ones and no steeper.
     #[must_use]
     pub fn set<T: Real, D: Dim>(self, mut x: Vector<T, D>, width: T) -> Vector<T, D> {
-        (x[self.width], x[self.steepening]) = (width, T::ONE);
+        (x[self.width], x[self.lowering], x[self.steepening]) = (width, width, T::ONE);
         x
     }
 

@@ -170,6 +170,8 @@ pub mod class {
     pub struct Curve;
     /// Rows, and few enough variables for dense linear algebra.
     pub struct Constrained;
+    /// The same, as the smooth form of a model whose rows have kinks in loops over data.
+    pub struct Rounded;
     /// Large enough for sparse linear algebra to win.
     pub struct Sparse;
     /// A quadratic programme that can be [`Condensed`](crate::model::Condensed) as `C` says, and is otherwise of

@@ -1,5 +1,6 @@
 //! Sorts a model into the class from which `auto` chooses its methods.
 
+use crate::lift::Layout;
 use crate::quadratic::Quadratic;
 
 /// Below this, a solve takes about a microsecond anyway, and more code would only cost flash and build time.
@@ -32,6 +33,15 @@ pub(crate) fn class_name(model: &Structure) -> &'static str {
         "LeastSquares"
     } else {
         "Bounded"
+    }
+}
+
+/// The same for the smooth form of a model with kinks. With cones, the class only finishes what their path has found.
+pub(crate) fn lifted_class_name(model: &Structure, layout: &Layout) -> &'static str {
+    if layout.has_rounded_rows && layout.cones.is_empty() && !sparse_wins(model) {
+        "Rounded"
+    } else {
+        class_name(model)
     }
 }
 

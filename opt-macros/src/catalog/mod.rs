@@ -8,7 +8,7 @@ mod constrained;
 mod feasible_point;
 mod unconstrained;
 
-pub(crate) use auto::{Condensing, Structure, class_name, condenses};
+pub(crate) use auto::{Condensing, Structure, class_name, condenses, lifted_class_name};
 
 pub(crate) struct Method {
     /// In `UpperCamelCase`, this is also the type's name in `opt_core::method`.

@@ -72,9 +72,9 @@ pub(super) fn lifted(model: &Model, programs: &Programs) -> [TokenStream; 2] {
 fn shape(model: &Model, programs: &Programs, Lifted { lifting, functions, .. }: &Lifted) -> TokenStream {
     let limits = limits(&model.graph, [&lifting.bounds, &lifting.row_ranges]);
     let (structure, algebra) = algebra(functions, &limits, false, false);
-    let class = format_ident!("{}", catalog::class_name(&structure));
+    let class = format_ident!("{}", catalog::lifted_class_name(&structure, &lifting.layout));
     let forms = forms(&model.graph, lifting.functions[0], &lifting.functions[1..]);
-    let Layout { cones, switches, pinning, rounding, comes_first } = &lifting.layout;
+    let Layout { cones, switches, pinning, rounding, comes_first, .. } = &lifting.layout;
     let is_convex = super::convexity::is_always_convex(model, programs) && switches.is_empty();
     let smoothness =
         model.kink.filter(|_| !switches.is_empty()).map_or(quote!(Smooth), |name| quote!(Kinked(#name)));
@@ -88,7 +88,7 @@ fn shape(model: &Model, programs: &Programs, Lifted { lifting, functions, .. }: 
     let pinning = pinning.map(whole).map_or(quote!(None), |dial| quote!(Some(#dial)));
     let rounding = rounding.map(|dials| dials.map(whole)).map_or(
         quote!(None),
-        |[width, steepening]| quote!(Some(__g::Rounding { width: #width, steepening: #steepening })),
+        |[width, lowering, steepening]| quote!(Some(__g::Rounding { width: #width, lowering: #lowering, steepening: #steepening })),
     );
     quote! {
         #[derive(Clone, Copy, __g::Zeroable)]

@@ -1,7 +1,7 @@
 //! Recognises the kinks of a graph, and their parts.
 
 use crate::convexity::Side;
-use crate::graph::{Comparison, Function, Graph, Node, Op};
+use crate::graph::{Comparison, Function, Graph, Loop, Node, Op};
 use crate::limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +28,33 @@ pub(super) fn kink(graph: &Graph, node: Node) -> Option<Kink> {
         }
         _ => None,
     }
+}
+
+/// The greatest or the least of a first value and the terms of a loop.
+#[derive(Clone, Copy)]
+pub(super) struct Fold {
+    pub(super) side: Side,
+    pub(super) over: Loop,
+    pub(super) first: Node,
+    pub(super) term: Node,
+}
+
+pub(super) fn fold(graph: &Graph, node: Node) -> Option<Fold> {
+    let (Op::Output { .. }, [scan, ..]) = graph.parts(node) else { return None };
+    let scan = graph.as_scan(scan)?;
+    let (&[first], &[next], []) = (&scan.first[..], &scan.next[..], &scan.terms[..]) else { return None };
+    let Kink::Polyhedral(side) = kink(graph, next)? else { return None };
+    let is_state = |node: Node| matches!(graph.op(node), Op::State { depth, .. } if depth == scan.over.depth);
+    let term = match *graph.operands(next) {
+        [state, term] | [term, state] if is_state(state) => term,
+        _ => return None,
+    };
+    graph.states_under(scan.over.depth, [term]).is_empty().then_some(Fold {
+        side,
+        over: scan.over,
+        first,
+        term,
+    })
 }
 
 /// Whether the node has no kink for all that is under it: a power of a kink at zero, or what has no slope.

@@ -5,6 +5,7 @@
 //! | `abs`, `max` or `min`, pressed towards its epigraph | a variable, and a row for each piece |
 //! | `norm` or `hypot`, pressed down | a second-order cone |
 //! | any of those in a loop over data | a rounded kink: its epigraph's variable, where a barrier puts that |
+//! | the `max` or `min` of a loop over data | a variable for the level, and a rounded kink for what each term exceeds it by |
 //! | any other, or an `if` or `interp` | a switch, which the solver sets to one piece at a time |
 
 mod epigraph;
@@ -40,8 +41,9 @@ pub(crate) struct Layout {
     pub(crate) cones: Vec<[usize; 3]>,
     pub(crate) switches: Vec<[usize; 2]>,
     pub(crate) pinning: Option<usize>,
-    pub(crate) rounding: Option<[usize; 2]>,
+    pub(crate) rounding: Option<[usize; 3]>,
     pub(crate) comes_first: bool,
+    pub(crate) has_rounded_rows: bool,
 }
 
 pub(crate) fn lift(model: &mut Model) -> Option<Lifting> {
@@ -66,7 +68,12 @@ pub(crate) fn lift(model: &mut Model) -> Option<Lifting> {
     for (function, &root) in roots.iter().enumerate() {
         lifter.lifting.functions[function] = lifter.image(root);
     }
-    let lifting = lifter.lifting;
+    let mut lifting = lifter.lifting;
+    if let Some([width, ..]) = lifting.layout.rounding {
+        let width = graph.leaf(Source::Variable, width);
+        lifting.layout.has_rounded_rows =
+            graph.reachable(lifting.functions[1..].iter().copied()).contains(&width);
+    }
     let fits = lifting.values.len() + lifting.functions.len() <= limits::VARIABLES;
     (lifting.values.len() > variables && fits).then_some(lifting)
 }
@@ -88,7 +95,10 @@ impl Lifter<'_> {
     fn treat(&mut self, (node, pressure): Use, guard: Node, treatment: Treatment) -> Node {
         let is_pressed = pressure != Pressure::Both;
         self.lifting.layout.comes_first |= is_pressed
-            && matches!(treatment, Treatment::Pieces(..) | Treatment::Cone(_) | Treatment::Round(_));
+            && matches!(
+                treatment,
+                Treatment::Pieces(..) | Treatment::Cone(_) | Treatment::Round(_) | Treatment::Level(_)
+            );
         match treatment {
             Treatment::Rebuild(operands) => {
                 let operands = operands.map(|operand| self.image(operand));
@@ -98,6 +108,7 @@ impl Lifter<'_> {
             Treatment::Pieces(side, pieces, sign) => self.polyhedron(node, (side, sign), &pieces, guard),
             Treatment::Cone(components) => self.cone(node, &components, guard),
             Treatment::Round(operands) => self.rounded(node, operands.map(|operand| self.image(operand))),
+            Treatment::Level(fold) => self.level(node, fold, guard),
             Treatment::Switch => self.switch(node, guard),
         }
     }

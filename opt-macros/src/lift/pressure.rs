@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::kink::{Kink, hides_kinks, kink, squares};
+use super::kink::{Fold, Kink, fold, hides_kinks, kink, squares};
 use crate::convexity::{Claim, Doubt, Prover, Side, is_limit};
 use crate::graph::{Degree, Function, Graph, Node, Op};
 use crate::limits;
@@ -32,6 +32,7 @@ pub(super) enum Treatment {
     /// The length of some components, each with its factor.
     Cone(Vec<(Node, Use)>),
     Round([Use; 3]),
+    Level(Fold),
     Switch,
 }
 
@@ -108,6 +109,11 @@ impl Surveyor<'_> {
         let graph = &mut *self.prover.graph;
         let is_in_loop = graph.facts(node).loops != 0 || pressure == Pressure::InLoop;
         let towards_epigraph = |side: Side| [Pressure::Towards(-side), Pressure::InLoop].contains(&pressure);
+        if let Some(fold) = fold(graph, node).filter(|fold| towards_epigraph(fold.side) && !is_in_loop) {
+            self.meet((fold.first, pressure), guard);
+            self.meet((fold.term, Pressure::InLoop), guard);
+            return Treatment::Level(fold);
+        }
         match kink(graph, node) {
             Some(Kink::Polyhedral(side)) if towards_epigraph(side) && !is_in_loop => {
                 self.pieces(node, side, guard)

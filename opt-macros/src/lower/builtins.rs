@@ -255,6 +255,14 @@ impl Lowerer<'_> {
                 let array = self.sized_array(only, at)?;
                 (0..array.sizes[0]).map(|index| array.at(index)).collect()
             }
+            // Only a field's type tells a long matrix from a scalar, whose kinks are better written out.
+            [first, rest @ ..]
+                if self.problem.item.is_some() && arguments.iter().any(Value::has_run_time_length) =>
+            {
+                return rest
+                    .iter()
+                    .try_fold(first.clone(), |result, next| self.combine(op, result, next.clone(), at));
+            }
             _ => arguments.to_vec(),
         };
         if op == Op::Mul && terms.len() > 1 && terms.iter().all(Value::is_square_matrix) {

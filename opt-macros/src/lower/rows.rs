@@ -8,9 +8,7 @@ use super::loops::Run;
 use super::value::{Deferred, Form, Open, Value};
 use crate::errors::{Checked, Extent};
 use crate::graph::{Node, Op};
-
-/// With more columns, a table of the second derivatives is shorter than their formulas.
-const MOST_COLUMNS_IN_FORMULAS: usize = 16;
+use crate::limits::COLUMNS_IN_FORMULAS;
 
 impl Lowerer<'_> {
     /// The rows that these vectors share, if their number comes from the data.
@@ -44,7 +42,7 @@ impl Lowerer<'_> {
         if !leaves.iter().all(|leaf| is_fit(leaf.1)) {
             return None;
         }
-        let is_wide = leaves.iter().filter_map(|leaf| leaf.2).sum::<usize>() > MOST_COLUMNS_IN_FORMULAS;
+        let is_wide = leaves.iter().filter_map(|leaf| leaf.2).sum::<usize>() > COLUMNS_IN_FORMULAS;
         let name = self.captures.name(&place.access.steps);
         let (_, to) = self.kept_with_length(place, columns);
         let range = RunTimeRange { from: Node::ZERO, to, name, may_be_empty: false };

@@ -37,6 +37,13 @@ impl Random {
         if self.is_coarse { number.round() } else { number }
     }
 
+    /// Run-time data: from `least` to 30 terms.
+    fn points(&mut self, least: usize) -> Vec<([f64; N], f64)> {
+        (0..self.source.usize(least..=30))
+            .map(|_| (from_fn(|_| self.number()), self.unit * self.number()))
+            .collect()
+    }
+
     fn terms<const K: usize>(&mut self) -> Terms<K> {
         Terms {
             rows: from_fn(|_| from_fn(|_| self.number())),
@@ -62,8 +69,16 @@ where
 
 /// `case` gives our verdict, and the same programme for Clarabel. Each kind of verdict must occur.
 fn agree(case: impl Fn(&mut Random) -> (Verdict, Programme)) {
+    agree_mostly(3, 0, case);
+}
+
+/// The same for programmes that have only the first `kinds` of solution, conflict and ray. This `percent` of them may be
+/// left without a verdict, but none may get a wrong one.
+fn agree_mostly(kinds: usize, percent: u64, case: impl Fn(&mut Random) -> (Verdict, Programme)) {
     let (mut counts, mut differences) = ([0; 3], Vec::new());
-    for seed in 0..std::env::var("PEER_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap()) {
+    let seeds = std::env::var("PEER_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
+    let mut excuses = seeds * percent / 100;
+    for seed in 0..seeds {
         let unit = [1.0, 1.0, 100.0, 0.01][seed as usize % 4];
         let (ours, programme) =
             case(&mut Random { source: fastrand::Rng::with_seed(seed), unit, is_coarse: seed % 3 == 0 });
@@ -82,10 +97,14 @@ fn agree(case: impl Fn(&mut Random) -> (Verdict, Programme)) {
             (Verdict::Infeasible, Verdict::Infeasible) => counts[1] += 1,
             (Verdict::HasRay, Verdict::HasRay) => counts[2] += 1,
             (_, Verdict::Undecided) => {}
+            (Verdict::Undecided, _) if excuses > 0 => excuses -= 1,
             _ => differences.push((seed, ours, theirs)),
         }
     }
-    assert!(differences.is_empty() && counts.iter().all(|&count| count >= 3), "{counts:?} {differences:?}");
+    assert!(
+        differences.is_empty() && counts[..kinds].iter().all(|&count| count >= 3),
+        "{counts:?} {differences:?}"
+    );
 }
 
 fn polyhedral(random: &mut Random, curvature: f64) -> (Verdict, Programme) {
@@ -185,6 +204,70 @@ fn sums_over_data_agree() {
             var x[5];
             min 2 * (dot(cost.rows[0], x) - cost.offsets[0]) + sum(abs(dot(p.rows[0], x) - p.offsets[0]) for p in points);
             subject to dot(walls.rows[k], x) <= walls.offsets[k] for k in 0..7;
+        };
+        (verdict(&ours), programme)
+    });
+}
+
+fn residuals(points: &[([f64; N], f64)]) -> Vec<Affine> {
+    points.iter().map(|(row, offset)| Affine::residual(row, *offset)).collect()
+}
+
+#[test]
+fn the_greatest_misfit_over_data_agrees() {
+    agree_mostly(1, 1, |random| {
+        let (near, far, mut programme) = (random.points(4), random.points(4), Programme::new(N));
+        let sizes = [(1.0, &near), (10.0, &far)].map(|(weight, points)| {
+            let sizes = Vec::from_iter(residuals(points).iter().map(|term| programme.abs(term)));
+            Affine::default().plus(weight, &programme.max(&sizes))
+        });
+        let worst = programme.max(&sizes);
+        programme.minimise(1.0, &worst);
+        let ours = problem! {
+            var x[5];
+            min max(max(abs(dot(row, x) - y) for (row, y) in near), 10 * max(abs(dot(row, x) - y) for (row, y) in far));
+        };
+        (verdict(&ours), programme)
+    });
+}
+
+#[test]
+fn the_least_room_over_data_agrees_in_a_row() {
+    agree_mostly(3, 1, |random| {
+        let (cost, mut walls, mut programme) = (random.terms::<1>(), random.points(4), Programme::new(N));
+        walls.iter_mut().for_each(|wall| wall.1 += 0.7 * random.unit);
+        programme.minimise(1.0, &cost.affine()[0]);
+        residuals(&walls).iter().for_each(|wall| programme.at_most(wall, Affine::default()));
+        let ours = problem! {
+            var x[5];
+            min dot(cost.rows[0], x) - cost.offsets[0];
+            subject to min(offset - dot(row, x) for (row, offset) in walls) >= 0;
+        };
+        (verdict(&ours), programme)
+    });
+}
+
+#[test]
+fn a_cap_on_the_value_at_risk_agrees() {
+    agree_mostly(2, 1, |random| {
+        let (cost, scenarios) = (random.terms::<1>(), random.points(10));
+        let (cap, unit) = (random.unit * (0.7 + random.number() / 4.0), random.unit);
+        let (mut programme, level) = (Programme::new(N + 1), Affine::variable(N));
+        programme.minimise(1.0, &cost.affine()[0]);
+        programme.vanishes(Affine::residual(&[1.0; N], unit));
+        (0..N).for_each(|j| programme.at_most(&Affine::default(), Affine::variable(j)));
+        let risk = scenarios.iter().fold(level.clone(), |risk, (losses, _)| {
+            let excess =
+                programme.max(&[Affine::residual(losses, 0.0).plus(-1.0, &level), Affine::default()]);
+            risk.plus(5.0 / scenarios.len() as f64, &excess)
+        });
+        programme.at_most(&risk, Affine::constant(cap));
+        let ours = problem! {
+            var x[5], level;
+            min dot(cost.rows[0], x) - cost.offsets[0];
+            subject to sum(x) == unit,
+                level + sum(max(dot(s.0, x) - level, 0) for s in scenarios) / (0.2 * scenarios.len()) <= cap;
+            bounds x >= 0;
         };
         (verdict(&ours), programme)
     });

@@ -85,6 +85,11 @@ where
         }
         let is_borne_out = self.is_borne_out();
         let (ceiling, inner, Relay { run, point }) = (self.ceiling(), &self.work.state.point, &mut self.user);
+        // Rounding raises a convex model, but can make another fall where it is level.
+        let has_ray_too = match L::REWRITING.rounding {
+            Some(_) => outcome.is_err() && run.model.has_convex_rows() && run.model.has_convex_objective(),
+            None => point.objective <= ceiling,
+        };
         match outcome {
             Ok(()) => {
                 let slopes = inner.lagrangian_gradient(&inner.multipliers) + inner.bound_multipliers;
@@ -95,12 +100,7 @@ where
             Err(Reason::Infeasible(conflict)) if L::REWRITING.switches.is_empty() => {
                 Err(run.rule_on_lifted_conflict(point.multipliers, conflict.is_local()))
             }
-            // Rounded kinks fall a little where sharp ones are level.
-            Err(Reason::Unbounded)
-                if L::REWRITING.rounding.is_none() && (is_borne_out || point.objective <= ceiling) =>
-            {
-                Err(Reason::Unbounded)
-            }
+            Err(Reason::Unbounded) if is_borne_out || has_ray_too => Err(Reason::Unbounded),
             Err(reason @ (Reason::IterationLimit | Reason::Stopped)) => {
                 let Resume { x, multipliers, bound_multipliers, .. } = &self.work.state.resume;
                 self.user.visit(x.as_slice(), multipliers.as_slice(), bound_multipliers.as_slice());

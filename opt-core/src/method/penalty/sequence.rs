@@ -5,13 +5,13 @@ use bytemuck::Zeroable;
 use super::function::{PenaltyFunction, PenaltyRound, RoundEnd};
 use super::terms::Terms;
 use super::{InnerMethod, InnerTolerance, multipliers};
-use crate::engine::{Cue, Detail, Host, Iterate, Optimal, Reason, Run, Steps, Stop};
+use crate::engine::{Cue, Detail, Host, Iterate, Optimal, Reason, Run, Steps, Stop, tangents_conflict};
 use crate::linalg::Vector;
 use crate::method::newton::modified::{Modification, ModifiedNewton};
 use crate::method::quasi_newton::Update;
 use crate::method::quasi_newton::secant::{self, Secant};
 use crate::method::{Bfgs, DennisSchnabel, Dfp, GillMurray, Sr1};
-use crate::model::{Point, RowVector, Shape};
+use crate::model::{Model, Point, RowVector, Shape};
 use crate::parts::descent::{self, Options, Rule};
 use crate::parts::qp::Qp;
 use crate::parts::restoration;
@@ -60,6 +60,9 @@ fn rounds<S: Shape>(
         run.begin_step()?;
         sequence.round(run, point, (inner, qp))?;
         if sequence.resists_the_penalty(run, point) {
+            if proves_conflict(run, point) {
+                return Err(Stop::Blocked);
+            }
             restoration::restore(run, point, qp)?;
             sequence.restart_from(point);
         }
@@ -69,6 +72,20 @@ fn rounds<S: Shape>(
     }
     multipliers::refine(run.bounds, &run.units.variables, point);
     Err(Stop::Stalled)
+}
+
+/// Under a heavy penalty the estimates are the forces of the rows against it. For convex rows they can be a proof.
+#[cold]
+fn proves_conflict<S: Shape>(run: &Run<'_, S, impl Host<S>>, point: &mut Iterate<S>) -> bool {
+    let (forces, sizes) = (point.multipliers, run.units.sizes(&point.x));
+    !S::rows_are_linear()
+        && run.model.has_convex_rows()
+        && tangents_conflict(
+            (run.model, run.bounds),
+            point,
+            (&forces, &Vector::zeros()),
+            (&sizes, Real::INFINITY),
+        )
 }
 
 struct Sequence<'a, S: Shape> {

@@ -190,7 +190,10 @@ impl<S: Shape> SqpDescent<S> {
             bfgs::update(&mut qp.hessian, &(point.x - x), &(point.lagrangian_gradient(&estimate) - slopes))
         });
         self.subproblem.adapt(&step, qp.convexified);
-        self.note_progress(&step, slope, qp.convexified);
+        let violation = run.bounds.violation(&point.rows);
+        // A row whose multiplier fades takes the merit's slope with it, however violated it stays.
+        let error = if violation > run.limits.feasibility_tolerance { violation } else { -slope };
+        self.note_progress(&step, (slope, error), qp.convexified);
 
         let details = [
             ("step", Detail::Word(self.kind_of_step(qp, &step))),
@@ -205,14 +208,19 @@ impl<S: Shape> SqpDescent<S> {
     }
 
     #[inline]
-    fn note_progress(&mut self, step: &MeritStep<S::Scalar>, slope: S::Scalar, is_damped: bool) {
+    fn note_progress(
+        &mut self,
+        step: &MeritStep<S::Scalar>,
+        (slope, error): (S::Scalar, S::Scalar),
+        is_damped: bool,
+    ) {
         // Damped steps promise ever more as the damping fades.
         let is_gathering_speed =
             step.length == Real::ONE && is_damped && slope < self.last_slope + self.last_slope;
         if step.shortened && step.length < Real::of(SHORTEST_STEP) {
             self.setbacks.count = PATIENCE;
         } else if step.is_measurable || !is_gathering_speed {
-            self.setbacks.note(step.is_measurable, -slope);
+            self.setbacks.note(step.is_measurable, error);
         }
         self.last_slope = slope;
     }

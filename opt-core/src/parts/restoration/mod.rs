@@ -6,11 +6,11 @@ pub use self::elastic::{reduce_violation, restore};
 use super::symmetry::shake;
 use crate::engine::{Detail, Extra, Host, Iterate, Run, Stop};
 use crate::linalg::Vector;
-use crate::model::{RowVector, Shape};
+use crate::model::{Model, RowVector, Shape};
 use crate::scalar::Real;
 
-/// How often a stationary point of the violation is left by an arbitrary move before it is believed. It can
-/// be a saddle or flat to any order, as the origin is for `x*y*z == 1`.
+/// How often a stationary point of the violation is left by an arbitrary move before it is believed. Unless the
+/// rows are convex, it can be a saddle or flat to any order, as the origin is for `x*y*z == 1`.
 const SHAKES: usize = 3;
 
 /// Steps that lower the violation, on a method's own factorisation.
@@ -50,6 +50,7 @@ pub fn reach_goal<S: Shape>(
             shakes += 1;
             if shakes > SHAKES
                 || S::rows_are_linear()
+                || run.model.has_convex_rows()
                 || !shake(run, point, &run.units.sizes(&point.x), shakes)
             {
                 point.multipliers = restorer.forces();
