@@ -77,7 +77,7 @@ fn main() {
             Err(failure) => (format!("{:?}", failure.reason), failure.last),
         };
         let Solution { iterations, objective, .. } = reached;
-        let distance: f64 = distance_to_minimum(&reached);
+        let distance = distance_to_minimum(&reached);
         println!("{method:22}{outcome:16}{iterations:>10}{objective:>12.1e}{distance:>12.1e}{time:>12.1?}");
     }
 }

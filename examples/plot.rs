@@ -35,9 +35,9 @@ fn draw() -> Result<[String; 2], Box<dyn Error>> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let directory: PathBuf = std::env::args_os().nth(1).map_or_else(std::env::temp_dir, PathBuf::from);
+    let directory = std::env::args_os().nth(1).map_or_else(std::env::temp_dir, PathBuf::from);
     for (name, svg) in ["paths.svg", "convergence.svg"].into_iter().zip(draw()?) {
-        let path: PathBuf = directory.join(name);
+        let path = directory.join(name);
         std::fs::write(&path, svg).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
         println!("wrote {}", path.display());
     }

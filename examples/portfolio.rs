@@ -28,7 +28,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut solver: Solver<Portfolio> = Solver::new();
     println!("return   risk  variance per return  weights");
     for percent in 4..=10 {
-        let goal: f64 = f64::from(percent) / 100.0;
+        let goal = f64::from(percent) / 100.0;
         let best: Solution<Portfolio> = solver.solve_from(&Portfolio { goal, ..market() }, Start::Warm)?;
         let (risk, price): (f64, f64) = (100.0 * best.objective.sqrt(), best.multipliers.earning.abs());
         println!("{percent:5}% {risk:5.1}% {price:20.3}  {:.2?}", best.vars.weights.as_slice());

@@ -19,7 +19,7 @@ problem! {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let design: Solution<Spring> = Spring.solve()?;
     println!("{design}\n");
-    let saving: f64 = design.multipliers.shear / design.objective;
+    let saving = design.multipliers.shear / design.objective;
     println!("Allowing 1% more shear stress would save {saving:.2}% of the weight.");
     Ok(())
 }

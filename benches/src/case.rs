@@ -90,9 +90,9 @@ impl Case {
     /// If `x` is not the known solution.
     pub fn check(&self, x: &[f64]) -> Result<()> {
         let near = |value: f64, known: f64, error: f64| (value - known).abs() <= error * known.abs().max(1.0);
-        let (objective, known): (f64, f64) = (self.model.values(x, |at| at.objective), self.known.objective);
+        let (objective, known) = (self.model.values(x, |at| at.objective), self.known.objective);
         ensure!(near(objective, known, OBJECTIVE_ERROR), "the objective is {objective}, not {known}");
-        let violation: f64 = self.model.violation(x);
+        let violation = self.model.violation(x);
         ensure!(violation <= VIOLATION, "a constraint is violated by {violation:e}");
         for (j, (&value, &known)) in x.iter().zip(&self.known.point).enumerate() {
             ensure!(near(value, known, POINT_ERROR), "variable {j} is {value}, not {known}");

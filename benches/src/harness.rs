@@ -54,7 +54,7 @@ pub fn race(title: &str, routines: &mut [Routine<'_>]) -> Result<Vec<f64>> {
 /// Counts the thread's processor time, which other programs disturb less than they do the clock.
 fn median_seconds(title: &str, routine: &mut Routine<'_>) -> Result<f64> {
     // A fresh folder keeps criterion from comparing with an earlier round.
-    let folder: PathBuf = package().join(format!("target/criterion-{}", std::process::id()));
+    let folder = package().join(format!("target/criterion-{}", std::process::id()));
     let mut criterion: Criterion = Criterion::default()
         .output_directory(&folder)
         .without_plots()
@@ -72,8 +72,8 @@ fn median_seconds(title: &str, routine: &mut Routine<'_>) -> Result<f64> {
     });
     group.finish();
 
-    let estimates: PathBuf = folder.join(title).join(&routine.name).join("new/estimates.json");
-    let text: String = fs::read_to_string(&estimates).with_context(|| estimates.display().to_string())?;
+    let estimates = folder.join(title).join(&routine.name).join("new/estimates.json");
+    let text = fs::read_to_string(&estimates).with_context(|| estimates.display().to_string())?;
     fs::remove_dir_all(&folder)?;
     let estimates: serde_json::Value = serde_json::from_str(&text)?;
     Ok(1e-9 * estimates["median"]["point_estimate"].as_f64().context("criterion gave no median")?)

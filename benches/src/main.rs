@@ -29,7 +29,7 @@ fn main() -> Result<()> {
 fn report(arguments: &[&str]) -> Result<()> {
     ensure!(!cfg!(debug_assertions), "a debug build says nothing of speed: pass --release to cargo");
     let mut sections: Vec<&Section> = Vec::new();
-    let mut filter: &str = "";
+    let mut filter = "";
     for &argument in arguments {
         match SECTIONS.iter().find(|section| section.flag == argument) {
             Some(section) => sections.push(section),
@@ -46,8 +46,7 @@ fn report(arguments: &[&str]) -> Result<()> {
         tables.extend((section.run)(filter)?.iter().filter(|table| !table.is_empty()).map(Table::to_string));
     }
     ensure!(!tables.is_empty(), "the chosen sections have no problem whose name contains `{filter}`");
-    let (markdown, file): (String, PathBuf) =
-        (tables.join("\n"), harness::package().join("target/tables.md"));
+    let (markdown, file) = (tables.join("\n"), harness::package().join("target/tables.md"));
     println!("\n{markdown}");
     fs::write(&file, markdown).with_context(|| format!("cannot write {}", file.display()))
 }

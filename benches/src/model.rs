@@ -113,7 +113,7 @@ impl Model {
 
     fn cached<R>(&self, order: Order, x: &[f64], read: impl FnOnce(Outputs<'_>) -> R) -> R {
         let cache: &mut Cache = &mut self.cache.borrow_mut();
-        let suffices: bool = cache.holds == Some(order) || cache.holds == Some(Order::Slopes);
+        let suffices = cache.holds == Some(order) || cache.holds == Some(Order::Slopes);
         if !(suffices && cache.x == x) {
             cache.x.copy_from_slice(x);
             cache.functions.set_point(x);

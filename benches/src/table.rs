@@ -34,7 +34,7 @@ impl Display for Table {
 
 /// Three digits in the unit that suits them.
 pub fn time(seconds: f64) -> String {
-    let (size, unit): (f64, &str) = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")]
+    let (size, unit) = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")]
         .into_iter()
         .find(|&(size, _)| seconds >= size)
         .unwrap_or((1e-9, "ns"));
@@ -51,6 +51,6 @@ pub fn beside(peer: f64, ours: f64) -> String {
 }
 
 fn three_digits(value: f64) -> String {
-    let decimals: usize = usize::from(value < 100.0) + usize::from(value < 10.0);
+    let decimals = usize::from(value < 100.0) + usize::from(value < 10.0);
     format!("{value:.decimals$}")
 }

@@ -11,8 +11,8 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
     let written: Vec<char> = letters(word);
     let score = |name: &'a str| {
         let meant: Vec<char> = letters(name);
-        let allowed: usize = written.len().max(meant.len()) / 3;
-        let is_possible: bool = written.len().abs_diff(meant.len()) <= allowed;
+        let allowed = written.len().max(meant.len()) / 3;
+        let is_possible = written.len().abs_diff(meant.len()) <= allowed;
         is_possible.then(|| (edits(&written, &meant), name)).filter(|&(edits, _)| edits <= allowed)
     };
     known.into_iter().filter_map(score).min_by_key(|&(edits, _)| edits).map(|(_, name)| name)
@@ -38,7 +38,7 @@ fn edits(a: &[char], b: &[char]) -> usize {
     let mut table: Vec<Vec<usize>> = (0..=a.len()).map(|i| (i..=i + b.len()).collect()).collect();
     for i in 1..=a.len() {
         for j in 1..=b.len() {
-            let replaced: usize = table[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
+            let replaced = table[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
             table[i][j] = replaced.min(table[i - 1][j] + 1).min(table[i][j - 1] + 1);
             if i > 1 && j > 1 && (a[i - 1], a[i - 2]) == (b[j - 2], b[j - 1]) {
                 table[i][j] = table[i][j].min(table[i - 2][j - 2] + 1);

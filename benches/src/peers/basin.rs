@@ -151,7 +151,7 @@ impl Hessian for &Problem<'_> {
     type Hessian = DenseMatrix<f64>;
 
     fn hessian(&self, x: &Vec<f64>) -> Outcome<DenseMatrix<f64>> {
-        let n: usize = x.len();
+        let n = x.len();
         Ok(self.matrix(n, |dense| {
             self.model.curvature(x, 1.0, &[], |entries| {
                 for (&position, &value) in self.model.hessian_pattern.iter().zip(entries) {

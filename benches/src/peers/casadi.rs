@@ -110,7 +110,7 @@ fn matrices(library: Library, name: &str, side: &str) -> Result<Vec<Sparse>> {
         let sparsity: Sparsity = library.function(&format!("{name}_sparsity_{side}"))?;
         let matrix = |index: Int| {
             let compressed: *const Int = sparsity(index);
-            let columns: usize = *compressed.add(1) as usize;
+            let columns = *compressed.add(1) as usize;
             let starts: &[Int] = from_raw_parts(compressed.add(2), columns + 1);
             let rows: &[Int] = from_raw_parts(compressed.add(3 + columns), starts[columns] as usize);
             let column = |j: usize| (starts[j]..starts[j + 1]).map(move |k| [j, rows[k as usize] as usize]);

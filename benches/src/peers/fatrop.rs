@@ -16,7 +16,7 @@ pub const PEER: Peer = Peer {
 };
 
 fn set_up(case: &Case, _tolerance: f64) -> Result<Solve<'_>> {
-    let library: String = format!("{}_fatrop", case.name);
+    let library = format!("{}_fatrop", case.name);
     let mut solver: Function = Function::load(&library, "solve", &[&case.model.start, &case.parameters])?;
     Ok(Box::new(move |x| {
         ensure!(solver.call(), "fatrop failed");

@@ -93,7 +93,7 @@ impl Problem {
     /// `setter` must take a `T`.
     unsafe fn set<T>(&self, setter: &str, option: &CStr, value: T) -> Result<()> {
         // SAFETY: the handle is live, and the caller vouches for `T`.
-        let accepted: bool =
+        let accepted =
             unsafe { self.library.function::<SetOption<T>>(setter)?(self.handle, option.as_ptr(), value) };
         ensure!(accepted, "Ipopt rejects the option {option:?}");
         Ok(())

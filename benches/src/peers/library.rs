@@ -12,7 +12,7 @@ pub struct Library(&'static libloading::Library);
 
 impl Library {
     pub fn open(name: &str) -> Result<Self> {
-        let path: PathBuf = package().join(format!(".peers/lib/{name}.so"));
+        let path = package().join(format!(".peers/lib/{name}.so"));
         // SAFETY: these libraries come from `setup.sh`, and their initialisers ask nothing of us.
         let library = unsafe { libloading::Library::new(&path) }
             .with_context(|| format!("cannot load {}: run benches/setup.sh", path.display()))?;

@@ -42,7 +42,7 @@ fn configure(solver: &mut Nlopt<impl ObjFn<()>, ()>, model: &Model, tolerance: f
     solver.set_lower_bounds(&model.lower)?;
     solver.set_upper_bounds(&model.upper)?;
     let (equal, less): (Block<'_>, Block<'_>) = (Block::equalities(model), Block::inequalities(model));
-    let (equalities, inequalities): (usize, usize) = (equal.len(), less.len());
+    let (equalities, inequalities) = (equal.len(), less.len());
     solver.add_equality_mconstraint(equalities, rows(model, equal), (), &vec![1e-8; equalities])?;
     solver.add_inequality_mconstraint(inequalities, rows(model, less), (), &vec![1e-8; inequalities])?;
     solver.set_ftol_rel(tolerance)?;

@@ -103,7 +103,7 @@ struct Rebuild {
 pub fn run(filter: &str) -> Result<Vec<Table>> {
     let mut table: Table =
         Table::new("Build times", &["model", "build", "rebuild", "processor time", "solve"]);
-    let folder: PathBuf = package().join("target/probe");
+    let folder = package().join("target/probe");
     create_crate(&folder)?;
     for probe in PROBES.iter().filter(|probe| probe.name.contains(filter)) {
         for build in &BUILDS {
@@ -130,13 +130,13 @@ fn create_crate(folder: &Path) -> Result<()> {
 
 /// The quickest of a few rebuilds, once the dependencies are built.
 fn rebuild(folder: &Path, probe: &Probe, build: &Build) -> Result<Rebuild> {
-    let main: PathBuf = folder.join("src/main.rs");
+    let main = folder.join("src/main.rs");
     fs::write(&main, "fn main() {}")?;
     cargo(folder, build.command, build.options)?;
     let mut least: Rebuild = Rebuild { clock: f64::INFINITY, processor: f64::INFINITY };
     for _ in 0..REBUILDS {
         // In a module with a new name the model is a new type, so no instance of the solver is reused.
-        let module: String = format!("m{}", SystemTime::now().duration_since(UNIX_EPOCH)?.as_nanos());
+        let module = format!("m{}", SystemTime::now().duration_since(UNIX_EPOCH)?.as_nanos());
         fs::write(&main, format!("mod {module} {{\n{}{MAIN}}}\nuse {module}::main;\n", probe.source))?;
         let (began, used): (Instant, f64) = (Instant::now(), children_seconds()?);
         cargo(folder, build.command, build.options)?;
@@ -148,8 +148,8 @@ fn rebuild(folder: &Path, probe: &Probe, build: &Build) -> Result<Rebuild> {
 
 /// The processor time of the finished child processes, which Linux counts in hundredths of a second.
 fn children_seconds() -> Result<f64> {
-    let status: String = fs::read_to_string("/proc/self/stat")?;
-    let (_, after_name): (&str, &str) = status.rsplit_once(')').context("unknown form of /proc/self/stat")?;
+    let status = fs::read_to_string("/proc/self/stat")?;
+    let (_, after_name) = status.rsplit_once(')').context("unknown form of /proc/self/stat")?;
     let user_and_system = after_name.split_whitespace().skip(13).take(2);
     Ok(user_and_system.map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
 }

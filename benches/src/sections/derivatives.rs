@@ -18,7 +18,7 @@ const FUNCTIONS: [(Order, &str); 3] =
     [(Order::Values, "values"), (Order::Slopes, "slopes"), (Order::Curvature, "curvature")];
 
 pub fn run(filter: &str) -> Result<Vec<Table>> {
-    let mut table: Table = Table::new(
+    let mut table = Table::new(
         "Generated functions",
         &["problem", "values", "CasADi", "with gradient and Jacobian", "CasADi", "Hessian", "CasADi"],
     );
@@ -91,7 +91,7 @@ fn agree(ours: &Sparse, theirs: &Sparse) -> Result<()> {
         }
     }
     for (position, [ours, theirs]) in pairs {
-        let near: bool = (ours - theirs).abs() <= 1e-12 * theirs.abs().max(1.0);
+        let near = (ours - theirs).abs() <= 1e-12 * theirs.abs().max(1.0);
         ensure!(near, "entry {position:?} is {ours}, and CasADi's is {theirs}");
     }
     Ok(())

@@ -21,7 +21,7 @@ pub fn run(filter: &str) -> Result<Vec<Table>> {
 }
 
 fn growth(title: &'static str, mut cases: Vec<Case>, filter: &str) -> Result<Table> {
-    let mut table: Table = Table::new(
+    let mut table = Table::new(
         title,
         &[
             "problem",

@@ -31,7 +31,7 @@ pub fn run(filter: &str) -> Result<Vec<Table>> {
     let mut rows: Vec<Row> = Vec::new();
     for case in problems::raced().iter().filter(|case| case.name.contains(filter)) {
         let row: Row = measure(case)?;
-        let size: String = format!("{}, {}", case.model.variables(), case.model.rows());
+        let size = format!("{}, {}", case.model.variables(), case.model.rows());
         let mut cells: Vec<String> =
             vec![case.name.clone(), size, row.iterations.to_string(), time(row.ours)];
         cells.extend(PEERS.iter().zip(&row.finishes).map(|(peer, &finish)| cell(peer, finish, row.ours)));
@@ -49,7 +49,7 @@ pub fn run(filter: &str) -> Result<Vec<Table>> {
 }
 
 fn measure(case: &Case) -> Result<Row> {
-    let variables: usize = case.model.variables();
+    let variables = case.model.variables();
     let (ours, iterations) = case.ours()?;
     let mut routines: Vec<Routine<'_>> = vec![Routine::solving("opt-core", variables, ours)];
     let mut entrants: Vec<(usize, &Method)> = Vec::new();

@@ -25,7 +25,7 @@ macro_rules! prove {
 
         #[cortex_m_rt::entry]
         fn main() -> ! {
-            let mut all_are_right: bool = true;
+            let mut all_are_right = true;
             $(
                 if !$name() {
                     $crate::bench::print(concat!(stringify!($name), ": WRONG\n"));

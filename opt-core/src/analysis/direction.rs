@@ -56,7 +56,7 @@ impl<P: Problem> Analysis<P> {
         let mut feasibility: Feasibility = Feasibility::Feasible;
         for k in site.standings.indices().filter(|&k| site.standings[k] != Standing::Inactive) {
             let departure: Number<P> = site.departure(k, direction);
-            let is_tangent: bool = departure.abs() <= site.tolerance;
+            let is_tangent = departure.abs() <= site.tolerance;
             let leaves: bool =
                 !is_tangent && (site.standings[k] == Standing::Equality || departure > Real::ZERO);
             if leaves || site.standings[k] == Standing::Violated {

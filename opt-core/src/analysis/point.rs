@@ -55,7 +55,7 @@ impl<P: Problem> Analysis<P> {
         if const { !<P::Shape as Shape>::Lifted::REWRITING.is_none() } {
             verdict = super::kink::reconsider::<P>(verdict, study, model);
         }
-        let eigenvalues: Point<P::Shape> = reduce_in_model_units(study);
+        let eigenvalues = reduce_in_model_units(study);
         let mut axes: Stored<P, Square<P::Shape>> = Zeroable::zeroed();
         study.frame.axes.copy_to(axes.get_or_create().as_mut_slice());
         let point = &study.site.point;
@@ -155,7 +155,7 @@ pub(super) fn all_as_written<S: Shape, D: Dim>(values: &Vector<S::Scalar, D>) ->
 /// The verdict was reached in scaled units, but the user expects the model's own.
 pub(super) fn reduce_in_model_units<S: Shape>(study: &mut Study<S>) -> Point<S> {
     study.hold(&study.active());
-    let rank: usize = study.frame.rank;
+    let rank = study.frame.rank;
     study.frame.reset();
     for member in 0..rank {
         study.frame.add(&study.site.normal(study.members[member]), Real::ZERO);

@@ -41,7 +41,7 @@ impl Convexity {
         let hessian: Hessian<P::Shape> = constant_hessian(model)?;
         // A unit diagonal keeps the signs, and takes the variables' units out of the rounding.
         let mut scales: Point<P::Shape> = Vector::filled(Real::ONE);
-        let mut couples_flat_variable: bool = false;
+        let mut couples_flat_variable = false;
         let mut diagonal: Point<P::Shape> = Vector::zeros();
         hessian.for_each(|i, j, value| {
             if i == j && value != Real::ZERO {
@@ -55,8 +55,7 @@ impl Convexity {
         let mut frame: Stored<P, Frame<Number<P>, <P::Shape as Shape>::Variables>> = Zeroable::zeroed();
         let frame = frame.get_or_create();
         frame.reset();
-        let values: Point<P::Shape> =
-            frame.diagonalise(|v| hessian.times(&v.times_each(&scales)).times_each(&scales));
+        let values = frame.diagonalise(|v| hessian.times(&v.times_each(&scales)).times_each(&scales));
         let mut signs: Signs =
             Signs { negative: couples_flat_variable, positive: couples_flat_variable, unknown: false };
         let rounding: Number<P> = Number::<P>::NOISE * values.max_abs();
@@ -91,7 +90,7 @@ fn constant_hessian<S: Shape>(model: &impl Model<S>) -> Result<Hessian<S>, Cause
 /// There is none unless the Hessian's `eigenvalues` are finite, nonzero and of one sign.
 #[must_use]
 pub fn steepest_descent_bound<T: Scalar>(eigenvalues: &[T]) -> Option<T> {
-    let (least, greatest): (T, T) = extremes(eigenvalues)?;
+    let (least, greatest) = extremes(eigenvalues)?;
     Some(contraction(least, greatest))
 }
 
@@ -102,12 +101,12 @@ pub fn steepest_descent_bound<T: Scalar>(eigenvalues: &[T]) -> Option<T> {
 /// There is none unless the Hessian's `eigenvalues` are finite, nonzero and of one sign.
 #[must_use]
 pub fn conjugate_gradient_bound<T: Scalar>(eigenvalues: &[T], steps: usize) -> Option<T> {
-    let (least, greatest): (T, T) = extremes(eigenvalues)?;
+    let (least, greatest) = extremes(eigenvalues)?;
     if steps == 0 {
         return Some(T::ONE);
     }
-    let decay: T = contraction(least.sqrt(), greatest.sqrt()).powf(T::of_count(steps));
-    let chebyshev: T = T::of(4.0) * decay / ((T::ONE + decay) * (T::ONE + decay));
+    let decay = contraction(least.sqrt(), greatest.sqrt()).powf(T::of_count(steps));
+    let chebyshev = T::of(4.0) * decay / ((T::ONE + decay) * (T::ONE + decay));
     let sizes = eigenvalues.iter().map(|value| value.abs());
     let next_below = |limit: T| sizes.clone().filter(|&size| size < limit).fold(least, Real::max);
     let greatest_left: T = (1..steps.min(eigenvalues.len())).fold(greatest, |limit, _| next_below(limit));
@@ -130,12 +129,12 @@ pub fn clustered_bound<T: Scalar>(eigenvalues: &[T], roots: &[T]) -> Option<T> {
 fn extremes<T: Real>(eigenvalues: &[T]) -> Option<(T, T)> {
     let sign: T = if *eigenvalues.first()? < T::ZERO { -T::ONE } else { T::ONE };
     eigenvalues.iter().try_fold((T::INFINITY, T::ZERO), |(least, greatest), &value| {
-        let size: T = sign * value;
+        let size = sign * value;
         (size > T::ZERO && size.is_finite()).then(|| (least.min(size), greatest.max(size)))
     })
 }
 
 fn contraction<T: Real>(least: T, greatest: T) -> T {
-    let ratio: T = (greatest - least) / (greatest + least);
+    let ratio = (greatest - least) / (greatest + least);
     ratio * ratio
 }

@@ -28,7 +28,7 @@ impl Display for Verdict {
 impl<P: Problem> Display for Analysis<P> {
     /// A precision, as in `{:.3}`, sets the decimals.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let decimals: usize = out.precision().unwrap_or(6);
+        let decimals = out.precision().unwrap_or(6);
         writeln!(out, "verdict          {}", self.verdict)?;
         writeln!(out, "objective        {}", Cell { value: self.objective, decimals, width: 0 })?;
         writeln!(out, "violation        {:.1e}", self.violation)?;
@@ -45,7 +45,7 @@ impl<P: Problem> Display for Analysis<P> {
 
 impl<P: Problem> Analysis<P> {
     fn write_eigenvalues(&self, out: &mut fmt::Formatter<'_>, decimals: usize) -> fmt::Result {
-        let count: usize = self.eigenvalues().len();
+        let count = self.eigenvalues().len();
         out.write_str(if count == 0 {
             "eigenvalues      none: no tangent is left"
         } else {
@@ -66,7 +66,7 @@ impl<P: Problem> Analysis<P> {
         let listed = self.weak.indices().filter(|&k| self.site.standings[k] != Standing::Inactive);
         let names = listed.clone().map(|k| label::<P::Shape>(Constraint::at::<P::Shape>(k)));
         let Some(longest) = names.clone().map(|name| name.chars().count()).max() else { return Ok(()) };
-        let (name_width, width): (usize, usize) = (longest.max(15), decimals + 10);
+        let (name_width, width) = (longest.max(15), decimals + 10);
         write!(out, "\n\n{:name_width$}  {:8}{:>width$}", "constraint", "state", "multiplier")?;
         for (k, name) in listed.zip(names) {
             let state: &str = match self.site.standings[k] {

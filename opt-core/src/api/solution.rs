@@ -118,11 +118,11 @@ pub(crate) fn as_written<S: Shape>(value: S::Scalar) -> S::Scalar {
 impl<P: Problem> Display for Solution<P> {
     /// A precision, as in `{:.3}`, sets the decimals.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (variables, rows): (&str, &str) = (P::Shape::variable_names(), P::Shape::row_names());
+        let (variables, rows) = (P::Shape::variable_names(), P::Shape::row_names());
         let name_width: usize =
             variables.lines().chain(rows.lines()).map(|name| name.chars().count()).fold(12, usize::max);
-        let decimals: usize = out.precision().unwrap_or(6);
-        let width: usize = decimals + 12;
+        let decimals = out.precision().unwrap_or(6);
+        let width = decimals + 12;
         let cell = |value: Number<P>| Cell { value, decimals, width };
 
         writeln!(out, "{:name_width$}{}", "objective", cell(self.objective))?;
@@ -146,8 +146,8 @@ impl<P: Problem> Display for Solution<P> {
         if P::Shape::has_bounds() {
             write!(out, "{:>width$}", "multiplier")?;
         }
-        let x: Point<P::Shape> = P::Shape::from_vars(&self.vars);
-        let bound_multipliers: Point<P::Shape> = P::Shape::from_vars(&self.bound_multipliers);
+        let x = P::Shape::from_vars(&self.vars);
+        let bound_multipliers = P::Shape::from_vars(&self.bound_multipliers);
         for (j, name) in x.indices().zip(variables.lines()) {
             write!(out, "\n{name:name_width$}{}", cell(x[j]))?;
             if bound_multipliers[j] != Real::ZERO {

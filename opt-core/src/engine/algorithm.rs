@@ -82,7 +82,7 @@ impl Accepts {
     /// The macro makes this check for a declared method; this one serves those chosen at run time.
     #[inline]
     pub fn check<S: Shape>(self, method: &'static str, bounds: &Bounds<S>) -> Result<(), InputError> {
-        let no_rows: bool = S::Rows::len() == 0;
+        let no_rows = S::Rows::len() == 0;
         let (fits, needs): (bool, &'static str) = match self {
             Self::Unconstrained => (no_rows && !S::has_bounds(), "no constraints and no bounds"),
             Self::Bounds => (no_rows, "no constraints but bounds"),

@@ -57,7 +57,7 @@ impl<T: Real> Row<'_, T> {
         if factor == T::ZERO {
             return;
         }
-        let is_unbroken: bool = usize::from(last.wrapping_sub(first)) + 1 == self.cells.len();
+        let is_unbroken = usize::from(last.wrapping_sub(first)) + 1 == self.cells.len();
         if is_unbroken && factor.is_finite() {
             // In a dense row, a column's place needs no search.
             let guess = usize::from(first.wrapping_sub(cells.first().map_or(0, |cell| cell[1])));
@@ -99,7 +99,7 @@ pub fn chain<T: Real>(
 /// The same for the gradients themselves, each of which is complete before a later one reads it.
 pub fn chain_inner<T: Real>(links: &[Link], factors: &[T], inner: &Pattern, gradients: &mut [T]) {
     for (&[source, first], &factor) in links.iter().zip(factors) {
-        let first: usize = first as usize;
+        let first = first as usize;
         if let (Some(cells), Some((earlier, later))) =
             (inner.cells.get(first..), gradients.split_at_mut_checked(first))
         {

@@ -31,7 +31,7 @@ impl<E: Element, D: Dim> Array<E, D> {
 
     #[inline(always)]
     pub fn filled(value: E) -> Self {
-        let mut array: Self = Self::zeros();
+        let mut array = Self::zeros();
         array.fill(value);
         array
     }
@@ -41,7 +41,7 @@ impl<E: Element, D: Dim> Array<E, D> {
         if const { size_of::<Self>() >= WORTH_NOT_CLEARING && !cfg!(debug_assertions) } {
             return Self(D::storage_from_fn(element));
         }
-        let mut array: Self = Self::zeros();
+        let mut array = Self::zeros();
         D::for_each(
             #[inline(always)]
             |i| array[i] = element(i),

@@ -34,20 +34,20 @@ impl<T: Real, D: Dim> Frame<T, D> {
 
     /// Adds `normal`, unless the sine of its angle to the span of the others is within `tolerance`.
     pub fn add(&mut self, normal: &Vector<T, D>, tolerance: T) -> bool {
-        let (rank, size): (usize, T) = (self.rank, normal.max_abs());
-        let mut coordinates: Vector<T, D> = self.axes.times(&(*normal * (T::ONE / size)));
+        let (rank, size) = (self.rank, normal.max_abs());
+        let mut coordinates = self.axes.times(&(*normal * (T::ONE / size)));
         let mut mirror: Vector<T, D> = Vector::from_fn(|i| if i < rank { T::ZERO } else { coordinates[i] });
-        let outside: T = mirror.norm();
+        let outside = mirror.norm();
         if !(outside > tolerance * coordinates.norm()) {
             return false;
         }
         // Reflecting onto the nearest axis leaves alone those that the normal does not involve.
-        let nearest: usize = mirror.largest();
+        let nearest = mirror.largest();
         self.axes.swap(rank, nearest);
         mirror.swap(rank, nearest);
         coordinates[rank] = if mirror[rank] > T::ZERO { -outside } else { outside };
         mirror[rank] -= coordinates[rank];
-        let image: Vector<T, D> = self.axes.transposed_times(&mirror);
+        let image = self.axes.transposed_times(&mirror);
         self.axes.add_outer(T::ONE / (coordinates[rank] * mirror[rank]), &mirror, &image);
         self.coordinates[rank] = coordinates * size;
         self.rank += 1;
@@ -56,9 +56,9 @@ impl<T: Real, D: Dim> Frame<T, D> {
 
     /// The weights of the combination of the normals that is nearest to `vector`.
     pub fn weights(&self, vector: &Vector<T, D>) -> Vector<T, D> {
-        let mut weights: Vector<T, D> = self.axes.times(vector);
+        let mut weights = self.axes.times(vector);
         for k in (0..self.rank).rev() {
-            let weight: T = weights[k] / self.coordinates[k][k];
+            let weight = weights[k] / self.coordinates[k][k];
             weights[k] = weight;
             for i in 0..k {
                 weights[i] -= weight * self.coordinates[k][i];
@@ -81,14 +81,14 @@ impl<T: Real, D: Dim> Frame<T, D> {
     /// small eigenvalues accurately beside large ones.
     pub fn diagonalise(&mut self, operator: impl Fn(&Vector<T, D>) -> Vector<T, D>) -> Vector<T, D> {
         for i in self.rank..D::len() {
-            let image: Vector<T, D> = operator(&self.axes[i]);
+            let image = operator(&self.axes[i]);
             for j in self.rank..=i {
                 self.form[i][j] = image.dot(&self.axes[j]);
                 self.form[j][i] = self.form[i][j];
             }
         }
         for _ in 0..MOST_SWEEPS {
-            let mut rotated: bool = false;
+            let mut rotated = false;
             for i in self.rank..D::len() {
                 for j in self.rank..i {
                     rotated |= self.rotate(i, j);
@@ -111,14 +111,13 @@ impl<T: Real, D: Dim> Frame<T, D> {
 
     /// Zeroes entry `(i, j)` of the form, and says whether it was large enough to matter.
     fn rotate(&mut self, i: usize, j: usize) -> bool {
-        let (first, second, coupling): (T, T, T) = (self.form[i][i], self.form[j][j], self.form[i][j]);
+        let (first, second, coupling) = (self.form[i][i], self.form[j][j], self.form[i][j]);
         if !(coupling.abs() > T::EPSILON * first.abs().sqrt() * second.abs().sqrt()) {
             return false;
         }
-        let gap: T = (second - first) / (coupling + coupling);
-        let tangent: T =
-            T::ONE / if gap < T::ZERO { gap - gap.hypot(T::ONE) } else { gap + gap.hypot(T::ONE) };
-        let cosine: T = T::ONE / tangent.hypot(T::ONE);
+        let gap = (second - first) / (coupling + coupling);
+        let tangent = T::ONE / if gap < T::ZERO { gap - gap.hypot(T::ONE) } else { gap + gap.hypot(T::ONE) };
+        let cosine = T::ONE / tangent.hypot(T::ONE);
         let turn = |a: T, b: T| (cosine * (a - tangent * b), cosine * (b + tangent * a));
         for k in 0..D::len() {
             (self.axes[i][k], self.axes[j][k]) = turn(self.axes[i][k], self.axes[j][k]);

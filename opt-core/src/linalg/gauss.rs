@@ -14,20 +14,20 @@ pub fn solve_by_elimination<T: Real, D: Dim>(
             .fold(j, |best, i| if matrix[i][j].abs() > matrix[best][j].abs() { i } else { best });
         matrix.swap(j, best);
         right.swap(j, best);
-        let row: Vector<T, D> = matrix[j];
+        let row = matrix[j];
         if row[j] == T::ZERO {
             return None;
         }
         for i in j + 1..D::len() {
-            let multiplier: T = matrix[i][j] / row[j];
+            let multiplier = matrix[i][j] / row[j];
             for k in j + 1..D::len() {
-                let taken: T = multiplier * row[k];
-                let left: T = matrix[i][k] - taken;
+                let taken = multiplier * row[k];
+                let left = matrix[i][k] - taken;
                 // What cancels down to rounding is zero, whatever the units.
                 matrix[i][k] =
                     if left.abs() > T::of(4.0) * T::EPSILON * taken.abs() { left } else { T::ZERO };
             }
-            let known: T = right[j];
+            let known = right[j];
             right[i] -= multiplier * known;
         }
     }

@@ -27,16 +27,16 @@ impl<T: Real, D: Dim> Ldl<T, D> {
         size: usize,
         mut choose: impl FnMut(usize, T, &Vector<T, D>) -> Option<T>,
     ) -> bool {
-        let size: usize = size.min(D::len());
+        let size = size.min(D::len());
         for j in 0..size {
-            let natural: T = self.matrix[j][j];
+            let natural = self.matrix[j][j];
             let Some(pivot) = choose(j, natural, &self.matrix[j]) else { return false };
             self.pivots[j] = pivot;
             self.added[j] = pivot - natural;
-            let row: Vector<T, D> = self.matrix[j];
-            let inverse: T = T::ONE / pivot;
+            let row = self.matrix[j];
+            let inverse = T::ONE / pivot;
             for i in j + 1..size {
-                let multiplier: T = row[i] * inverse;
+                let multiplier = row[i] * inverse;
                 self.matrix[i][j] = multiplier;
                 // Large Hessians are mostly zeros.
                 if D::len() <= 6 || multiplier != T::ZERO {
@@ -67,10 +67,10 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// The same, for a caller that has the [`square_bound`](Self::square_bound) already.
     #[inline]
     pub fn factor_bounded(&mut self, size: usize, least_pivot: T, square_bound: T) {
-        let size: usize = size.min(D::len());
-        let inverse_bound: T = T::ONE / square_bound.max(least_pivot);
+        let size = size.min(D::len());
+        let inverse_bound = T::ONE / square_bound.max(least_pivot);
         self.factor_with(size, |j, pivot, row| {
-            let mut largest: T = T::ZERO;
+            let mut largest = T::ZERO;
             D::for_each_in(j + 1..size, |i| largest = largest.max(row[i].abs()));
             Some(least_pivot.max(pivot.abs()).max(largest * inverse_bound * largest))
         });
@@ -79,8 +79,8 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// The `β²` that bounds the squares of `L √D`, chosen to keep `E` small.
     #[inline]
     pub fn square_bound(&self, size: usize) -> T {
-        let size: usize = size.min(D::len());
-        let (mut diagonal, mut off_diagonal): (T, T) = (T::ZERO, T::ZERO);
+        let size = size.min(D::len());
+        let (mut diagonal, mut off_diagonal) = (T::ZERO, T::ZERO);
         for i in 0..size {
             diagonal = diagonal.max(self.matrix[i][i].abs());
             D::for_each_in(i + 1..size, |k| off_diagonal = off_diagonal.max(self.matrix[i][k].abs()));
@@ -91,10 +91,10 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// Solves `(H + E) x = right` in the leading `size` entries, and leaves the others as they are.
     #[inline]
     pub fn solve(&self, size: usize, right: &Vector<T, D>) -> Vector<T, D> {
-        let size: usize = size.min(D::len());
-        let mut x: Vector<T, D> = *right;
+        let size = size.min(D::len());
+        let mut x = *right;
         D::for_each_in(1..size, |i| {
-            let mut sum: T = x[i];
+            let mut sum = x[i];
             D::for_each_in(0..i, |k| sum -= self.matrix[i][k] * x[k]);
             x[i] = sum;
         });
@@ -107,14 +107,14 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     #[inline]
     fn solve_transposed(&self, size: usize, x: &mut Vector<T, D>) {
         for i in (1..size).rev() {
-            let known: T = x[i];
+            let known = x[i];
             D::for_each_in(0..i, |k| x[k] -= self.matrix[i][k] * known);
         }
     }
 
     /// `L D Lᵀ x`, for factors of the whole matrix.
     pub fn times(&self, x: &Vector<T, D>) -> Vector<T, D> {
-        let mut inner: Vector<T, D> = *x;
+        let mut inner = *x;
         for i in 0..D::len() {
             for k in 0..i {
                 inner[k] += self.matrix[i][k] * x[i];
@@ -128,12 +128,12 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// whether that is positive definite; if not, the factors are spoilt.
     pub fn add_outer(&mut self, mut weight: T, mut v: Vector<T, D>) -> bool {
         for j in 0..D::len() {
-            let lead: T = v[j];
-            let pivot: T = self.pivots[j] + weight * lead * lead;
+            let lead = v[j];
+            let pivot = self.pivots[j] + weight * lead * lead;
             if !(pivot > T::ZERO && pivot.is_finite()) {
                 return false;
             }
-            let gain: T = weight * lead / pivot;
+            let gain = weight * lead / pivot;
             weight *= self.pivots[j] / pivot;
             self.pivots[j] = pivot;
             for i in j + 1..D::len() {
@@ -147,10 +147,10 @@ impl<T: Real, D: Dim> Ldl<T, D> {
     /// A direction `p` with `pᵀ H p < -threshold`, if a natural pivot was below `-threshold`. It solves
     /// `Lᵀ p = eₘ`, where `m` is the one of those pivots that was raised most.
     pub fn negative_curvature(&self, size: usize, threshold: T) -> Option<Vector<T, D>> {
-        let size: usize = size.min(D::len());
+        let size = size.min(D::len());
         let (mut chosen, mut most): (Option<usize>, T) = (None, T::ZERO);
         for j in 0..size {
-            let is_negative: bool = self.pivots[j] - self.added[j] < -threshold;
+            let is_negative = self.pivots[j] - self.added[j] < -threshold;
             if is_negative && self.added[j] > most {
                 (chosen, most) = (Some(j), self.added[j]);
             }

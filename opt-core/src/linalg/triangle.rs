@@ -107,13 +107,13 @@ impl<T: Real, D: Dim> Triangle<T, D> {
             if below <= T::TINY {
                 continue;
             }
-            let diagonal: T = self.r[j][j];
-            let length: T = (diagonal * diagonal + below).sqrt();
+            let diagonal = self.r[j][j];
+            let length = (diagonal * diagonal + below).sqrt();
             let reflected: T = if diagonal > T::ZERO { -length } else { length };
-            let head: T = diagonal - reflected;
-            let factor: T = T::ONE / (reflected * head);
+            let head = diagonal - reflected;
+            let factor = T::ONE / (reflected * head);
             self.r[j][j] = reflected;
-            let end: usize = self.join_ends(j);
+            let end = self.join_ends(j);
             let Some((column, later)) =
                 self.columns.as_mut_slice().get_mut(j..end).and_then(<[_]>::split_first_mut)
             else {
@@ -167,7 +167,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         for k in j + 1..D::len() {
             self.set_entry(k, self.r[j][k]);
         }
-        let constant: T = core::mem::replace(&mut self.c[j], T::ZERO);
+        let constant = core::mem::replace(&mut self.c[j], T::ZERO);
         self.r[j].fill(T::ZERO);
         self.end_row(constant);
         self.finish();
@@ -196,7 +196,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     /// `‖b‖² − ‖A p + b‖²`, without the cancellation.
     #[inline]
     pub fn decrease(&self, p: &Vector<T, D>) -> T {
-        let change: Vector<T, D> = self.times(p);
+        let change = self.times(p);
         -change.dot(&(change + self.c + self.c))
     }
 
@@ -216,7 +216,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     #[inline]
     pub fn solve(&self, mut v: Vector<T, D>) -> Vector<T, D> {
         for i in (0..D::len()).rev() {
-            let mut rest: T = v[i];
+            let mut rest = v[i];
             // The entry solved last comes last, so that the others need not wait for it.
             for j in (i + 1..self.row_end(i)).rev() {
                 rest -= self.r[i][j] * v[j];
@@ -230,7 +230,7 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     #[inline]
     pub fn solve_transposed(&self, mut v: Vector<T, D>) -> Vector<T, D> {
         for i in 0..D::len() {
-            let solved: T = self.over_pivot(v[i], i);
+            let solved = self.over_pivot(v[i], i);
             v[i] = solved;
             for j in i + 1..self.row_end(i) {
                 v[j] -= self.r[i][j] * solved;

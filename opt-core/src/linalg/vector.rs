@@ -31,8 +31,8 @@ impl<T: Real, D: Dim> Vector<T, D> {
     #[inline(always)]
     fn sum_of(&self, term: impl Fn(usize) -> T) -> T {
         // Adding to -0 is exact, so the first addition compiles to nothing.
-        let start: T = -T::ZERO;
-        let mut sum: T = start;
+        let start = -T::ZERO;
+        let mut sum = start;
         if D::len() < 4 {
             D::for_each(|i| sum += term(i));
         } else {
@@ -83,7 +83,7 @@ impl<T: Real, D: Dim> Vector<T, D> {
     /// The largest magnitude, ignoring NaN.
     #[inline]
     pub fn max_abs(&self) -> T {
-        let mut largest: T = T::ZERO;
+        let mut largest = T::ZERO;
         for i in 0..D::len() {
             largest = largest.max(self[i].abs());
         }

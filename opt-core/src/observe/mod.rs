@@ -24,7 +24,7 @@ macro_rules! observe_together {
         /// Every member sees each iteration, and any of them can stop the solve.
         impl<T, $($member: Observer<T>),+> Observer<T> for ($($member,)+) {
             fn observe(&mut self, iteration: &Iteration<'_, T>) -> ControlFlow<()> {
-                let stop: bool = $(self.$position.observe(iteration).is_break())|+;
+                let stop = $(self.$position.observe(iteration).is_break())|+;
                 if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             }
         }

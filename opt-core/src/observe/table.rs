@@ -73,7 +73,7 @@ impl<W: Write> Table<W> {
 
 /// Scientific notation with a signed exponent of two digits, so that decimal points line up.
 fn aligned<T: Scalar>(value: T, decimals: usize) -> String {
-    let plain: String = format!("{value:.decimals$e}");
+    let plain = format!("{value:.decimals$e}");
     match plain.split_once('e').map(|(digits, exponent)| (digits, exponent.parse::<i32>())) {
         Some((digits, Ok(exponent))) => format!("{digits}e{exponent:+03}"),
         _ => plain,

@@ -81,7 +81,7 @@ impl<S: Shape> LinearisedSquares<S> {
     pub fn reveal_rank(&mut self) -> Option<usize> {
         let mut dependent: Option<usize> = None;
         for j in self.column_norms.indices() {
-            let norm: S::Scalar = self.column_norms[j];
+            let norm = self.column_norms[j];
             if norm > Real::ZERO && self.triangle.pivot(j) <= self.noise * norm {
                 self.triangle.drop_pivot(j);
                 dependent = dependent.or(Some(j));

@@ -48,7 +48,7 @@ impl<S: Shape> Scaling<S> {
     /// The square of the Euclidean length, in the same units.
     #[inline]
     pub fn square_length(&self, step: &Point<S>) -> S::Scalar {
-        let relative: Point<S> = step.times_each(&self.inverse_sizes);
+        let relative = step.times_each(&self.inverse_sizes);
         relative.dot(&relative)
     }
 
@@ -61,7 +61,7 @@ impl<S: Shape> Scaling<S> {
     /// Weights that turn the violations of the rows into relative distances, of 1 at most.
     pub fn row_weights(&self, bounds: &Bounds<S>, rows: &RowVector<S>) -> RowVector<S> {
         Vector::from_fn(|i| {
-            let size: S::Scalar = self.reach[i].max(bounds.row_violation(i, rows[i]));
+            let size = self.reach[i].max(bounds.row_violation(i, rows[i]));
             if size > Real::TINY { S::Scalar::ONE / size } else { Real::ONE }
         })
     }

@@ -46,7 +46,7 @@ impl Field<'_> {
             let corner = |k: usize| corners[k % 4];
             let inside: [bool; 4] = corners.map(|node| self.at(node) > level);
             for exit in (0..4).filter(|&k| inside[k] && !inside[(k + 1) % 4]) {
-                let entry: usize = (exit + 1..).find(|&k| inside[(k + 1) % 4]).unwrap_or(exit);
+                let entry = (exit + 1..).find(|&k| inside[(k + 1) % 4]).unwrap_or(exit);
                 next.insert((corner(exit), corner(exit + 1)), (corner(entry + 1), corner(entry)));
             }
         }
@@ -59,7 +59,7 @@ impl Field<'_> {
     }
 
     fn locate(&self, (inside, outside): Crossing, level: f64) -> Position {
-        let fraction: f64 = (self.at(inside) - level) / (self.at(inside) - self.at(outside));
+        let fraction = (self.at(inside) - level) / (self.at(inside) - self.at(outside));
         let fraction: f64 = if fraction.is_nan() { 0.5 } else { fraction };
         let between = |from: i32, to: i32| f64::from(from) + fraction * f64::from(to - from);
         place(self.window, between(inside.0, outside.0), between(inside.1, outside.1))
@@ -69,19 +69,19 @@ impl Field<'_> {
 /// The pieces of `line` inside the window, by the method of Liang and Barsky.
 pub fn clip(line: &[Position], [x, y]: &[Range<f64>; 2]) -> Vec<Vec<Position>> {
     let mut pieces: Vec<Vec<Position>> = Vec::new();
-    let mut is_joined: bool = false;
+    let mut is_joined = false;
     for pair in line.windows(2) {
         let (from, step): (Position, Position) = (pair[0], (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1));
         let (mut enter, mut leave): (f64, f64) = (0.0, 1.0);
         for (range, start, rate) in [(x, from.0, step.0), (y, from.1, step.1)] {
-            let (first, second): (f64, f64) = ((range.start - start) / rate, (range.end - start) / rate);
+            let (first, second) = ((range.start - start) / rate, (range.end - start) / rate);
             if rate != 0.0 {
                 (enter, leave) = (enter.max(first.min(second)), leave.min(first.max(second)));
             } else if !(range.start..=range.end).contains(&start) {
                 leave = -1.0;
             }
         }
-        let is_visible: bool = enter <= leave && step.0.is_finite() && step.1.is_finite();
+        let is_visible = enter <= leave && step.0.is_finite() && step.1.is_finite();
         let at = |fraction: f64| (from.0 + fraction * step.0, from.1 + fraction * step.1);
         match pieces.last_mut() {
             Some(piece) if is_visible && is_joined => piece.push(at(leave)),
@@ -116,7 +116,7 @@ pub fn simplify(line: &[Position], [x, y]: &[Range<f64>; 2]) -> Vec<Position> {
 }
 
 fn distance_to_chord(point: Position, chord: Position) -> f64 {
-    let square: f64 = (chord.0 * chord.0 + chord.1 * chord.1).max(f64::MIN_POSITIVE);
+    let square = (chord.0 * chord.0 + chord.1 * chord.1).max(f64::MIN_POSITIVE);
     let fraction: f64 = ((point.0 * chord.0 + point.1 * chord.1) / square).clamp(0.0, 1.0);
     (point.0 - fraction * chord.0).hypot(point.1 - fraction * chord.1)
 }

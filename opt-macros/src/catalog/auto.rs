@@ -73,7 +73,7 @@ pub(crate) fn condenses(model: &Structure, quadratic: &Quadratic) -> Condensing 
 }
 
 fn sparse_wins(model: &Structure) -> bool {
-    let (n, m): (u64, u64) = (model.variables as u64, model.rows as u64);
+    let (n, m) = (model.variables as u64, model.rows as u64);
     let dense_operations: u64 = if m == 0 { n * n * n / 6 } else { n * n * (n + m) };
     n > 50 && dense_operations > 4 * model.factor_operations
 }

@@ -110,7 +110,7 @@ pub(crate) fn values(graph: &mut Graph, nodes: &[Node]) -> Derived<Program> {
 
 fn data_square(graph: &Graph, square: &Square, residual_and_weight: &[Node]) -> Derived<DataSquare> {
     let mut kernel = Kernel::of_rows(graph, residual_and_weight);
-    let (residual, weight): (Node, Node) = (kernel.outputs[0].node, kernel.outputs[1].node);
+    let (residual, weight) = (kernel.outputs[0].node, kernel.outputs[1].node);
     Ok(DataSquare {
         loops: square.loops.clone(),
         gradient: kernel.gradient(residual)?,

@@ -86,7 +86,7 @@ impl Scaled {
 fn merge_like_terms(terms: &mut Vec<Scaled>) {
     terms.sort_by_key(|term| term.node);
     terms.dedup_by(|next, kept| {
-        let is_like: bool = next.node == kept.node;
+        let is_like = next.node == kept.node;
         if is_like {
             kept.factor += next.factor;
         }
@@ -106,7 +106,7 @@ fn open_difference(graph: &Graph, terms: &mut Vec<Scaled>) -> bool {
         _ => None,
     });
     let Some((position, op, a, b)) = found else { return false };
-    let factor: f64 = terms[position].factor;
+    let factor = terms[position].factor;
     terms[position] = Scaled::of(graph, a).by(factor);
     terms.push(Scaled::of(graph, b).by(if op == Op::Add { factor } else { -factor }));
     true
@@ -114,7 +114,7 @@ fn open_difference(graph: &Graph, terms: &mut Vec<Scaled>) -> bool {
 
 /// The sum of terms whose factors differ at most in sign.
 fn add_up(graph: &mut Graph, terms: &[Scaled]) -> Scaled {
-    let factor: f64 = terms[0].factor;
+    let factor = terms[0].factor;
     let node: Node = terms.iter().fold(Node::ZERO, |sum, term| {
         if term.factor == factor { graph.add(sum, term.node) } else { graph.sub(sum, term.node) }
     });

@@ -96,9 +96,9 @@ pub(super) fn outlined(code: &TokenStream) -> TokenStream {
 
 fn body(writer: &mut Writer<'_>, stores: Vec<(Node, TokenStream)>) -> TokenStream {
     let roots: Vec<Node> = stores.iter().map(|&(node, _)| node).collect();
-    let has_sums: bool = roots.iter().any(|&root| writer.graph.facts(root).has_sum);
+    let has_sums = roots.iter().any(|&root| writer.graph.facts(root).has_sum);
     if has_sums || !is_long(writer.graph, &roots) {
-        let definitions: TokenStream = writer.compute(&roots);
+        let definitions = writer.compute(&roots);
         return [definitions].into_iter().chain(stores.into_iter().map(|(_, store)| store)).collect();
     }
     let pieces: Vec<Piece> = cut(writer.graph, stores);
@@ -142,15 +142,14 @@ fn join(writer: &mut Writer<'_>, pieces: &[Piece]) -> TokenStream {
     let inputs: Vec<Vec<Node>> = pieces.iter().map(|piece| piece.inputs(graph)).collect();
     let mut slots: FxHashMap<Node, usize> = FxHashMap::default();
     for &node in inputs.iter().flatten().filter(|&&node| !graph.operands(node).is_empty()) {
-        let next: usize = slots.len();
+        let next = slots.len();
         slots.entry(node).or_insert(next);
     }
-    let length: Literal = room(slots.len());
-    let mut code: TokenStream = quote!(let carried: &mut [T; #length] = &mut [0.0; #length];);
+    let length = room(slots.len());
+    let mut code = quote!(let carried: &mut [T; #length] = &mut [0.0; #length];);
     for (piece, inputs) in pieces.iter().zip(inputs) {
         let leaves = inputs.iter().filter(|node| !slots.contains_key(node));
-        let definitions: TokenStream =
-            writer.define(&leaves.chain(&piece.nodes).copied().collect::<Vec<Node>>());
+        let definitions = writer.define(&leaves.chain(&piece.nodes).copied().collect::<Vec<Node>>());
         let carried = |node: &Node| slots.get(node).map(|&slot| (writer.operand(*node), whole(slot)));
         let loads =
             inputs.iter().filter_map(carried).map(|(name, slot)| quote!(let #name: T = carried[#slot];));

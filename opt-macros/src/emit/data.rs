@@ -41,7 +41,7 @@ impl DataWriter<'_> {
         for (slot, access) in (0..).zip(parameters) {
             let run_time =
                 access.indices.iter().map(|&index| self.known_index(index).is_none().then_some(index));
-            let position: usize = *positions
+            let position = *positions
                 .entry((
                     &access.steps,
                     run_time.collect::<Vec<_>>(),
@@ -77,7 +77,7 @@ impl DataWriter<'_> {
             .collect::<Option<Vec<u32>>>()
         {
             Some(column) => {
-                let index: TokenStream = columns.index(&column);
+                let index = columns.index(&column);
                 quote!((#index) as ::core::primitive::isize)
             }
             None => self.integer(accesses[0].indices[position]),
@@ -101,7 +101,7 @@ impl DataWriter<'_> {
         is_checked: &TokenStream,
     ) -> TokenStream {
         let value: TokenStream = self.number(steps, indices, &self.model.precision.path());
-        let name: String = self.model.captures.name(steps);
+        let name = self.model.captures.name(steps);
         let index = indices.first();
         quote!(__g::not_nan(#value, #is_checked, #name, &[#index]))
     }
@@ -185,7 +185,7 @@ impl DataWriter<'_> {
         let operands: Vec<TokenStream> =
             graph.operands(node).iter().map(|&operand| self.integer(operand)).collect();
         let (a, b, c) = (operands.first(), operands.get(1), operands.get(2));
-        let integer: TokenStream = quote!(::core::primitive::isize);
+        let integer = quote!(::core::primitive::isize);
         let read = |access: &Access| self.number(&access.steps, &self.indices(access), &integer);
         match graph.op(node) {
             Op::Const(bits) => {
@@ -206,7 +206,7 @@ impl DataWriter<'_> {
             Op::Call(Function::Quotient) => quote!(#integer::checked_div(#a, #b).unwrap_or(-1)),
             Op::Call(_) => quote!(#integer::checked_rem(#a, #b).unwrap_or(-1)),
             Op::Compare(comparison) => {
-                let symbol: TokenStream = symbol(comparison);
+                let symbol = symbol(comparison);
                 quote!(#integer::from(#a #symbol #b))
             }
             _ => quote!((if #a == 0 { #c } else { #b })),
@@ -222,8 +222,8 @@ impl DataWriter<'_> {
             let open: u8 = check.context.iter().fold(0, |open, frame| {
                 if let Frame::Loop(over) = frame { open | 1 << over.depth } else { open }
             });
-            let counters: TokenStream = counters(open);
-            let innermost: TokenStream = quote!(#(#demands?;)* #(#data.#reads(#counters, true)?;)*);
+            let counters = counters(open);
+            let innermost = quote!(#(#demands?;)* #(#data.#reads(#counters, true)?;)*);
             check.context.iter().rev().fold(innermost, |inside, frame| self.framed(*frame, data, &inside))
         });
         quote!(#(#checks)* ::core::result::Result::Ok(()))
@@ -250,7 +250,7 @@ impl DataWriter<'_> {
     fn framed(&self, frame: Frame, data: &TokenStream, inside: &TokenStream) -> TokenStream {
         match frame {
             Frame::When(condition) => {
-                let condition: TokenStream = self.integer(condition);
+                let condition = self.integer(condition);
                 quote!(if #condition != 0 { #inside })
             }
             Frame::InUse(position, count) => {
@@ -283,6 +283,6 @@ fn fit_tokens(fit: Fit) -> TokenStream {
         Fit::Repeated(length) => (quote!(Repeated), length),
         Fit::Diagonal(length) => (quote!(Diagonal), length),
     };
-    let length: Literal = whole(length);
+    let length = whole(length);
     quote!(#variant(#length))
 }

@@ -210,8 +210,7 @@ impl DefinitionWriter<'_> {
         method: &TokenStream,
         settings: &TokenStream,
     ) -> TokenStream {
-        let (method_type, scalar): (TokenStream, TokenStream) =
-            (self.method_type(), self.model.precision.path());
+        let (method_type, scalar) = (self.method_type(), self.model.precision.path());
         quote! {
             type Shape = __model::Shape;
             type Static = #static_type;

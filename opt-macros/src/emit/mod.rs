@@ -82,7 +82,7 @@ fn module(writer: &DefinitionWriter<'_>, names: &RustNames, contents: &TokenStre
 
 fn contents(model: &Model, programs: &Programs) -> TokenStream {
     let precision = model.precision;
-    let functions: TokenStream =
+    let functions =
         ProgramWriter { program: &programs.functions, precision }.module(&format_ident!("functions"));
     let shape = shape::shape(model, programs);
     let [squares, residuals] = residuals::residuals(programs, precision);
@@ -100,14 +100,14 @@ fn contents(model: &Model, programs: &Programs) -> TokenStream {
 
 /// Statements that write the program's rows to `target`, with `model` in scope.
 fn fill(model: &Model, program: &Program, target: &TokenStream) -> TokenStream {
-    let rows: TokenStream = ProgramWriter { program, precision: model.precision }.rows();
+    let rows = ProgramWriter { program, precision: model.precision }.rows();
     // Without the type, rust-analyzer reports that `rows` is immutable.
     quote!({ const GUARDED: bool = true; let rows: &mut [_; _] = &mut #target; #rows })
 }
 
 fn binding(model: &Model, program: &Program) -> TokenStream {
-    let parameters: Literal = numbers::room(model.captures.parameters.len());
-    let hoisted: Literal = numbers::room(program.layout[Array::Value(Role::Row)].len());
+    let parameters = numbers::room(model.captures.parameters.len());
+    let hoisted = numbers::room(program.layout[Array::Value(Role::Row)].len());
     let compute: TokenStream = fill(model, program, &quote!(hoisted));
     let aligned =
         (model.captures.parameters.len() >= ALIGNED_PARAMETERS).then(|| quote!(#[repr(C, align(64))]));

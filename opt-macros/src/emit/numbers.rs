@@ -36,7 +36,7 @@ impl Precision {
             _ if value.is_nan() => quote!(NAN),
             _ => quote!(INFINITY),
         };
-        let scalar: TokenStream = self.path();
+        let scalar = self.path();
         Group::new(Delimiter::None, quote!(#scalar::#special)).into()
     }
 }
@@ -54,13 +54,13 @@ pub(super) fn array(elements: impl IntoIterator<Item = impl Into<TokenTree>>) ->
 
 /// A `&[u32]`.
 pub(super) fn words(values: impl IntoIterator<Item = u32>) -> TokenStream {
-    let values: TokenTree = array(values.into_iter().map(whole));
+    let values = array(values.into_iter().map(whole));
     quote!(&#values)
 }
 
 /// A `&[[_; 2]]`. The compiler reads one flat list much faster than many short ones.
 pub(super) fn pairs(values: impl IntoIterator<Item = [u32; 2]>) -> TokenStream {
-    let flat: TokenStream = words(values.into_iter().flatten());
+    let flat = words(values.into_iter().flatten());
     quote!(__g::pairs(#flat))
 }
 
@@ -82,37 +82,37 @@ impl Columns {
 
     /// A `usize` expression that takes these values in turn.
     pub(super) fn index(&mut self, column: &[u32]) -> TokenStream {
-        let first: Literal = whole(column[0]);
+        let first = whole(column[0]);
         if Self::is_constant(column) {
             return first.into_token_stream();
         }
         let step = |pair: &[u32]| i64::from(pair[1]) - i64::from(pair[0]);
         if column.windows(2).all(|pair| step(pair) == step(column)) {
-            let stride: Literal = whole(step(column).unsigned_abs());
+            let stride = whole(step(column).unsigned_abs());
             return if step(column) > 0 {
                 quote!(#first + #stride * __k)
             } else {
                 quote!(#first - #stride * __k)
             };
         }
-        let least: u32 = column.iter().copied().min().unwrap_or(0);
+        let least = column.iter().copied().min().unwrap_or(0);
         let shifted: Vec<u32> = column.iter().map(|value| value - least).collect();
-        let position: usize = self.stored.iter().position(|known| *known == shifted).unwrap_or_else(|| {
+        let position = self.stored.iter().position(|known| *known == shifted).unwrap_or_else(|| {
             self.stored.push(shifted);
             self.stored.len() - 1
         });
-        let (least, position): (Literal, Literal) = (whole(least), whole(position));
+        let (least, position) = (whole(least), whole(position));
         quote!(#least + __indices[#position] as ::core::primitive::usize)
     }
 
     /// An element of `array` to read. The access cannot panic.
     pub(super) fn element(&mut self, array: &TokenStream, column: &[u32]) -> TokenStream {
-        let index: TokenStream = self.index(column);
+        let index = self.index(column);
         if Self::is_constant(column) { quote!(#array[#index]) } else { quote!(*__g::at(#array, #index)) }
     }
 
     pub(super) fn element_mut(&mut self, array: &TokenStream, column: &[u32]) -> TokenStream {
-        let index: TokenStream = self.index(column);
+        let index = self.index(column);
         if Self::is_constant(column) { quote!(#array[#index]) } else { quote!(*__g::at_mut(#array, #index)) }
     }
 
@@ -155,8 +155,8 @@ pub(super) fn table_row(
     [rows, columns]: [usize; 2],
     cell: impl Fn(usize, usize) -> TokenTree,
 ) -> TokenStream {
-    let cells: TokenTree = array((0..rows * columns).map(|flat| cell(flat / columns, flat % columns)));
-    let (rows, columns): (Literal, Literal) = (whole(rows), whole(columns));
+    let cells = array((0..rows * columns).map(|flat| cell(flat / columns, flat % columns)));
+    let (rows, columns) = (whole(rows), whole(columns));
     quote! {
         let #name: &[#element; #columns] = {
             const __TABLE: &[[#element; #columns]; #rows] = __g::table(&#cells);

@@ -10,7 +10,7 @@ use crate::lower::OptionValue;
 
 impl DefinitionWriter<'_> {
     pub(super) fn method_type(&self) -> TokenStream {
-        let name: Ident = upper_camel_case(self.model.method.method.name, Span::call_site());
+        let name = upper_camel_case(self.model.method.method.name, Span::call_site());
         let (root, scalar) = (self.root, self.model.precision.path());
         quote!(#root::method::#name<#scalar>)
     }
@@ -20,7 +20,7 @@ impl DefinitionWriter<'_> {
     }
 
     pub(super) fn settings(&self) -> TokenStream {
-        let scalar: TokenStream = self.model.precision.path();
+        let scalar = self.model.precision.path();
         self.with_options(&quote!(__g::Settings<#scalar>), &self.model.method.settings)
     }
 

@@ -53,7 +53,7 @@ pub(super) fn parametric(model: &Model, sensitivity: &Sensitivity, program: &Pro
                 multipliers.copy_to(&mut weights);
                 for &[variable, parameter] in SOURCES {
                     // What only an unused row reads is zero, and must not hide the number that others read.
-                    let value: T = *__g::at(&self.parameters, parameter as usize);
+                    let value = *__g::at(&self.parameters, parameter as usize);
                     if value != 0.0 {
                         *__g::at_mut(&mut point, variable as usize) = value;
                     }

@@ -253,7 +253,7 @@ impl ProgramWriter<'_> {
         let call = |guarded: bool| quote!(#either::<#guarded, D>(model, x, #(#names),*));
         let (plain, guarded) = (call(false), call(true));
         let checked = signature.checked.iter().map(|&array| names::array(array));
-        let both = quote!(let value: T = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value });
+        let both = quote!(let value = #plain; if #(__g::has_nan(#checked))|* { __g::rarely(|| #guarded) } else { value });
         let choice = match *body {
             Routine { has_guards: false, .. } => plain,
             Routine { size, .. } if size <= LARGEST_DOUBLED => both,

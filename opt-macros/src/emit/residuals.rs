@@ -33,7 +33,7 @@ pub(super) fn residuals(programs: &Programs, precision: Precision) -> [TokenStre
         let code: TokenStream = stream(&mut Writer::new(&square.kernel, precision), square, &square.loops);
         quote!({ #code })
     });
-    let method: TokenStream = quote! {
+    let method = quote! {
         #[inline]
         fn residuals(&self, x: &__g::Point<Shape>, visit: &mut impl FnMut(__g::Residual<'_, T>)) {
             const GUARDED: bool = true;

@@ -147,7 +147,7 @@ impl Ledger {
         }
         let name = names::array(array);
         Some(if self.initial.iter().all(|&value| value == self.initial[0]) {
-            let value: TokenTree = precision.literal(self.initial[0]);
+            let value = precision.literal(self.initial[0]);
             quote!(#name.fill(#value);)
         } else {
             let table = numbers::array(self.initial.iter().map(|&value| precision.literal(value)));

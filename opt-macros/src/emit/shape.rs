@@ -20,8 +20,7 @@ pub(super) fn shape(model: &Model, programs: &Programs) -> TokenStream {
         super::fronts::horizon(model, program, &limits, structure.factor_operations, &mut echoes);
     let (class, condensed) = super::quadratic::class(programs, &structure);
     let class = super::lifted::class(programs, class);
-    let (variable_names, row_names): (String, String) =
-        (model.variables.names.join("\n"), model.rows.names.join("\n"));
+    let (variable_names, row_names) = (model.variables.names.join("\n"), model.rows.names.join("\n"));
     let (vars, vars_methods) = named_vector("Vars", &model.variables.fields, &quote!(__g::Point<Self>));
     let (multipliers, multipliers_methods) =
         named_vector("Multipliers", &model.rows.fields, &quote!(__g::RowVector<Self>));
@@ -132,7 +131,7 @@ pub(super) fn forms(graph: &Graph, objective: Node, rows: &[Node]) -> TokenStrea
         Degree::General => quote!(General),
     };
     let linear: Vec<bool> = rows.iter().map(|&row| graph.facts(row).degree <= Degree::Linear).collect();
-    let all_are_linear: bool = !linear.contains(&false);
+    let all_are_linear = !linear.contains(&false);
     let row_is_linear: TokenStream = if all_are_linear || !linear.contains(&true) {
         quote!(#all_are_linear)
     } else {
@@ -148,8 +147,8 @@ pub(super) fn forms(graph: &Graph, objective: Node, rows: &[Node]) -> TokenStrea
 
 /// A struct that names the parts of a flat vector, and the methods that convert between them.
 fn named_vector(name: &str, fields: &[Field], flat: &TokenStream) -> (TokenStream, TokenStream) {
-    let (ty, lower): (Ident, String) = (format_ident!("{name}"), name.to_lowercase());
-    let (to, from): (Ident, Ident) = (format_ident!("to_{lower}"), format_ident!("from_{lower}"));
+    let (ty, lower) = (format_ident!("{name}"), name.to_lowercase());
+    let (to, from) = (format_ident!("to_{lower}"), format_ident!("from_{lower}"));
     let member = |field: &Field| {
         field.name.clone().unwrap_or_else(|| format_ident!("unnamed_from_row_{}", field.offset))
     };
@@ -158,12 +157,12 @@ fn named_vector(name: &str, fields: &[Field], flat: &TokenStream) -> (TokenStrea
     let visibilities = fields.iter().map(|field| field.name.as_ref().map(|_| quote!(pub)));
     let types = fields.iter().map(|field| match field.sizes.split_last() {
         Some((&length, outer)) => {
-            let length: Literal = whole(length);
+            let length = whole(length);
             nested_array(quote!(__g::SVector<T, #length>), outer)
         }
         None => quote!(T),
     });
-    let definition: TokenStream = quote! {
+    let definition = quote! {
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct #ty { #(#visibilities #members: #types,)* }
     };

@@ -71,7 +71,7 @@ impl<'k> Writer<'k> {
 
     /// Defines all that `roots` need and that the open loops allow. Sums share a loop where they can.
     pub(super) fn compute(&mut self, roots: &[Node]) -> TokenStream {
-        let mut code: TokenStream = TokenStream::new();
+        let mut code = TokenStream::new();
         for stage in self.stages(roots) {
             let (mut sums, plain): (Vec<Node>, Vec<Node>) =
                 stage.into_iter().partition(|&node| self.loop_of(node).is_some());

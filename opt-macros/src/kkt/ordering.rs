@@ -20,7 +20,7 @@ pub(super) fn minimum_degree(graph: &Graph, variables: usize, is_hollow: &[bool]
     let mut entries: usize = 0;
     while let Some(pivot) = elimination.cheapest() {
         order.push(pivot);
-        let degree: usize = elimination.eliminate(pivot);
+        let degree = elimination.eliminate(pivot);
         entries += degree;
         if entries > MOST_ENTRIES {
             return None;
@@ -153,7 +153,7 @@ impl Elimination {
         self.cliques[pivot].spare_variables =
             if pivot < self.variables { spare + 1 } else { spare.saturating_sub(1) };
         self.count_outsiders(pivot, &members);
-        let degree: usize = members.len();
+        let degree = members.len();
         for &member in &members {
             self.update(member, pivot, degree);
         }
@@ -178,8 +178,8 @@ impl Elimination {
     fn update(&mut self, node: usize, pivot: usize, size: usize) {
         let mut neighbours: Vec<usize> = take(&mut self.nodes[node].neighbours);
         neighbours.retain(|&k| self.nodes[k].seen_by != pivot);
-        let mut degree: usize = neighbours.len() + size - 1;
-        let mut spare: usize = self.cliques[pivot].spare_variables;
+        let mut degree = neighbours.len() + size - 1;
+        let mut spare = self.cliques[pivot].spare_variables;
         for &clique in &self.nodes[node].cliques {
             degree += self.cliques[clique].outside;
             spare += self.cliques[clique].spare_variables;

@@ -82,7 +82,7 @@ impl Factor {
         let mut entries: usize = 0;
         for (row, &node) in order.iter().enumerate() {
             for &neighbour in &graph[node] {
-                let mut column: usize = steps[neighbour];
+                let mut column = steps[neighbour];
                 while column < row && columns[column].last() != Some(&row) {
                     columns[column].push(row);
                     entries += 1;

@@ -18,7 +18,7 @@ const LONGEST_PART: usize = 100;
 /// The objective as written and each row, with their derivatives.
 pub(crate) fn listing(model: &mut Model) -> Derived<String> {
     let objective = if model.maximises { model.graph.neg(model.objective) } else { model.objective };
-    let mut text: String = String::new();
+    let mut text = String::new();
     let names = [&["objective".to_owned()], model.rows.names.as_slice()].concat();
     let mut notation = Notation::new(model);
     for (name, function) in names.iter().zip([&[objective], model.rows.functions.as_slice()].concat()) {

@@ -127,7 +127,7 @@ impl Notation {
             }
             Op::Select => {
                 let is_not_zero = || format!("{} != 0", operands[0].first(Sum));
-                let condition: String = operands[0].condition.clone().unwrap_or_else(is_not_zero);
+                let condition = operands[0].condition.clone().unwrap_or_else(is_not_zero);
                 Text::new(format!("if {condition} {{ {} }} else {{ {} }}", operands[1], operands[2]), Choice)
             }
             Op::Sum(over) => Text::new(format!("sum({} {})", operands[0], self.head(model, over)), Atom),

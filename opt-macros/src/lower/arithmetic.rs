@@ -39,7 +39,7 @@ impl Lowerer<'_> {
         }
         let depth = left.depth().max(right.depth()) + 1;
         if left.certain_sizes().is_none() && right.certain_sizes().is_none() && depth <= DEEPEST_OPEN {
-            let varies: bool = left.varies(&self.graph) || right.varies(&self.graph);
+            let varies = left.varies(&self.graph) || right.varies(&self.graph);
             let natural_sizes = common_sizes(&[left.clone(), right.clone()]);
             let has_run_time_length = left.has_run_time_length() || right.has_run_time_length();
             return Ok(

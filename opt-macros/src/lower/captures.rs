@@ -311,11 +311,10 @@ impl Captures {
     }
 
     pub(super) fn check_in(&mut self, context: &[Frame]) -> &mut Check {
-        let position: usize =
-            self.checks.iter().position(|check| check.context == context).unwrap_or_else(|| {
-                self.checks.push(Check { context: context.to_vec(), demands: Vec::new(), reads: Vec::new() });
-                self.checks.len() - 1
-            });
+        let position = self.checks.iter().position(|check| check.context == context).unwrap_or_else(|| {
+            self.checks.push(Check { context: context.to_vec(), demands: Vec::new(), reads: Vec::new() });
+            self.checks.len() - 1
+        });
         &mut self.checks[position]
     }
 
@@ -341,8 +340,7 @@ impl Captures {
 
     /// The data that these steps lead into, such as `config.masses` or `points[..].x`.
     pub(crate) fn name(&self, steps: &[Step]) -> String {
-        let named: usize =
-            steps.iter().rposition(|step| matches!(step, Step::Text(_))).map_or(0, |last| last + 1);
+        let named = steps.iter().rposition(|step| matches!(step, Step::Text(_))).map_or(0, |last| last + 1);
         let text = |step: &Step| match step {
             Step::Text(id) => self.fragments[*id].text.as_str(),
             Step::Unless(_) => "",

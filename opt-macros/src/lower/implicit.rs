@@ -24,7 +24,7 @@ impl<'a> Lowerer<'a> {
                 }
                 None if names.is_empty() => {}
                 None => {
-                    let message: String = format!(
+                    let message = format!(
                         "is `{}` or `{}` the variable? Declare the variables with `var`",
                         names[0].text, names[1].text
                     );

@@ -81,7 +81,7 @@ impl Lowerer<'_> {
 
     /// Rust code that the model passes through, with its fields, constants and indices filled in.
     pub(super) fn rust_code(&mut self, tokens: TokenStream) -> Result<TokenStream, NotRust> {
-        let mut code: TokenStream = TokenStream::new();
+        let mut code = TokenStream::new();
         let (mut is_member, mut power): (bool, Option<Span>) = (false, None);
         for token in tokens {
             code.extend(match &token {

@@ -31,7 +31,7 @@ impl Lowerer<'_> {
                 uses.push(None);
                 continue;
             }
-            let is_whole: bool = self.captures.whole.contains(&self.graph.leaf(Source::Parameter, slot));
+            let is_whole = self.captures.whole.contains(&self.graph.leaf(Source::Parameter, slot));
             let indices = self.element_of(access).filter(|_| !is_whole);
             uses.push(Some((
                 note_use(&mut parameters, self.captures.name(&access.steps), indices.as_deref()),
@@ -126,7 +126,7 @@ fn note_use(parameters: &mut Vec<Parameter>, name: String, indices: Option<&[usi
     {
         (other.is_traceable, is_traceable) = (false, false);
     }
-    let position: usize = parameters.iter().position(|known| known.name == name).unwrap_or_else(|| {
+    let position = parameters.iter().position(|known| known.name == name).unwrap_or_else(|| {
         parameters.push(Parameter { name, sizes: vec![0; indices.map_or(0, <[usize]>::len)], is_traceable });
         parameters.len() - 1
     });

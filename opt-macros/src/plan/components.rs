@@ -66,7 +66,7 @@ impl Grouping {
         // Sums over data stay together, where they can share their loops.
         let (over_data, elements): (Vec<Element>, Vec<Element>) =
             plain.into_iter().partition(|element| graph.facts(element.node).has_sum);
-        let mut grouping: Self =
+        let mut grouping =
             Self { functions, families: Vec::new(), rest: Vec::new(), rest_size: 0, bulky: Vec::new() };
         grouping.add(graph, unite(graph, &elements));
         grouping.add(graph, unite_flows(graph, &flowing));
@@ -87,7 +87,7 @@ impl Grouping {
         let mut found: Vec<(Family, Vec<Element>)> = Vec::new();
         for component in components {
             let (level, (template, instance)) = (component[0].level, template::canonical(graph, &component));
-            let position: usize = *positions.entry((level, template)).or_insert_with_key(|(_, template)| {
+            let position = *positions.entry((level, template)).or_insert_with_key(|(_, template)| {
                 found.push((Family { level, template: template.clone(), instances: Vec::new() }, Vec::new()));
                 found.len() - 1
             });

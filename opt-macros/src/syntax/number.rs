@@ -12,7 +12,7 @@ impl Cursor {
     pub(super) fn number(&mut self, literal: &Literal) -> syn::Result<ExprKind> {
         let (value, factor): (f64, Option<Name>) = split_number(literal)?;
         if self.sees(".") && self.word(1).is_some_and(|word| is_exponent(&word)) {
-            let message: String = format!("Rust needs a digit after this point: write `{literal}.0`");
+            let message = format!("Rust needs a digit after this point: write `{literal}.0`");
             return Err(syn::Error::new(self.span(), message));
         }
         let Some(factor) = factor else { return Ok(ExprKind::Number(value)) };
@@ -46,7 +46,7 @@ fn split_number(literal: &Literal) -> syn::Result<(f64, Option<Name>)> {
                 Lit::Float(real) => (real.base10_digits(), real.suffix()),
                 _ => return Err(error("expected a number; a model is written without quotes")),
             };
-            let is_factor: bool = !suffix.is_empty() && !super::is_number_type(suffix);
+            let is_factor = !suffix.is_empty() && !super::is_number_type(suffix);
             let factor: Option<Name> = is_factor.then(|| Name::new(Ident::new(suffix, literal.span())));
             (digits.parse().map_err(|_| error("expected a number"))?, factor)
         }

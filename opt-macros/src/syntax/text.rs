@@ -7,7 +7,7 @@ const LONGEST_TEXT: usize = 40;
 
 /// Cut to a length that suits a table.
 pub(super) fn text(tokens: &[TokenTree]) -> String {
-    let mut text: String = String::new();
+    let mut text = String::new();
     write_tokens(tokens.iter().cloned(), &mut text);
     if text.chars().count() <= LONGEST_TEXT {
         return text;
@@ -20,8 +20,7 @@ fn write_tokens(tokens: impl Iterator<Item = TokenTree>, text: &mut String) {
         if text.chars().count() > LONGEST_TEXT {
             return;
         }
-        let follows_operand: bool =
-            text.ends_with(|last: char| last.is_alphanumeric() || "_)]}".contains(last));
+        let follows_operand = text.ends_with(|last: char| last.is_alphanumeric() || "_)]}".contains(last));
         match token {
             TokenTree::Group(group) => {
                 let (open, close): (&str, &str) = match group.delimiter() {

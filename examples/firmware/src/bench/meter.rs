@@ -28,9 +28,9 @@ pub fn instructions(work: &mut dyn FnMut()) -> u32 {
     timer.clear_current();
     timer.enable_counter();
     while SYST::get_current() == 0 {}
-    let start: u32 = SYST::get_current();
+    let start = SYST::get_current();
     core::hint::black_box(work)();
-    let ticks: u32 = start.wrapping_sub(SYST::get_current());
+    let ticks = start.wrapping_sub(SYST::get_current());
     if timer.has_wrapped() { u32::MAX } else { ticks * INSTRUCTIONS_PER_TICK }
 }
 
@@ -42,9 +42,9 @@ pub fn measure(work: &mut dyn FnMut() -> bool) -> (bool, Cost) {
         // SAFETY: below the stack pointer lie megabytes of unused RAM, and no interrupt is enabled.
         unsafe { top.sub(depth).write_volatile(PAINT) };
     }
-    let mut verdict: bool = false;
-    let instructions: u32 = instructions(&mut || verdict = work());
-    let mut depth: usize = PAINTED_WORDS;
+    let mut verdict = false;
+    let instructions = instructions(&mut || verdict = work());
+    let mut depth = PAINTED_WORDS;
     // SAFETY: these are the words that were painted.
     while depth > 0 && unsafe { top.sub(depth).read_volatile() } == PAINT {
         depth -= 1;

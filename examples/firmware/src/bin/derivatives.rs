@@ -37,7 +37,7 @@ fn compare<X, const R: usize, const C: usize>(
     generated: Derivative<X, R, C>,
     by_hand: Derivative<X, R, C>,
 ) -> bool {
-    let overhead: u32 = per_call(x, |_| ());
+    let overhead = per_call(x, |_| ());
     report(&[per_call(x, generated) - overhead, per_call(x, by_hand) - overhead]);
     let (found, expected): (SMatrix<f32, R, C>, SMatrix<f32, R, C>) = (generated(x), by_hand(x));
     found.as_slice().iter().zip(expected.as_slice()).all(|(a, b)| (a - b).abs() <= 1e-5 * b.abs())
@@ -48,7 +48,7 @@ fn compare<X, const R: usize, const C: usize>(
 fn per_call<X, Y>(x: &X, function: fn(&X) -> Y) -> u32 {
     const CALLS: u32 = 1000;
     let function: fn(&X) -> Y = black_box(function);
-    let total: u32 = instructions(&mut || {
+    let total = instructions(&mut || {
         for _ in 0..CALLS {
             black_box(&function(x));
         }

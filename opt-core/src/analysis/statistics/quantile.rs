@@ -79,7 +79,7 @@ mod tests {
     fn quantiles_agree_with_scipy() {
         for (count, expected) in EXPECTED {
             for (level, expected) in [0.5, 0.95, 0.9999].into_iter().zip(expected) {
-                let found: f64 = reach(level, count);
+                let found = reach(level, count);
                 assert!((found / expected - 1.0).abs() < 1e-9, "{count:?}, {level}: {found}");
             }
             assert!((f64::from(reach(0.95_f32, count)) / expected[1] - 1.0).abs() < 1e-4, "{count:?}");

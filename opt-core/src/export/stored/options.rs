@@ -40,7 +40,7 @@ macro_rules! store_options {
             #[allow(unused_mut, unused_variables, reason = "a method may have no options")]
             fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<$type<T>, A::Error> {
                 let names: &[&str] = &[$(stringify!($field)),*];
-                let expected: &str =
+                let expected =
                     concat!("an option of `", stringify!($type), "` {" $(, " ", stringify!($field))*, " }");
                 let find = |key: &str| names.iter().copied().find(|&name| name == key).ok_or(expected);
                 while let Some(name) = map.next_key_seed(Key(find))? {

@@ -56,7 +56,7 @@ pub fn conjugate_directions<T: Scalar, const N: usize, const K: usize>(
             let image: Vector<T, Const<N, N>> = times(q, &other);
             direction.add_scaled(-image.dot(&direction) / image.dot(&other), &other);
         }
-        let is_new: bool = direction.is_finite() && direction.max_abs() > T::NEGLIGIBLE * given.max_abs();
+        let is_new = direction.is_finite() && direction.max_abs() > T::NEGLIGIBLE * given.max_abs();
         InputError::unless(is_new, "directions", "finite and linearly independent")?;
         let curvature: T = times(q, &direction).dot(&direction);
         InputError::unless(curvature > T::ZERO, "q", "positive definite")?;

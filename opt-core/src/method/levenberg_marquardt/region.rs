@@ -65,7 +65,7 @@ impl<S: Shape> Region<S> {
     /// The length of a gradient in the scaled variables, leaving out those that are held.
     #[inline]
     pub fn steepness(&self, squares: &LinearisedSquares<S>) -> S::Scalar {
-        let slopes: Point<S> = squares.triangle.slopes();
+        let slopes = squares.triangle.slopes();
         let is_free = |j: usize| squares.column_norms[j] > Real::ZERO;
         Point::<S>::from_fn(|j| if is_free(j) { slopes[j] / self.scales[j] } else { Real::ZERO }).norm()
     }
@@ -79,7 +79,7 @@ impl<S: Shape> Region<S> {
 
     #[inline]
     pub fn grow(&mut self, trial: &Trial<S>) {
-        let doubled: S::Scalar = trial.length + trial.length;
+        let doubled = trial.length + trial.length;
         self.radius = if self.damping == Real::ZERO {
             doubled.max(self.radius.min(doubled + doubled))
         } else {
@@ -118,10 +118,10 @@ impl<S: Shape> Region<S> {
     /// The Gauss-Newton step if it is inside the region, or else a damped one near its edge.
     #[inline]
     fn step(&mut self, squares: &mut LinearisedSquares<S>) -> Point<S> {
-        let has_full_rank: bool = squares.reveal_rank().is_none();
+        let has_full_rank = squares.reveal_rank().is_none();
         let step: Point<S> =
             if has_full_rank { squares.triangle.minimiser() } else { self.shortest_minimiser(squares) };
-        let length: S::Scalar = self.length(&step);
+        let length = self.length(&step);
         if length <= S::Scalar::of(1.1) * self.radius {
             self.damping = Real::ZERO;
             return step;
@@ -152,14 +152,14 @@ impl<S: Shape> Region<S> {
     /// Newton's method on `1/length`, which is nearly linear in the damping, inside a bracket.
     #[inline(never)]
     fn step_to_edge(&mut self, squares: &LinearisedSquares<S>, least_damping: S::Scalar) -> Point<S> {
-        let mut most: S::Scalar = self.steepness(squares) / self.radius;
+        let mut most = self.steepness(squares) / self.radius;
         let mut least: S::Scalar = if least_damping < most { least_damping } else { Real::ZERO };
-        let mut next: S::Scalar = self.damping.clamp(least, most);
+        let mut next = self.damping.clamp(least, most);
         let mut step: Point<S> = Vector::zeros();
         for _ in 0..MOST_ROUNDS {
             self.damping = if next > Real::ZERO && next <= most { next } else { S::Scalar::of(1e-3) * most };
             step = self.damped_step(squares, self.damping);
-            let length: S::Scalar = self.length(&step);
+            let length = self.length(&step);
             if (length - self.radius).abs() <= S::Scalar::of(0.1) * self.radius {
                 return step;
             }
@@ -176,14 +176,13 @@ impl<S: Shape> Region<S> {
         step: &Point<S>,
         length: S::Scalar,
     ) -> S::Scalar {
-        let rate: Point<S> =
-            triangle.solve_transposed(self.scaled(&(self.scaled(step) * (S::Scalar::ONE / length))));
+        let rate = triangle.solve_transposed(self.scaled(&(self.scaled(step) * (S::Scalar::ONE / length))));
         (length - self.radius) / (self.radius * rate.dot(&rate))
     }
 
     /// Minimises `‖J p + r‖² + damping ‖scales ∘ p‖²`.
     pub fn damped_step(&mut self, squares: &LinearisedSquares<S>, damping: S::Scalar) -> Point<S> {
-        let root: S::Scalar = damping.sqrt();
+        let root = damping.sqrt();
         self.damped.copy_from(&squares.triangle);
         for j in self.scales.indices() {
             if squares.column_norms[j] > Real::ZERO {
@@ -204,7 +203,7 @@ pub fn hold_blocked<S: Shape>(
     direction: &Point<S>,
     bounds: &Bounds<S>,
 ) -> bool {
-    let mut any: bool = false;
+    let mut any = false;
     for j in x.indices() {
         if S::has_bounds() && direction[j] != Real::ZERO && x[j] == bounds.ahead(direction, j) {
             squares.hold(j);
@@ -235,8 +234,8 @@ fn cut_at_bounds<S: Shape>(
     }
     let Some((blocked, fraction)) = first else { return };
     trial.promised = squares.triangle.decrease(&(trial.x - *x));
-    let shortened: Point<S> = *step * fraction;
-    let promised: S::Scalar = squares.triangle.decrease(&shortened);
+    let shortened = *step * fraction;
+    let promised = squares.triangle.decrease(&shortened);
     if promised > trial.promised {
         trial.promised = promised;
         trial.x = *x + shortened;

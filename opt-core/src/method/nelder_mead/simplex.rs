@@ -21,9 +21,9 @@ impl<T: Scalar, N: Dim, V: Dim> Simplex<T, N, V> {
     /// Builds the simplex with a vertex at `corner` that is regular, with sides of 1, when each
     /// variable is measured in its entry of `edges`.
     pub fn build(&mut self, corner: &Vector<T, N>, edges: &Vector<T, N>, evaluate: Evaluate<'_, T, N>) {
-        let (n, root_two): (T, T) = (T::of_count(N::len()), T::of(core::f64::consts::SQRT_2));
-        let across: T = ((n + T::ONE).sqrt() - T::ONE) / (n * root_two);
-        let along: T = across + T::ONE / root_two;
+        let (n, root_two) = (T::of_count(N::len()), T::of(core::f64::consts::SQRT_2));
+        let across = ((n + T::ONE).sqrt() - T::ONE) / (n * root_two);
+        let along = across + T::ONE / root_two;
         for i in 0..V::len() {
             self.vertices[i] = *corner;
             if i > 0 {
@@ -39,21 +39,21 @@ impl<T: Scalar, N: Dim, V: Dim> Simplex<T, N, V> {
 
     /// Replaces the worst vertex, or else shrinks towards the best. Returns the name of the move.
     pub fn advance(&mut self, options: &NelderMead<T>, evaluate: Evaluate<'_, T, N>) -> &'static str {
-        let worst: usize = N::len();
-        let centroid: Vector<T, N> = self.centroid();
-        let away: Vector<T, N> = centroid - self.vertices[worst];
+        let worst = N::len();
+        let centroid = self.centroid();
+        let away = centroid - self.vertices[worst];
         let mut probe = |multiple: T| {
-            let mut vertex: Vector<T, N> = centroid + away * multiple;
+            let mut vertex = centroid + away * multiple;
             (evaluate(&mut vertex), vertex)
         };
-        let reflected: (T, Vector<T, N>) = probe(options.reflection);
-        let is_standard: bool = options.rule == SimplexRule::Standard;
+        let reflected = probe(options.reflection);
+        let is_standard = options.rule == SimplexRule::Standard;
         // A tie counts as progress only under the early rule, and never with the worst vertex.
         let beats = |value: T| {
             reflected.0 < value || (!is_standard && reflected.0 == value && value < self.values[worst])
         };
         let (name, (value, vertex), to_beat): (&str, (T, Vector<T, N>), T) = if beats(self.values[0]) {
-            let expanded: (T, Vector<T, N>) = probe(options.expansion);
+            let expanded = probe(options.expansion);
             if expanded.0 < reflected.0 {
                 ("expansion", expanded, T::INFINITY)
             } else {
@@ -97,7 +97,7 @@ impl<T: Scalar, N: Dim, V: Dim> Simplex<T, N, V> {
     }
 
     fn shrink(&mut self, factor: T, evaluate: Evaluate<'_, T, N>) {
-        let best: Vector<T, N> = self.vertices[0];
+        let best = self.vertices[0];
         for i in 1..V::len() {
             self.vertices[i] = best + (self.vertices[i] - best) * factor;
             self.values[i] = evaluate(&mut self.vertices[i]);

@@ -21,11 +21,11 @@ impl<T: Real, D: Dim> Terms<T, D> {
         lower: &Vector<T, D>,
         upper: &Vector<T, D>,
     ) -> (T, Vector<T, D>) {
-        let mut sum: T = T::ZERO;
+        let mut sum = T::ZERO;
         let estimates: Vector<T, D> = Vector::from_fn(|i| {
             let (stiffness, multiplier): (T, T) = (self.stiffness[i], self.multipliers[i]);
-            let idle: T = -multiplier / stiffness;
-            let excess: T = idle.clamp(values[i] - upper[i], values[i] - lower[i]);
+            let idle = -multiplier / stiffness;
+            let excess = idle.clamp(values[i] - upper[i], values[i] - lower[i]);
             sum += excess * (multiplier + T::of(0.5) * stiffness * excess);
             if excess == idle { T::ZERO } else { multiplier + stiffness * excess }
         });

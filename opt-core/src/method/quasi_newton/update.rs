@@ -55,34 +55,33 @@ impl Update {
         step: &Vector<T, D>,
         change: &Vector<T, D>,
     ) -> Outcome {
-        let curvature: T = step.dot(change);
+        let curvature = step.dot(change);
         if self != Self::RankOne && !(curvature > T::NOISE * step.times_each(change).max_abs()) {
             return Outcome::Skipped;
         }
-        let weight: T = T::ONE / curvature;
+        let weight = T::ONE / curvature;
         if self == Self::DirectBfgs {
-            let image: Vector<T, D> = kept.times(step);
-            let is_definite: bool =
+            let image = kept.times(step);
+            let is_definite =
                 kept.add_outer(weight, *change) && kept.add_outer(-T::ONE / image.dot(step), image);
             return if is_definite { Outcome::Applied } else { Outcome::Spoilt };
         }
-        let image: Vector<T, D> = kept.matrix.times(change);
+        let image = kept.matrix.times(change);
         match self {
             Self::Dfp => {
                 kept.matrix.add_outer(weight, step, step);
                 kept.matrix.add_outer(-T::ONE / image.dot(change), &image, &image);
             }
             Self::RankOne => {
-                let error: Vector<T, D> = *step - image;
-                let divisor: T = error.dot(change);
+                let error = *step - image;
+                let divisor = error.dot(change);
                 if !(divisor.abs() > T::TOLERANCE * error.times_each(change).max_abs().max(curvature.abs())) {
                     return Outcome::Skipped;
                 }
                 kept.matrix.add_outer(T::ONE / divisor, &error, &error);
             }
             Self::Bfgs | Self::DirectBfgs => {
-                let other: Vector<T, D> =
-                    *step * (T::of(0.5) * (T::ONE + weight * image.dot(change))) - image;
+                let other = *step * (T::of(0.5) * (T::ONE + weight * image.dot(change))) - image;
                 kept.matrix.add_outer(weight, step, &other);
                 kept.matrix.add_outer(weight, &other, step);
             }

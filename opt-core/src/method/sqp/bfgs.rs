@@ -12,12 +12,12 @@ pub fn update<T: Real, N: Dim>(
     step: &Vector<T, N>,
     change: &Vector<T, N>,
 ) -> T {
-    let predicted: Vector<T, N> = hessian.times(step);
-    let (expected, found): (T, T) = (step.dot(&predicted), step.dot(change));
+    let predicted = hessian.times(step);
+    let (expected, found) = (step.dot(&predicted), step.dot(change));
     let share: T =
         if found >= T::of(0.2) * expected { T::ONE } else { T::of(0.8) * expected / (expected - found) };
-    let blended: Vector<T, N> = *change * share + predicted * (T::ONE - share);
-    let curvature: T = step.dot(&blended);
+    let blended = *change * share + predicted * (T::ONE - share);
+    let curvature = step.dot(&blended);
     if expected > T::TINY && curvature > T::TINY && (blended.dot(&blended) / curvature).is_finite() {
         hessian.add_outer(-T::ONE / expected, &predicted, &predicted);
         hessian.add_outer(T::ONE / curvature, &blended, &blended);

@@ -31,10 +31,10 @@ impl<S: Shape> Merit<S> {
             return self.follow_uniformly(multipliers.max_abs());
         }
         for i in multipliers.indices() {
-            let needed: S::Scalar = S::Scalar::of(2.0) * multipliers[i].abs();
-            let halfway: S::Scalar = S::Scalar::of(0.5) * (self.weights[i] + needed);
+            let needed = S::Scalar::of(2.0) * multipliers[i].abs();
+            let halfway = S::Scalar::of(0.5) * (self.weights[i] + needed);
             // One wild multiplier must not weigh on the next dozens of steps.
-            let ceiling: S::Scalar = S::Scalar::of(10.0) * needed.max(S::Scalar::of(1e-4) * self.weights[i]);
+            let ceiling = S::Scalar::of(10.0) * needed.max(S::Scalar::of(1e-4) * self.weights[i]);
             self.weights[i] = needed.max(halfway.min(ceiling));
         }
     }
@@ -43,7 +43,7 @@ impl<S: Shape> Merit<S> {
         if self.margin == Real::ZERO {
             self.margin = (largest / Real::of(100.0)).max(S::Scalar::EPSILON.sqrt());
         }
-        let (weight, needed): (S::Scalar, S::Scalar) = (self.weights.max_abs(), largest + self.margin);
+        let (weight, needed) = (self.weights.max_abs(), largest + self.margin);
         if weight < needed {
             self.weights.fill(needed.max(S::Scalar::of(1.5) * weight));
         } else if weight > S::Scalar::of(1.1) * needed {

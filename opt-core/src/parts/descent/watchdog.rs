@@ -41,7 +41,7 @@ impl<S: Shape> Watchdog<S> {
     /// to go back to.
     #[inline(always)]
     pub fn end_trial(&mut self, value: S::Scalar) -> Option<Point<S>> {
-        let (x, goal): (Point<S>, S::Scalar) = self.anchor.take()?;
+        let (x, goal) = self.anchor.take()?;
         if value <= goal {
             self.next_rest = 1;
             return None;

@@ -54,7 +54,7 @@ impl<S: Shape> Line<S> {
     /// The point at `step`, inside the bounds.
     #[inline]
     pub fn at(&self, bounds: &Bounds<S>, step: S::Scalar) -> Point<S> {
-        let mut x: Point<S> = self.origin + self.direction * step;
+        let mut x = self.origin + self.direction * step;
         if let Some((variable, bound)) = self.landing
             && step >= self.largest_step
         {
@@ -83,7 +83,7 @@ impl<S: Shape> Line<S> {
             return false;
         };
         let (way_back, epsilon): (S::Scalar, S::Scalar) = (self.origin[j] - bound, Real::EPSILON);
-        let margin: S::Scalar = (epsilon * bound.abs()).max(epsilon * epsilon * way_back.abs());
+        let margin = (epsilon * bound.abs()).max(epsilon * epsilon * way_back.abs());
         point.x[j] = bound + way_back.clamp(-margin, margin);
         point.evaluate(model) && point.gradient[j] * way_back > Real::ZERO
     }
@@ -97,12 +97,12 @@ impl<S: Shape> Line<S> {
         point: &Iterate<S>,
         counts: impl Fn(usize) -> bool,
     ) -> Option<(usize, S::Scalar)> {
-        let least_speed: S::Scalar = S::Scalar::NEGLIGIBLE * scaling.length(&self.direction);
-        let rates: RowVector<S> = point.jacobian.times(&self.direction);
+        let least_speed = S::Scalar::NEGLIGIBLE * scaling.length(&self.direction);
+        let rates = point.jacobian.times(&self.direction);
         let mut blocker: Option<(usize, S::Scalar)> = None;
         for k in (0..S::Joint::len()).filter(|&k| counts(k)) {
             let rate: S::Scalar = pick::<S>(k, &self.direction, &rates);
-            let limit: S::Scalar = limit_ahead(bounds, k, rate);
+            let limit = limit_ahead(bounds, k, rate);
             let step: S::Scalar = ((limit - pick::<S>(k, &point.x, &point.rows)) / rate).max(Real::ZERO);
             if rate.abs() > least_speed * pick::<S>(k, &scaling.sizes, &scaling.reach)
                 && step < self.largest_step
@@ -182,7 +182,7 @@ impl<T: Real> Stride<T> {
         line: &Line<S>,
         mut visit: impl FnMut(&mut Iterate<S>, T) -> Option<(T, T)>,
     ) -> Step<T> {
-        let speed: T = scaling.length(&line.direction);
+        let speed = scaling.length(&line.direction);
         if line.largest_step == T::ZERO || !(speed > T::ZERO) {
             return Step { length: T::ZERO, is_blocked: line.largest_step == T::ZERO, is_measurable: false };
         }
@@ -198,7 +198,7 @@ impl<T: Real> Stride<T> {
             self.radius = (self.radius * T::of(0.01)).max(T::TOLERANCE);
             return Step { length: T::ZERO, is_blocked: false, is_measurable: false };
         };
-        let is_blocked: bool = sample.step >= line.largest_step;
+        let is_blocked = sample.step >= line.largest_step;
         if sample.step < search.first.min(search.largest) {
             self.radius =
                 (sample.step * speed).clamp(T::of(0.1) * self.radius, self.radius).max(T::TOLERANCE);
@@ -216,7 +216,7 @@ impl<T: Real> Stride<T> {
             Bracketing::new(line.value, line.slope, line.largest_step.min(T::of(1e6) / speed));
         search.noise = line.noise;
         search.resolution = T::EPSILON * T::EPSILON / speed;
-        let is_quadratic: bool = is_quadratic_program::<S>();
+        let is_quadratic = is_quadratic_program::<S>();
         search.second_derivative = line.curvature.filter(|_| is_quadratic);
         match line.heading {
             Heading::Gradient => {

@@ -44,16 +44,16 @@ impl<S: Shape> ReducedHessian<S> {
     /// Where the curvature sets no limit, it is about `radius` long.
     #[inline(never)]
     pub fn direction(&mut self, count: usize, slopes: &Point<S>, radius: S::Scalar) -> (Point<S>, Heading) {
-        let largest: S::Scalar = self.load(count);
+        let largest = self.load(count);
         if self.factors.factor_definite(count) {
-            let step: Point<S> = -self.factors.solve(count, slopes);
+            let step = -self.factors.solve(count, slopes);
             if step.max_abs() < Real::DIVERGED && step.is_finite() {
                 return (step, Heading::Newton);
             }
         }
         self.load(count);
         self.factors.factor_modified(count, (slopes.max_abs() / radius).max(Real::TINY));
-        let step: Point<S> = -self.factors.solve(count, slopes);
+        let step = -self.factors.solve(count, slopes);
         if step.max_abs() < S::Scalar::of(1e-3) * radius.min(Real::ONE)
             && let Some(bend) = self.factors.negative_curvature(count, S::Scalar::TOLERANCE.sqrt() * largest)
         {

@@ -13,14 +13,14 @@ pub fn quadratic_1<T: Real>(base: &Sample<T>, trial: &Sample<T>) -> T {
 
 /// The parabola through three values.
 pub fn quadratic_2<T: Real>(base: &Sample<T>, first: &Sample<T>, second: &Sample<T>) -> T {
-    let square: T = (chord(base, first) - chord(base, second)) / (first.step - second.step);
+    let square = (chord(base, first) - chord(base, second)) / (first.step - second.step);
     base.step + parabola_minimiser(square, chord(base, first) - square * (first.step - base.step))
 }
 
 /// The cubic with the value and slope of `base` and two more values.
 pub fn cubic_1<T: Real>(base: &Sample<T>, first: &Sample<T>, second: &Sample<T>) -> T {
-    let cube: T = (bend(base, first) - bend(base, second)) / (first.step - second.step);
-    let square: T = bend(base, first) - cube * (first.step - base.step);
+    let cube = (bend(base, first) - bend(base, second)) / (first.step - second.step);
+    let square = bend(base, first) - cube * (first.step - base.step);
     base.step + cubic_minimiser(cube, square, base.slope)
 }
 
@@ -28,17 +28,17 @@ pub fn cubic_1<T: Real>(base: &Sample<T>, first: &Sample<T>, second: &Sample<T>)
 #[inline]
 pub fn cubic_2<T: Real>(base: &Sample<T>, trial: &Sample<T>) -> T {
     // Measuring steps in widths saves divisions, and keeps the coefficients from overflowing.
-    let width: T = trial.step - base.step;
-    let linear: T = base.slope * width;
-    let excess: T = trial.value - base.value - linear;
-    let cube: T = trial.slope * width - linear - excess - excess;
+    let width = trial.step - base.step;
+    let linear = base.slope * width;
+    let excess = trial.value - base.value - linear;
+    let cube = trial.slope * width - linear - excess - excess;
     base.step + width * cubic_minimiser(cube, excess - cube, linear)
 }
 
 /// The parabola with two slopes, for when the values are lost in rounding.
 #[inline]
 pub fn secant<T: Real>(base: &Sample<T>, trial: &Sample<T>) -> T {
-    let square: T = T::of(0.5) * (trial.slope - base.slope) / (trial.step - base.step);
+    let square = T::of(0.5) * (trial.slope - base.slope) / (trial.step - base.step);
     base.step + parabola_minimiser(square, base.slope)
 }
 
@@ -60,7 +60,7 @@ fn parabola_minimiser<T: Real>(square: T, linear: T) -> T {
 
 #[inline]
 fn cubic_minimiser<T: Real>(cube: T, square: T, linear: T) -> T {
-    let root: T = (square * square - T::of(3.0) * cube * linear).sqrt();
+    let root = (square * square - T::of(3.0) * cube * linear).sqrt();
     // The first form has no cancellation, and holds when the cubic term vanishes.
     if square > T::ZERO { -linear / (square + root) } else { (root - square) / (T::of(3.0) * cube) }
 }

@@ -129,8 +129,8 @@ impl<T: Real> Bracketing<T> {
     /// A constant `kind` links only its own fit.
     #[inline(always)]
     pub fn run(&self, kind: LineSearch, mut line: impl FnMut(T) -> (T, T)) -> Option<Sample<T>> {
-        let step: T = self.first_step(kind);
-        let (value, slope): (T, T) = line(step);
+        let step = self.first_step(kind);
+        let (value, slope) = line(step);
         self.finish(Procedure::of(kind), Sample { step, value, slope }, line)
     }
 
@@ -157,7 +157,7 @@ impl<T: Real> Bracketing<T> {
     /// The first condition. Where rounding hides the decrease, the mean of the two slopes shows it.
     #[inline]
     pub fn falls_enough(&self, trial: &Sample<T>) -> bool {
-        let (rise, predicted): (T, T) = (trial.value - self.origin.value, trial.step * self.origin.slope);
+        let (rise, predicted) = (trial.value - self.origin.value, trial.step * self.origin.slope);
         let falls: bool = if -predicted > self.noise {
             rise <= self.decrease * predicted
         } else {
@@ -169,7 +169,7 @@ impl<T: Real> Bracketing<T> {
     /// The first trial, and the slopes to stop at.
     #[inline(always)]
     fn plan(&self, kind: LineSearch) -> (T, Slopes<T>) {
-        let slope: T = self.origin.slope;
+        let slope = self.origin.slope;
         let level = |fraction: T| Slopes { least: fraction * slope, greatest: -fraction * slope };
         let (first, slopes): (T, Slopes<T>) = match (kind, self.second_derivative) {
             (LineSearch::Armijo, _) => (self.first, Slopes { least: -T::INFINITY, greatest: T::INFINITY }),
@@ -204,7 +204,7 @@ impl<T: Real> Bracketing<T> {
         let unknown: Sample<T> = Sample { step: T::INFINITY, value: T::NAN, slope: T::NAN };
         let (mut short, mut long, mut older): (Sample<T>, Sample<T>, Sample<T>) =
             (self.origin, unknown, unknown);
-        let mut last_width: T = T::INFINITY;
+        let mut last_width = T::INFINITY;
         // An exact search must be free to close in on an end of the bracket.
         let margin: T = if slopes.greatest < T::INFINITY { T::of(1e-4) } else { T::of(0.1) };
         for _ in 0..TRIALS {
@@ -214,11 +214,11 @@ impl<T: Real> Bracketing<T> {
                 TrialOutcome::TooLong => &mut long,
             };
             let dropped: Sample<T> = core::mem::replace(end, *trial);
-            let width: T = long.step - short.step;
+            let width = long.step - short.step;
             if width <= self.resolution.max(T::NOISE * short.step) {
                 break;
             }
-            let is_bracketed: bool = width.is_finite();
+            let is_bracketed = width.is_finite();
             let samples: [&Sample<T>; 3] =
                 if is_bracketed { [&short, &long, &dropped] } else { [&dropped, &short, &older] };
             // A bracket that has hardly narrowed is bisected.
@@ -234,7 +234,7 @@ impl<T: Real> Bracketing<T> {
             };
             (trial.value, trial.slope) = line(trial.step);
         }
-        let has_fallen: bool = short.step > T::ZERO;
+        let has_fallen = short.step > T::ZERO;
         if has_fallen {
             line(short.step);
             *trial = short;

@@ -35,8 +35,8 @@ impl<S: Shape> Lagrangian<S> {
         if S::rows_are_linear() {
             return (point.objective, point.gradient);
         }
-        let departures: RowVector<S> = self.departures(point);
-        let forces: RowVector<S> = self.forces(&departures);
+        let departures = self.departures(point);
+        let forces = self.forces(&departures);
         let gradient: Point<S> = point.gradient + self.departure_gradient(point, &forces);
         (point.objective + S::Scalar::of(0.5) * (self.multipliers + forces).dot(&departures), gradient)
     }
@@ -57,17 +57,17 @@ impl<S: Shape> Lagrangian<S> {
 
     #[inline]
     pub fn hessian_times(&self, point: &Iterate<S>, direction: &Point<S>) -> Point<S> {
-        let product: Point<S> = point.hessian.times(direction);
+        let product = point.hessian.times(direction);
         if S::rows_are_linear() {
             return product;
         }
-        let rates: RowVector<S> = point.jacobian.times(direction) - self.jacobian.times(direction);
+        let rates = point.jacobian.times(direction) - self.jacobian.times(direction);
         product + self.departure_gradient(point, &rates.times_each(&self.penalties))
     }
 
     #[inline]
     fn departures(&self, point: &Iterate<S>) -> RowVector<S> {
-        let change: RowVector<S> = self.jacobian.times(&(point.x - self.origin));
+        let change = self.jacobian.times(&(point.x - self.origin));
         Vector::from_fn(|i| {
             if S::row_is_linear(i) { Real::ZERO } else { point.rows[i] - self.rows[i] - change[i] }
         })

@@ -41,7 +41,7 @@ impl<T: Real> Variable<T> {
     /// How far it lies above its range, or, if negative, below. Rounding is forgiven.
     #[inline]
     fn excess(&self) -> T {
-        let excess: T = self.value - self.value.clamp(self.lower, self.upper);
+        let excess = self.value - self.value.clamp(self.lower, self.upper);
         if excess.abs() > T::NOISE * self.size { excess } else { T::ZERO }
     }
 }
@@ -61,7 +61,7 @@ pub struct Tableau<T: Real, R: Dim, C: Dim> {
 /// `a + b`, or zero if only rounding is left of it. This test needs no unit.
 #[inline(always)]
 fn sum_or_zero<T: Real>(a: T, b: T) -> T {
-    let sum: T = a + b;
+    let sum = a + b;
     if sum.abs() > T::NOISE * a.abs() { sum } else { T::ZERO }
 }
 
@@ -69,11 +69,11 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
     /// Makes the basic variable of `row` nonbasic, and that of `column` basic.
     #[inline(never)]
     pub fn exchange(&mut self, row: usize, column: usize) {
-        let inverse: T = T::ONE / self.entries[row][column];
-        let mut solved: Vector<T, C> = self.entries[row] * -inverse;
+        let inverse = T::ONE / self.entries[row][column];
+        let mut solved = self.entries[row] * -inverse;
         solved[column] = inverse;
         for i in 0..R::len() {
-            let factor: T = core::mem::replace(&mut self.entries[i][column], T::ZERO);
+            let factor = core::mem::replace(&mut self.entries[i][column], T::ZERO);
             if i != row && factor != T::ZERO {
                 for c in 0..C::len() {
                     self.entries[i][c] = sum_or_zero(self.entries[i][c], factor * solved[c]);
@@ -105,13 +105,13 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
     /// Holds the basic variable of `row` at `target`, if a superbasic one can take its place. Other
     /// basic variables may leave their ranges.
     pub fn hold(&mut self, row: usize, target: T) {
-        let (mut column, weight): (usize, T) = self.heaviest(row);
+        let (mut column, weight) = self.heaviest(row);
         // An inequality is only a guess, and not worth a poor pivot.
-        let is_fixed: bool = self.basic[row].lower == self.basic[row].upper;
+        let is_fixed = self.basic[row].lower == self.basic[row].upper;
         if !(weight > if is_fixed { T::NEGLIGIBLE } else { T::TOLERANCE.sqrt() }) {
             return;
         }
-        let gap: T = target - self.basic[row].value;
+        let gap = target - self.basic[row].value;
         // The largest pivot makes the shortest move. With none to make, the first sound one will do.
         if gap.abs() <= T::NOISE * self.basic[row].size {
             let is_sound =
@@ -128,7 +128,7 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
     /// Swaps basic and superbasic variables wherever that makes the basis much better conditioned.
     pub fn rebalance(&mut self) {
         for row in 0..R::len() {
-            let (column, weight): (usize, T) = self.heaviest(row);
+            let (column, weight) = self.heaviest(row);
             if weight > T::of(10.0) {
                 self.exchange(row, column);
                 self.columns[column].is_superbasic = true;
@@ -196,7 +196,7 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
     /// Takes new sizes for the structural variables and for the slacks. A zero keeps the old one.
     pub fn resize(&mut self, structural: &Vector<T, C>, slacks: &Vector<T, R>) {
         for variable in self.columns.as_mut_slice().iter_mut().chain(self.basic.as_mut_slice()) {
-            let size: T =
+            let size =
                 variable.id.checked_sub(C::len()).map_or_else(|| structural[variable.id], |row| slacks[row]);
             if size > T::ZERO {
                 variable.size = size;

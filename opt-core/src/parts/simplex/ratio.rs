@@ -43,21 +43,21 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
     /// takes the fastest, whose pivot is the soundest.
     #[inline(never)]
     pub fn edge(&self, by_column: Vector<T, C>, pricing: Pricing) -> Edge<T, R, C> {
-        let by_row: Vector<T, R> = self.entries.times(&by_column);
+        let by_row = self.entries.times(&by_column);
         let mut edge: Edge<T, R, C> =
             Edge { by_column, by_row, largest_step: T::INFINITY, blocker: None, speed: T::ZERO };
         for c in 0..C::len() {
             edge.speed = edge.speed.max(by_column[c].abs() / self.columns[c].size);
         }
-        let least_speed: T = T::NEGLIGIBLE * edge.speed;
-        let mut horizon: T = T::INFINITY;
+        let least_speed = T::NEGLIGIBLE * edge.speed;
+        let mut horizon = T::INFINITY;
         for k in 0..C::len() + R::len() {
             let (_, variable, rate) = self.mover(&edge, k);
             if let Some((step, _)) = variable.stop(rate, least_speed) {
                 horizon = horizon.min(step + T::EPSILON * variable.size / rate.abs());
             }
         }
-        let mut best_merit: T = -T::INFINITY;
+        let mut best_merit = -T::INFINITY;
         for k in 0..C::len() + R::len() {
             let (place, variable, rate) = self.mover(&edge, k);
             let merit: T = match pricing {
@@ -84,8 +84,7 @@ impl<T: Real, R: Dim, C: Dim> Tableau<T, R, C> {
         }
         for i in 0..R::len() {
             let variable: &mut Variable<T> = &mut self.basic[i];
-            let (lower, upper): (T, T) =
-                (variable.lower.min(variable.value), variable.upper.max(variable.value));
+            let (lower, upper) = (variable.lower.min(variable.value), variable.upper.max(variable.value));
             variable.value += step * edge.by_row[i];
             if lower == variable.lower && upper == variable.upper {
                 variable.value = variable.value.clamp(lower, upper);
@@ -121,13 +120,13 @@ impl<T: Real> Variable<T> {
     /// getting back.
     #[inline]
     fn stop(&self, rate: T, least_speed: T) -> Option<(T, T)> {
-        let excess: T = self.excess();
+        let excess = self.excess();
         if !(rate.abs() > least_speed * self.size)
             || (excess != T::ZERO && (excess > T::ZERO) == (rate > T::ZERO))
         {
             return None;
         }
-        let bound: T = self.bound_ahead(if excess == T::ZERO { rate } else { excess });
+        let bound = self.bound_ahead(if excess == T::ZERO { rate } else { excess });
         bound.is_finite().then(|| (((bound - self.value) / rate).max(T::ZERO), bound))
     }
 }
