@@ -134,7 +134,8 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
         match curvature {
             Curvature::Positive => 0,
             Curvature::Flat if is_quadratic_program::<S>() => 0,
-            _ if !is_quadratic_program::<S>() && diagonal.indices().any(is_blind) => BLIND_PATTERNS,
+            // Negative curvature draws every pattern to itself, and away from the variables that have none.
+            Curvature::Flat if diagonal.indices().any(is_blind) => BLIND_PATTERNS,
             _ => FLAT_PATTERNS,
         }
     }
