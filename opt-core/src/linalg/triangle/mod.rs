@@ -1,15 +1,12 @@
 //! A linear least-squares problem of any height, kept as the triangle of its QR factorisation.
 
+mod fold;
+
 use bytemuck::Zeroable;
 
-use super::{Array, Const, Cpu, Dim, LANES, Matrix, Vector, vectorised};
+use self::fold::{BLOCK, Waiting};
+use super::{Array, Dim, Matrix, Vector};
 use crate::scalar::Real;
-
-/// Rows are folded in this many at a time, which shares each square root among them and fills vector lanes.
-const BLOCK: usize = 8;
-/// With few unknowns, a fold mostly waits for its roots, so it takes more. Firmware does not wait.
-const TALL_BLOCK: usize = if cfg!(feature = "std") { 64 } else { BLOCK };
-type Waiting<T> = Vector<T, Const<TALL_BLOCK, TALL_BLOCK>>;
 
 /// `‖A p + b‖²` as `‖R p + c‖²` plus a constant. Householder reflections fold the rows of `A` into
 /// `R` as they come, so its condition is never squared.
@@ -18,7 +15,7 @@ type Waiting<T> = Vector<T, Const<TALL_BLOCK, TALL_BLOCK>>;
 pub struct Triangle<T: Real, D: Dim> {
     r: Matrix<T, D, D>,
     c: Vector<T, D>,
-    /// The rows that wait to be folded in, stored by columns; zero past `waiting`.
+    /// The rows that wait to be folded in, stored by columns or in tiles; zero past `waiting`.
     columns: Array<Waiting<T>, D>,
     constants: Waiting<T>,
     waiting: usize,
@@ -45,97 +42,6 @@ impl<T: Real, D: Dim> Triangle<T, D> {
         self.c = other.c;
         self.row_ends = other.row_ends;
         self.clear_block();
-    }
-
-    #[inline]
-    fn clear_block(&mut self) {
-        for column in self.columns.as_mut_slice().iter_mut().chain([&mut self.constants]) {
-            column.as_mut_slice().iter_mut().take(Self::block()).for_each(|entry| *entry = T::ZERO);
-        }
-        (self.waiting, self.block_end) = (0, 0);
-    }
-
-    /// More rows at once would widen the band of a long triangle.
-    #[inline(always)]
-    fn block() -> usize {
-        if D::len() <= BLOCK { TALL_BLOCK } else { BLOCK }
-    }
-
-    /// Sets an entry of the row that [`end_row`](Self::end_row) will add.
-    #[inline(always)]
-    pub fn set_entry(&mut self, column: usize, value: T) {
-        self.columns[column][self.waiting % TALL_BLOCK] = value;
-        if D::len() > BLOCK {
-            self.block_end = self.block_end.max(column + 1);
-        }
-    }
-
-    #[inline(always)]
-    pub fn end_row(&mut self, constant: T) {
-        self.constants[self.waiting % TALL_BLOCK] = constant;
-        self.waiting += 1;
-        if self.waiting >= Self::block() {
-            self.fold();
-        }
-    }
-
-    /// Must follow the last row, before the triangle is read.
-    #[inline]
-    pub fn finish(&mut self) {
-        if self.waiting > 0 {
-            self.fold();
-        }
-    }
-
-    #[inline(never)]
-    fn fold(&mut self) {
-        vectorised(
-            #[inline(always)]
-            |cpu| self.reflect_rows(cpu, self.waiting.min(Self::block()).div_ceil(BLOCK)),
-        );
-    }
-
-    /// Clears the waiting rows, which fill this many short `blocks`, into the triangle.
-    #[inline(always)]
-    fn reflect_rows(&mut self, cpu: Cpu, blocks: usize) {
-        let blocks = if Self::block() == BLOCK { 1 } else { blocks };
-        for j in 0..D::len() {
-            if D::len() > BLOCK && j >= self.block_end {
-                break;
-            }
-            let below = dot(cpu, blocks, &self.columns[j], &self.columns[j]);
-            if below <= T::TINY {
-                continue;
-            }
-            let diagonal = self.r[j][j];
-            let length = (diagonal * diagonal + below).sqrt();
-            let reflected: T = if diagonal > T::ZERO { -length } else { length };
-            let head = diagonal - reflected;
-            let factor = T::ONE / (reflected * head);
-            self.r[j][j] = reflected;
-            let end = self.join_ends(j);
-            let Some((column, later)) =
-                self.columns.as_mut_slice().get_mut(j..end).and_then(<[_]>::split_first_mut)
-            else {
-                continue;
-            };
-            for (top, rest) in self.r[j].as_mut_slice().iter_mut().skip(j + 1).zip(later) {
-                reflect(cpu, blocks, (head, column), factor, (top, rest));
-            }
-            reflect(cpu, blocks, (head, column), factor, (&mut self.c[j], &mut self.constants));
-        }
-        self.clear_block();
-    }
-
-    /// Where row `j` and the block end once they are mixed. Short loops are faster at a fixed length.
-    #[inline(always)]
-    fn join_ends(&mut self, j: usize) -> usize {
-        if D::len() <= BLOCK {
-            return D::len();
-        }
-        self.block_end = self.block_end.max(self.row_ends[j]);
-        self.row_ends[j] = self.block_end;
-        self.block_end.min(D::len())
     }
 
     #[inline(always)]
@@ -245,37 +151,10 @@ impl<T: Real, D: Dim> Triangle<T, D> {
     }
 }
 
-/// Over the first `blocks`, each of two quads.
-#[inline(always)]
-fn dot<T: Real>(cpu: Cpu, blocks: usize, a: &Waiting<T>, b: &Waiting<T>) -> T {
-    let mut sums = [cpu.splat(T::ZERO); BLOCK / LANES];
-    for block in 0..blocks {
-        for (q, sum) in (block * BLOCK / LANES..).zip(&mut sums) {
-            *sum = *sum + a.quad(cpu, q) * b.quad(cpu, q);
-        }
-    }
-    (sums[0] + sums[1]).sum()
-}
-
-/// Adds to a column, given as its top and the rest, `factor` times its product with the mirror's normal times that.
-#[inline(always)]
-fn reflect<T: Real>(
-    cpu: Cpu,
-    blocks: usize,
-    (head, normal): (T, &Waiting<T>),
-    factor: T,
-    (top, rest): (&mut T, &mut Waiting<T>),
-) {
-    let multiple = factor * (head * *top + dot(cpu, blocks, normal, rest));
-    *top += multiple * head;
-    for q in 0..blocks * BLOCK / LANES {
-        rest.set_quad(q, rest.quad(cpu, q) + cpu.splat(multiple) * normal.quad(cpu, q));
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::linalg::{Const, at_each_level};
 
     type Three = Const<3, 3>;
 
@@ -310,6 +189,23 @@ mod tests {
         let p = triangle.minimiser();
         assert!((p - Vector::from_slice(&[2.0, 0.0, 0.0])).max_abs() < 1e-14, "{p:?}");
         assert!((triangle.decrease(&p) - 20.0).abs() < 1e-13);
+    }
+
+    #[test]
+    fn a_dense_system_of_any_width_is_solved_at_each_level() {
+        fn error<const N: usize>() -> f64 {
+            let mut triangle = Triangle::<f64, Const<N, N>>::zeroed();
+            for i in 0..2 * N + 3 {
+                let slope = |j: usize| (((i + 1) * (j + 2)) as f64).sin();
+                (0..N).for_each(|j| triangle.set_entry(j, slope(j)));
+                triangle.end_row(-(0..N).map(|j| slope(j) * j as f64).sum::<f64>());
+            }
+            triangle.finish();
+            (triangle.minimiser() - Vector::from_fn(|j| j as f64)).max_abs()
+        }
+        for errors in at_each_level(|| [error::<9>(), error::<12>(), error::<16>(), error::<23>()]) {
+            assert!(errors.iter().all(|&error| error < 1e-10), "{errors:?}");
+        }
     }
 
     #[test]
