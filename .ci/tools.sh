@@ -1,13 +1,24 @@
 # shellcheck shell=bash
-# Finds the tools of .ci/run, and installs those that are missing. The firmware's script does so for its own.
+# Finds the tools of .ci/run and .ci/before_release, and installs those that are missing. The firmware's script does so for its own.
 
 OLDEST=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 readonly OLDEST OLDEST_COPY=$PWD/target/rust-$OLDEST
 readonly DEBIAN_SOURCES=/usr/lib/rustlib/src/rust/library
 
+step() {
+    printf '\n==> [%d s] %s\n' "$SECONDS" "$*"
+    "$@"
+}
+
 has() { command -v "$1" >/dev/null; }
 
 has_own_analyzer() { rust-analyzer --version >/dev/null 2>&1 && [[ -d $(rustc --print sysroot)/lib/rustlib/src ]]; }
+
+install_packages() {
+    (($# > 0)) || return 0
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-remove --no-upgrade --no-install-recommends "$@"
+}
 
 install_tools() {
     local component packages=()
@@ -19,14 +30,14 @@ install_tools() {
     has cmake || packages+=(cmake)
     has node || packages+=(nodejs)
     has python3 || packages+=(python3)
-    has_own_analyzer || [[ -x /usr/bin/rust-analyzer && -d $DEBIAN_SOURCES ]] || packages+=(rust-web-analyzer rust-web-src)
     [[ -d $(rustc --print target-libdir --target wasm32-unknown-unknown) || -x /usr/bin/cargo && -d $DEBIAN_SOURCES ]] ||
         packages+=(rustc-web cargo-web rust-web-src)
-    if [[ ${#packages[@]} -gt 0 ]]; then
-        apt-get update -qq
-        DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-remove --no-upgrade --no-install-recommends "${packages[@]}"
-    fi
+    install_packages "${packages[@]}"
+}
 
+install_release_tools() {
+    has python3 || install_packages python3
+    has_own_analyzer || [[ -x /usr/bin/rust-analyzer && -d $DEBIAN_SOURCES ]] || install_packages rust-web-analyzer rust-web-src
     if oldest_rust >/dev/null; then
         return
     elif has micromamba; then
