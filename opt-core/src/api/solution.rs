@@ -6,7 +6,7 @@ use super::{Multipliers, Number, Problem, Vars, VectorM, VectorN, plain_data};
 use crate::engine::{Iterate, Lack, Residuals, Undetermined};
 use crate::integer::Branching;
 use crate::linalg::Vector;
-use crate::model::{Point, RowVector, Shape, sense};
+use crate::model::{RowVector, Shape, sense};
 use crate::scalar::Real;
 
 /// A point of the problem `P` with its multipliers. It prints as a table.

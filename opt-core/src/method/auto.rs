@@ -22,6 +22,7 @@ use crate::scalar::Scalar;
 /// | model | methods |
 /// | --- | --- |
 /// | one with kinks | as below, on a smooth model that is equivalent; a conic path first if that has cones |
+/// | a small one with kinks over data in its rows | `augmented_lagrangian` on that smooth model |
 /// | a convex quadratic programme | `dual_active_set`, then as below if that leaves a doubt |
 /// | large and sparse | `interior_point` |
 /// | other constrained ones | `sqp`, then `interior_point` from the start if that fails |

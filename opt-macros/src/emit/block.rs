@@ -1,6 +1,6 @@
 //! Writes the code of one kernel: its statements and its stores, in a loop if it has many instances.
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,6 +1,6 @@
 //! Writes the code that reads Rust values. It runs in the user's scope, so its own names start with `__`.
 
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use rustc_hash::FxHashMap;
 

@@ -29,7 +29,7 @@ mod shape;
 mod statements;
 mod steps;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use crate::derive::{Array, Program, Programs};

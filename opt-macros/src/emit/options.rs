@@ -1,6 +1,6 @@
 //! Writes the method and the settings that `#[method(…)]` declares.
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 
 use super::definition::DefinitionWriter;

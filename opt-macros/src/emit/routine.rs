@@ -1,6 +1,6 @@
 //! Writes the code that fills some arrays from the stores of several kernels.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::quote;
 use rustc_hash::FxHashMap;
 

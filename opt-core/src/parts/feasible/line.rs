@@ -3,7 +3,7 @@
 use super::{Heading, limit_ahead, pick};
 use crate::engine::Iterate;
 use crate::linalg::{Dim, Vector};
-use crate::model::{Bounds, Form, Model, Point, RowVector, Shape, is_quadratic_program};
+use crate::model::{Bounds, Form, Model, Point, Shape, is_quadratic_program};
 use crate::parts::line_search::{Bracketing, LineSearch, Sample};
 use crate::parts::scaling::Scaling;
 use crate::scalar::Real;
