@@ -1,7 +1,6 @@
 //! Runs the chosen sections, and prints their tables as Markdown.
 
 use std::fs;
-use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use opt_benches::sections::{SECTIONS, Section};

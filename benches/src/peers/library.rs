@@ -1,7 +1,5 @@
 //! The shared libraries that `setup.sh` leaves. Loading them at run time lets the package build without them.
 
-use std::path::PathBuf;
-
 use anyhow::{Context, Result};
 
 use crate::harness::package;

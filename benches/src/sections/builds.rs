@@ -1,7 +1,7 @@
 //! How long a user's crate takes to rebuild under each profile, and how fast it then solves.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Output};
 use std::time::{Instant, SystemTime, UNIX_EPOCH};
 
