@@ -171,19 +171,15 @@ impl<S: Shape, M: Model<S>> Hearing<'_, S, M> {
     #[inline]
     fn with_blockers(&self, holds: &Holds<S>, direction: &Point<S>) -> (Option<Holds<S>>, bool) {
         let held = |holds: &Holds<S>| holds.indices().filter(|&k| holds[k].is_held()).count();
-        let ends = [S::Scalar::TOLERANCE, -S::Scalar::TOLERANCE].into_iter();
-        let mut blocked_ends = 0;
-        let least = ends
-            .filter_map(|hair| self.with_crossed(*holds, &(*direction * hair)))
-            .inspect(|_| blocked_ends += 1)
-            .min_by_key(held);
-        let can_be_many = S::has_rows() && S::Joint::len() > MANY_BLOCKERS;
-        (
-            least,
-            can_be_many
-                && blocked_ends == 2
-                && least.is_some_and(|least| held(&least) > held(holds) + MANY_BLOCKERS),
-        )
+        let end = |hair: S::Scalar| self.with_crossed(*holds, &(*direction * hair));
+        match (end(S::Scalar::TOLERANCE), end(-S::Scalar::TOLERANCE)) {
+            (Some(ahead), Some(behind)) => {
+                let least = if held(&behind) < held(&ahead) { behind } else { ahead };
+                let can_be_many = S::has_rows() && S::Joint::len() > MANY_BLOCKERS;
+                (Some(least), can_be_many && held(&least) > held(holds) + MANY_BLOCKERS)
+            }
+            (ahead, behind) => (ahead.or(behind), false),
+        }
     }
 
     /// On a kink the derivatives tell of one side only. Probes each variable whose slope jumps.
