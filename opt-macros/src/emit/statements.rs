@@ -119,11 +119,14 @@ impl<'k> Writer<'k> {
         // The order of a sum depends on its own terms alone, so that a value has the same bits beside its slopes.
         let in_lanes = |&sum: &Node| {
             let body = self.graph.operands(sum)[0];
-            let is_call =
-                |node: Node| is_elementary(self.graph.op(node)) && self.graph.facts(node).loops != 0;
+            // A root is slow one at a time too, though it needs no call.
+            let is_slow = |node: Node| {
+                let op = self.graph.op(node);
+                (is_elementary(op) || op == Op::Call(Function::Sqrt)) && self.graph.facts(node).loops != 0
+            };
             over.depth == 0
                 && !self.graph.facts(body).has_sum
-                && self.graph.below(body).into_iter().any(is_call)
+                && self.graph.below(body).into_iter().any(is_slow)
         };
         let gathered: Vec<Option<Ident>> =
             sums.iter().map(|sum| in_lanes(sum).then(|| format_ident!("__terms{}", sum.index()))).collect();
@@ -169,7 +172,7 @@ impl<'k> Writer<'k> {
         let plain = self.in_own_scope(|writer| body(writer, false));
         let mut code = quote!(for #counter in #range { #plain });
         let calls = self.elementary_calls(roots, 1 << over.depth);
-        if !calls.is_empty() {
+        if !(calls.is_empty() && totals.is_empty()) {
             let is_read = |&node: &Node| matches!(self.graph.op(node), Op::Read { .. });
             let nodes = self.stages(roots).concat();
             let reads: Vec<Node> = nodes.iter().copied().filter(is_read).collect();
