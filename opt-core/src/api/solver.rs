@@ -5,9 +5,12 @@ use core::fmt::{self, Debug};
 use super::placement::Slot;
 use super::{Definition, Failure, Number, Placement, Problem, Solution, VectorN, WarmStart};
 use crate::engine::{Algorithm, Limits, Method, Observer, Origin, Reason, Settings, State, Unobserved};
-use crate::integer;
+use crate::integer::{self, Branching};
 use crate::linalg::Vector;
 use crate::model::{Shape, sense};
+
+/// In bytes. Beside a solve with a larger result, one more call costs nothing.
+const LARGEST_INLINED_RESULT: usize = 512;
 
 /// Where a solve of `P` begins.
 #[non_exhaustive]
@@ -176,12 +179,35 @@ impl<P: Problem, C: MethodFor<P>> Solver<P, C> {
             state.clear_result();
             Err(Reason::from(error))
         });
+        if const { size_of::<Solution<P>>() > LARGEST_INLINED_RESULT } {
+            Self::large_result(state, outcome, branching)
+        } else {
+            Self::result(state, outcome, branching)
+        }
+    }
+
+    #[inline(always)]
+    fn result(
+        state: &StateOf<P, C>,
+        outcome: Result<(), Reason>,
+        branching: Option<Branching<Number<P>>>,
+    ) -> Result<Solution<P>, Failure<P>> {
         let last =
             Solution::new(&state.point, state.residuals(), state.iterations, state.undetermined, branching);
         match outcome {
             Ok(()) => Ok(last),
             Err(reason) => Err(Failure { reason, last }),
         }
+    }
+
+    /// Inlined in the caller, a result can be split into thousands of single moves, which take seconds to compile.
+    #[inline(never)]
+    fn large_result(
+        state: &StateOf<P, C>,
+        outcome: Result<(), Reason>,
+        branching: Option<Branching<Number<P>>>,
+    ) -> Result<Solution<P>, Failure<P>> {
+        Self::result(state, outcome, branching)
     }
 
     /// Where [`Start::Warm`] would begin: the last solution, or the last iterate of a solve that
