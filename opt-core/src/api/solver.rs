@@ -9,8 +9,8 @@ use crate::integer::{self, Branching};
 use crate::linalg::Vector;
 use crate::model::{Shape, sense};
 
-/// In bytes. Beside a solve with a larger result, one more call costs nothing.
-const LARGEST_INLINED_RESULT: usize = 512;
+/// In bytes. Inlined, a result costs only what the caller reads of it, which counts in a controller's warm step.
+const LARGEST_INLINED_RESULT: usize = 8192;
 
 /// Where a solve of `P` begins.
 #[non_exhaustive]
